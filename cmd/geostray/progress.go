@@ -1,0 +1,51 @@
+package main
+
+import (
+	"os"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// progressDelay keeps the bar away from runs that end before anyone could read it.
+const progressDelay = 500 * time.Millisecond
+
+// progress draws a bar on standard error if that is a terminal. It is safe for concurrent use.
+type progress struct {
+	label   string
+	started time.Time
+
+	mu  sync.Mutex
+	bar *progressbar.ProgressBar
+}
+
+func newProgress(label string) *progress { return &progress{label: label, started: time.Now()} }
+
+// set shows that share of the work, from 0 to 1, is done.
+func (p *progress) set(share float64) {
+	const steps = 1000
+	if time.Since(p.started) < progressDelay || !term.IsTerminal(int(os.Stderr.Fd())) {
+		return
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar == nil {
+		p.bar = progressbar.NewOptions(steps,
+			progressbar.OptionSetWriter(os.Stderr),
+			progressbar.OptionSetDescription(p.label),
+			progressbar.OptionThrottle(100*time.Millisecond),
+			progressbar.OptionClearOnFinish())
+	}
+	_ = p.bar.Set(int(share * steps)) // a bar that cannot be drawn must not stop the work
+}
+
+// clear removes the bar.
+func (p *progress) clear() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar != nil {
+		_ = p.bar.Finish()
+	}
+}

@@ -1,0 +1,93 @@
+package pipeline
+
+import (
+	"bufio"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"math"
+	"sync"
+)
+
+// Batch holds one period's readings as columns with a row per station. NaN
+// stands for an unknown number. A batch must not change once it is in use.
+type Batch struct {
+	Period Period
+
+	ID    []string // unique and not empty
+	Name  []string // nil if the input has no names
+	Group []string // the station's neighborhood; nil unless the input assigns them
+
+	// X and Y are longitude in [-180, 180] and latitude, unless Projected.
+	X, Y      []float64
+	Projected bool
+	Alt       []float64 // nil if the input has no altitudes
+
+	Variables []string
+	Values    [][]float64 // Values[variable][row]
+
+	// Excluded gives the reason for each row that must stay unchecked, such as
+	// an id with conflicting rows.
+	Excluded map[int]string
+	// Warnings tell what reading had to mend. The layer passes them on.
+	Warnings []string
+
+	digestOnce sync.Once
+	digest     string
+}
+
+// Len returns the number of stations.
+func (b *Batch) Len() int { return len(b.ID) }
+
+// Digest returns the SHA-256 of the readings, whatever format they came in.
+func (b *Batch) Digest() string {
+	b.digestOnce.Do(func() {
+		sum := sha256.New()
+		out := digestWriter{bufio.NewWriter(sum)}
+		excluded := []string(nil)
+		if len(b.Excluded) > 0 {
+			excluded = make([]string, b.Len())
+			for row := range b.Excluded {
+				excluded[row] = "excluded"
+			}
+		}
+		header := []string{string(b.Period)}
+		if b.Projected {
+			header = append(header, "projected")
+		}
+		for _, column := range [][]string{header, b.Variables, b.ID, b.Name, b.Group, excluded} {
+			out.texts(column)
+		}
+		for _, column := range append([][]float64{b.X, b.Y, b.Alt}, b.Values...) {
+			out.numbers(column)
+		}
+		_ = out.Flush() // a hash never fails
+		b.digest = hex.EncodeToString(sum.Sum(nil))
+	})
+	return b.digest
+}
+
+// digestWriter frames columns by their lengths, so that no two tables share an encoding.
+type digestWriter struct{ *bufio.Writer }
+
+func (w digestWriter) word(value uint64) {
+	_, _ = w.Write(binary.LittleEndian.AppendUint64(w.AvailableBuffer(), value))
+}
+
+func (w digestWriter) texts(column []string) {
+	w.word(uint64(len(column)))
+	for _, text := range column {
+		w.word(uint64(len(text)))
+		_, _ = w.WriteString(text)
+	}
+}
+
+func (w digestWriter) numbers(column []float64) {
+	w.word(uint64(len(column)))
+	for _, value := range column {
+		if math.IsNaN(value) {
+			value = math.NaN() // one bit pattern for every unknown
+		}
+		w.word(math.Float64bits(value))
+	}
+}

@@ -1,0 +1,142 @@
+package pipeline
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/geostray/geostray/geo"
+)
+
+// AlgorithmVersion rises whenever the same input and settings give another layer.
+const AlgorithmVersion = 1
+
+// The named choices of [Settings].
+const (
+	WeightsDistance = "distance"
+	WeightsBorders  = "borders"
+
+	SearchDescent = "descent"
+	SearchPaper   = "paper"
+
+	MethodSSMRCD    = "ssmrcd"
+	MethodErnst     = "ernst"
+	MethodFilzmoser = "filzmoser"
+	MethodLOF       = "lof"
+)
+
+// Settings steer the way from a batch to its layer. Start from [DefaultSettings].
+// The JSON names are those of the flags.
+type Settings struct {
+	// Neighborhoods come from at most one of Polygons, Grid, the cuts and the
+	// batch's groups. With none, they are balanced cells of an adaptive grid.
+	Polygons []geo.Area `json:"-"`
+	Grid     [2]int     `json:"grid,omitzero"` // columns, rows
+	GridLon  []float64  `json:"grid-lon,omitempty"`
+	GridLat  []float64  `json:"grid-lat,omitempty"`
+	// MinSize is the least number of complete rows in a neighborhood.
+	MinSize int `json:"min-size"`
+
+	// Weights names a rule. Links, if given, take its place.
+	Weights string     `json:"weights"`
+	Links   []geo.Link `json:"-"`
+
+	Lambda float64 `json:"lambda"`
+	Alpha  float64 `json:"alpha"`
+	Search string  `json:"search"`
+	Seed   uint64  `json:"seed"`
+
+	// Neighbors are the K nearest stations, or those within Radius if it is
+	// set. Distances are in kilometres, or in coordinate units on a plane.
+	K           int     `json:"k"`
+	Radius      float64 `json:"radius,omitempty"`
+	MaxDistance float64 `json:"max-distance,omitempty"`
+	Planar      bool    `json:"planar,omitempty"`
+
+	// Methods lists the detectors to report. ssMRCD always runs.
+	Methods []string `json:"method"`
+}
+
+// DefaultSettings returns the paper's parameters on an adaptive grid.
+func DefaultSettings() Settings {
+	return Settings{
+		MinSize: 8,
+		Weights: WeightsDistance,
+		Lambda:  0.5,
+		Alpha:   0.75,
+		Search:  SearchDescent,
+		Seed:    1,
+		K:       10,
+		Methods: []string{MethodSSMRCD},
+	}
+}
+
+// Validate reports every setting that is out of range, by its flag's name.
+func (s Settings) Validate() error {
+	var problems []error
+	require := func(holds bool, problem string) {
+		if !holds {
+			problems = append(problems, errors.New(problem))
+		}
+	}
+	choose := func(setting, value string, choices ...string) {
+		require(slices.Contains(choices, value),
+			fmt.Sprintf("%s %q is unknown: choose from %s", setting, value, strings.Join(choices, ", ")))
+	}
+	require(s.layouts() <= 1, "polygons, grid and grid-lon/grid-lat each define the neighborhoods: give only one")
+	require(s.Grid == [2]int{} || min(s.Grid[0], s.Grid[1]) >= 1, "grid needs at least one column and one row")
+	require(ascending(s.GridLon), "grid-lon must be finite and ascending")
+	require(ascending(s.GridLat), "grid-lat must be finite and ascending")
+	require(s.MinSize >= 3, "min-size must be at least 3")
+	require(s.Lambda >= 0 && s.Lambda <= 1, "lambda must be from 0 to 1")
+	require(s.Alpha >= 0.5 && s.Alpha <= 1, "alpha must be from 0.5 to 1")
+	require(s.K >= 1 && s.K <= 1000, "k must be from 1 to 1000")
+	require(s.Radius >= 0 && finite(s.Radius), "radius must be a positive distance")
+	require(s.MaxDistance >= 0 && finite(s.MaxDistance), "max-distance must be a positive distance")
+	choose("search", s.Search, SearchDescent, SearchPaper)
+	if s.Links == nil {
+		choose("weights", s.Weights, WeightsDistance, WeightsBorders)
+	}
+	for _, method := range s.Methods {
+		choose("method", method, MethodSSMRCD, MethodErnst, MethodFilzmoser, MethodLOF)
+	}
+	return errors.Join(problems...)
+}
+
+// Digest returns the SHA-256 of valid settings, polygons and links included.
+func (s Settings) Digest() string {
+	sum := sha256.New()
+	_ = json.NewEncoder(sum).Encode(struct { // valid settings hold finite numbers only
+		Settings Settings
+		Polygons []geo.Area
+		Links    []geo.Link
+	}{s, s.Polygons, s.Links})
+	return hex.EncodeToString(sum.Sum(nil))
+}
+
+// layouts counts the settings that define neighborhoods.
+func (s Settings) layouts() int {
+	count := 0
+	for _, given := range []bool{len(s.Polygons) > 0, s.Grid != [2]int{}, len(s.GridLon)+len(s.GridLat) > 0} {
+		if given {
+			count++
+		}
+	}
+	return count
+}
+
+func ascending(cuts []float64) bool {
+	for i, cut := range cuts {
+		if !finite(cut) || i > 0 && cut <= cuts[i-1] {
+			return false
+		}
+	}
+	return true
+}
+
+func finite(value float64) bool { return !math.IsNaN(value) && !math.IsInf(value, 0) }
