@@ -1,0 +1,141 @@
+package layerfile
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/geostray/geostray/pipeline"
+)
+
+// A FeatureCollection has its start, each feature and its end on a line of their own.
+const (
+	featureSeparator = ",\n"
+	collectionEnd    = "\n]}\n"
+)
+
+// collectionStart opens a FeatureCollection with further members, each of which ends in a comma.
+//
+// RFC 7946 knows only longitude and latitude. For projected coordinates, a null
+// crs says in the terms of GeoJSON 2008 that no system may be assumed.
+func collectionStart(projected bool, members string) string {
+	if projected {
+		members = `"crs":null,` + members
+	}
+	return `{"type":"FeatureCollection","` + versionKey + `":` + formatVersion + `,` + members + `"features":[` + "\n"
+}
+
+func (t *table) writeGeoJSON(w io.Writer) error {
+	if _, err := io.WriteString(w, collectionStart(t.projected, "")); err != nil {
+		return err
+	}
+	encoder := t.featureEncoder()
+	first := slices.IndexFunc(t.parts, func(p *part) bool { return len(p.x) > 0 })
+	err := t.writeRows(w, func(text []byte, p *part, row int) []byte {
+		if row > 0 || p != t.parts[first] {
+			text = append(text, featureSeparator...)
+		}
+		return encoder.append(text, p, row)
+	})
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(w, collectionEnd)
+	return err
+}
+
+// featureEncoder writes rows as GeoJSON features.
+type featureEncoder struct {
+	fields []field
+	keys   [][]byte // what precedes each field's value
+}
+
+func (t *table) featureEncoder() featureEncoder {
+	keys := make([][]byte, len(t.fields))
+	for i, field := range t.fields {
+		if i > 0 {
+			keys[i] = []byte{','}
+		}
+		keys[i] = append(appendJSONString(keys[i], field.name), ':')
+	}
+	return featureEncoder{t.fields, keys}
+}
+
+func (e featureEncoder) append(text []byte, p *part, row int) []byte {
+	if x, y, known := p.position(row); known {
+		text = append(text, `{"type":"Feature","geometry":{"type":"Point","coordinates":`...)
+		text = append(appendJSONPosition(text, x, y), `},"properties":{`...)
+	} else {
+		text = append(text, `{"type":"Feature","geometry":null,"properties":{`...)
+	}
+	for column, key := range e.keys {
+		text = e.appendValue(append(text, key...), p, column, row)
+	}
+	return append(text, "}}"...)
+}
+
+func (e featureEncoder) appendValue(text []byte, p *part, column, row int) []byte {
+	switch e.fields[column].kind {
+	case textKind:
+		if value, known := p.text(column, row); known {
+			return appendJSONString(text, value)
+		}
+	case numberKind:
+		if value, known := p.number(column, row); known {
+			return appendJSONNumber(text, value)
+		}
+	case flagKind:
+		if value, known := p.flag(column, row); known {
+			return strconv.AppendBool(text, value)
+		}
+	}
+	return append(text, "null"...)
+}
+
+// Flagged returns the suspects and then the outliers as a FeatureCollection,
+// the highest scores first. Its member "flagged" counts them. If they would take
+// more than maxBytes, it holds the first that fit, and "truncated" is true.
+func Flagged(layer *pipeline.Layer, maxBytes int) ([]byte, error) {
+	table, err := tableOf(layer)
+	if err != nil {
+		return nil, err
+	}
+	rows, encoder := flaggedRows(layer.Verdicts), table.featureEncoder()
+	start := func(truncated bool) string {
+		return collectionStart(table.projected, fmt.Sprintf(`"flagged":%d,"truncated":%t,`, len(rows), truncated))
+	}
+	room := maxBytes - len(start(false)) - len(collectionEnd)
+	if room < 0 {
+		return nil, fmt.Errorf("%d bytes cannot hold a FeatureCollection", maxBytes)
+	}
+	var features []byte
+	truncated := false
+	for i, row := range rows {
+		fitting := len(features)
+		if i > 0 {
+			features = append(features, featureSeparator...)
+		}
+		if features = encoder.append(features, table.parts[0], row); len(features) > room {
+			features, truncated = features[:fitting], true
+			break
+		}
+	}
+	return slices.Concat([]byte(start(truncated)), features, []byte(collectionEnd)), nil
+}
+
+func flaggedRows(verdicts []pipeline.Verdict) []int {
+	var suspects, outliers []int
+	for row := range verdicts {
+		switch verdicts[row].Status {
+		case pipeline.StatusSuspect:
+			suspects = append(suspects, row)
+		case pipeline.StatusOutlier:
+			outliers = append(outliers, row)
+		}
+	}
+	slices.SortStableFunc(suspects, func(a, b int) int { return cmp.Compare(verdicts[b].SuspectScore, verdicts[a].SuspectScore) })
+	slices.SortStableFunc(outliers, func(a, b int) int { return cmp.Compare(verdicts[b].OutlierScore, verdicts[a].OutlierScore) })
+	return append(suspects, outliers...)
+}

@@ -1,0 +1,126 @@
+// Package layerfile writes layers as GeoJSON, GeoParquet, Arrow and CSV, with
+// their neighborhoods and their model.
+//
+// All formats hold the same values, and the same layer always gives the same
+// bytes. A number that is not finite becomes null; bytes that are not UTF-8
+// become U+FFFD.
+package layerfile
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/geostray/geostray/pipeline"
+)
+
+// Every file but CSV carries formatVersion under versionKey. It rises when a
+// column or member is removed or changes its meaning.
+const (
+	versionKey    = "geostray_format"
+	formatVersion = "1"
+)
+
+// Format is a file format for a table of points.
+type Format string
+
+// The formats, named by their extensions.
+const (
+	GeoJSON Format = "geojson" // RFC 7946
+	Parquet Format = "parquet" // GeoParquet 1.1
+	Arrow   Format = "arrow"   // an Arrow IPC file with GeoArrow points
+	CSV     Format = "csv"
+)
+
+// FormatOf returns the format that a path's extension stands for.
+func FormatOf(path string) (Format, bool) {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".geojson":
+		return GeoJSON, true
+	case ".parquet", ".geoparquet":
+		return Parquet, true
+	case ".arrow", ".feather":
+		return Arrow, true
+	case ".csv":
+		return CSV, true
+	}
+	return "", false
+}
+
+// Write writes the stations of the layers as one table with the union of their
+// columns. It streams, and does not close w.
+func Write(w io.Writer, format Format, layers ...*pipeline.Layer) error {
+	table, err := tableOf(layers...)
+	if err != nil {
+		return err
+	}
+	return table.write(w, format)
+}
+
+// WriteTable is [Write] for any table of points. The columns' functions are
+// called from several goroutines.
+func WriteTable(w io.Writer, format Format, x, y []float64, projected bool, columns []pipeline.Column) error {
+	table := &table{projected: projected}
+	if err := table.add(x, y, columns); err != nil {
+		return err
+	}
+	return table.write(w, format)
+}
+
+func (t *table) write(w io.Writer, format Format) (err error) {
+	switch format {
+	case GeoJSON:
+		err = t.writeGeoJSON(w)
+	case Parquet:
+		err = t.writeParquet(w)
+	case Arrow:
+		err = t.writeArrow(w)
+	case CSV:
+		err = t.writeCSV(w)
+	default:
+		return fmt.Errorf("%q is not a layer format", format)
+	}
+	if err != nil {
+		return fmt.Errorf("write %s: %w", format, err)
+	}
+	return nil
+}
+
+// File is one file of a layer, in memory.
+type File struct {
+	Name, MediaType string
+	Data            []byte
+}
+
+// Files returns the five files of a period.
+func Files(layer *pipeline.Layer) ([]File, error) {
+	table, err := tableOf(layer)
+	if err != nil {
+		return nil, err
+	}
+	recipes := []struct {
+		name, mediaType string
+		write           func(io.Writer) error
+	}{
+		{"stations.geojson", "application/geo+json", table.writeGeoJSON},
+		{"stations.parquet", "application/vnd.apache.parquet", table.writeParquet},
+		{"stations.arrow", "application/vnd.apache.arrow.file", table.writeArrow},
+		{"neighborhoods.geojson", "application/geo+json", func(w io.Writer) error { return WriteNeighborhoods(w, layer) }},
+		{"model.json", "application/json", func(w io.Writer) error { return WriteModels(w, layer) }},
+	}
+	files := make([]File, len(recipes))
+	err = inParallel(len(recipes), func(i int) error {
+		var data bytes.Buffer
+		if err := recipes[i].write(&data); err != nil {
+			return fmt.Errorf("write %s: %w", recipes[i].name, err)
+		}
+		files[i] = File{recipes[i].name, recipes[i].mediaType, data.Bytes()}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return files, nil
+}
