@@ -1,0 +1,122 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"unsafe"
+
+	"github.com/klauspost/compress/gzip"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
+	"github.com/geostray/geostray/connectors/table/internal/charset"
+	"github.com/geostray/geostray/connectors/table/internal/delimited"
+	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/connectors/table/internal/header"
+)
+
+// otherFormats names, by their first bytes, files that people may try.
+var otherFormats = []struct{ magic, advice string }{
+	{"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook: save it as xlsx or CSV"},
+	{"CDF\x01", "a NetCDF file: export the stations as CSV"},
+	{"CDF\x02", "a NetCDF file: export the stations as CSV"},
+	{"\x89HDF", "a NetCDF or HDF5 file: export the stations as CSV"},
+	{"SQLite format 3", "a GeoPackage or SQLite database: convert it with ogr2ogr -f GeoJSON"},
+	{"\x00\x00\x27\x0a", "a shapefile: convert it with ogr2ogr -f GeoJSON"},
+	{"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it, or use gzip"},
+	{"\xfd7zXZ", "compressed with xz: unpack it, or use gzip"},
+	{"BZh9", "compressed with bzip2: unpack it, or use gzip"},
+	{"%PDF", "a PDF document"},
+}
+
+// unpack returns the data without its gzip layer, if it has one.
+func unpack(data []byte, limits frame.Limits) (plain []byte, packed bool, err error) {
+	if err := limits.CheckBytes(int64(len(data))); err != nil {
+		return nil, false, err
+	}
+	if !bytes.HasPrefix(data, []byte("\x1f\x8b")) {
+		return data, false, nil
+	}
+	// The first pass keeps nothing, so a refusal costs no memory.
+	stream, err := gzip.NewReader(bytes.NewReader(data))
+	var size int64
+	if err == nil {
+		size, err = io.Copy(io.Discard, io.LimitReader(stream, limits.Bytes+1))
+	}
+	if err != nil {
+		return nil, true, fmt.Errorf("the gzip data is damaged or cut off: %w", err)
+	}
+	if err := limits.CheckBytes(size); err != nil {
+		return nil, true, err
+	}
+	plain = make([]byte, size)
+	if err = stream.Reset(bytes.NewReader(data)); err == nil {
+		_, err = io.ReadFull(stream, plain)
+	}
+	return plain, true, err
+}
+
+// decode reads unpacked data in the format that its first bytes show.
+func decode(data []byte, opt Options) (*frame.Frame, error) {
+	table, err := decodeFormat(data, opt)
+	if err != nil {
+		return nil, err
+	}
+	if table.Rows == 0 {
+		return nil, errors.New("the table has no rows")
+	}
+	ownNames(table)
+	return table, nil
+}
+
+// ownNames cleans the column names and detaches them from the file's memory.
+func ownNames(table *frame.Frame) {
+	for i, column := range table.Columns {
+		table.Columns[i].Name = strings.Clone(cell.Clean(column.Name))
+	}
+}
+
+func decodeFormat(data []byte, opt Options) (*frame.Frame, error) {
+	start := view(data)
+	for _, format := range otherFormats {
+		if strings.HasPrefix(start, format.magic) {
+			return nil, errors.New("this is " + format.advice)
+		}
+	}
+	decoded, err := charset.Decode(data, opt.Encoding)
+	switch {
+	case bytes.Count(data[:min(len(data), 512)], []byte{0}) > 16 && !strings.HasPrefix(decoded.Encoding, "UTF-") || errors.Is(err, charset.ErrUnknown) && bytes.IndexByte(data, 0) >= 0:
+		return nil, errors.New("this is neither text nor Parquet, Arrow or xlsx")
+	case err != nil:
+		return nil, fmt.Errorf("%w: name its encoding with --encoding, such as windows-1251, gbk or shift_jis", err)
+	}
+	table, err := decodeText(view(decoded.Data), opt)
+	if err != nil {
+		return nil, err
+	}
+	table.Encoding = decoded.Encoding
+	if decoded.Guess != "" {
+		table.Warnings = append(table.Warnings, decoded.Guess+"; if that is wrong, set --encoding")
+	}
+	return table, nil
+}
+
+func decodeText(text string, opt Options) (*frame.Frame, error) {
+	limits := opt.Limits.ofFrame()
+	if err := limits.CheckBytes(int64(len(text))); err != nil {
+		return nil, err
+	}
+	switch start := cell.Trim(text); {
+	case start == "":
+		return nil, errors.New("the file is empty")
+	case strings.HasPrefix(start, "<?xml") || strings.HasPrefix(start, "<!") || strings.HasPrefix(start, "<html"):
+		return nil, errors.New("this is HTML or XML, not a table: a download may have failed")
+	}
+	return delimited.Read(text, header.Finder{Named: opt.columnNames()}, limits)
+}
+
+// view returns the data as a string without copying it. The data does not
+// change while it is read, and whatever outlives the reading is cloned.
+func view(data []byte) string { return unsafe.String(unsafe.SliceData(data), len(data)) }

@@ -1,0 +1,137 @@
+package cell
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Date is a year, a month or a day. The parts that it lacks are 0.
+type Date struct{ Year, Month, Day int }
+
+// Valid reports whether the calendar has the date.
+func (d Date) Valid() bool {
+	if d.Year < 1000 || d.Year > 2999 || d.Month < 0 || d.Month > 12 {
+		return false
+	}
+	return d.Day == 0 || d.Month > 0 && time.Date(d.Year, time.Month(d.Month), d.Day, 0, 0, 0, 0, time.UTC).Day() == d.Day
+}
+
+// Swapped returns the date with day and month exchanged.
+func (d Date) Swapped() Date { return Date{d.Year, d.Day, d.Month} }
+
+// DateOf returns the day of an instant.
+func DateOf(instant time.Time) Date {
+	return Date{instant.Year(), int(instant.Month()), instant.Day()}
+}
+
+var (
+	timeOfDay = regexp.MustCompile(`(?i)(?:T\d\d(?::?\d\d){0,2}|,? +\d\d?(?::\d\d){1,2})(?:[.,]\d+)?(?: ?[AP]M)? ?(?:Z|UTC|GMT)?(?:[-+]\d\d(?::?\d\d)?)?$`)
+	dateParts = regexp.MustCompile(`\d+|\pL+`)
+)
+
+// ParseDate reads 2024, 2024-07, 202407, 07/2024, July 2024, 2024-07-15,
+// 20240715, 15.07.2024 and the like, with or without a time of day, which is
+// dropped. For 01/07/2024, whose order is open, it returns the day-first
+// reading, valid or not, and sets open.
+func ParseDate(text string) (date Date, open, ok bool) {
+	if len(text) > longestNumber {
+		return Date{}, false, false
+	}
+	text = strings.TrimSuffix(timeOfDay.ReplaceAllString(text, ""), ".0")
+	var numbers []string
+	month := 0
+	for _, part := range dateParts.FindAllString(text, -1) {
+		switch named := monthNames[Fold(part)]; {
+		case IsDigits(part):
+			numbers = append(numbers, part)
+		case named > 0 && month == 0:
+			month = named
+		case !fillers[strings.ToLower(part)]:
+			return Date{}, false, false
+		}
+	}
+	if len(numbers) == 1 {
+		numbers = splitCompact(numbers[0])
+	}
+	year, rest, yearFirst := cutYear(numbers)
+	switch {
+	case year == 0 || strings.HasPrefix(text, "-"):
+		return Date{}, false, false
+	case month > 0:
+		rest = append([]int{month}, rest...)
+	case len(rest) == 2 && !yearFirst:
+		rest[0], rest[1] = rest[1], rest[0]
+		open = !strings.Contains(text, ".")
+	}
+	if len(rest) > 2 {
+		return Date{}, false, false
+	}
+	rest = append(rest, 0, 0)
+	date = Date{year, rest[0], rest[1]}
+	return date, open, date.Valid() || open && date.Swapped().Valid()
+}
+
+// splitCompact takes apart YYYYMM, and YYYYMMDD with or without a time.
+func splitCompact(digits string) []string {
+	switch len(digits) {
+	case 6:
+		return []string{digits[:4], digits[4:]}
+	case 8, 10, 12, 14:
+		return []string{digits[:4], digits[4:6], digits[6:8]}
+	}
+	return []string{digits}
+}
+
+// cutYear finds four digits at either end. The year is 0 if there are none, or
+// if another number could be neither a day nor a month.
+func cutYear(numbers []string) (year int, rest []int, first bool) {
+	for i, text := range numbers {
+		value, _ := strconv.Atoi(text)
+		switch {
+		case len(text) == 4 && year == 0 && (i == 0 || i == len(numbers)-1):
+			year, first = value, i == 0
+		case len(text) > 2 || value == 0:
+			return 0, nil, false
+		default:
+			rest = append(rest, value)
+		}
+	}
+	return year, rest, first
+}
+
+// ParseMonth reads a month's number or name.
+func ParseMonth(text string) (int, bool) {
+	month, err := strconv.Atoi(strings.TrimSuffix(text, ".0"))
+	if err != nil {
+		month = monthNames[Fold(text)]
+	}
+	return month, month >= 1 && month <= 12
+}
+
+// fillers are the words in "1st July 2024", "julio de 2024", "2024M07" and "2024年7月".
+var fillers = map[string]bool{"st": true, "nd": true, "rd": true, "th": true, "er": true, "de": true, "m": true, "年": true, "月": true, "日": true}
+
+var monthNames = func() map[string]int {
+	names := map[string]int{}
+	for i, spellings := range []string{
+		"jan january januar janner janv janvier ene enero",
+		"feb february februar fev fevr fevrier febrero",
+		"mar march marz maerz mrz mars marzo",
+		"apr april avr avril abr abril",
+		"may mai mayo",
+		"jun june juni juin junio",
+		"jul july juli juil juillet julio",
+		"aug august aout ago agosto",
+		"sep sept september septembre septiembre",
+		"oct october okt oktober octobre octubre",
+		"nov november novembre noviembre",
+		"dec december dez dezember decembre dic diciembre",
+	} {
+		for name := range strings.FieldsSeq(spellings) {
+			names[name] = i + 1
+		}
+	}
+	return names
+}()

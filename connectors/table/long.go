@@ -1,0 +1,164 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
+	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/connectors/table/internal/header"
+)
+
+// The usual names of the two columns of the long format, folded.
+var (
+	variableNames = []string{"variable", "parameter", "parametre", "parametro", "element", "param", "var", "datatype", "messgroesse", "produktcode"}
+	valueNames    = []string{"value", "wert", "messwert", "valeur", "valor"}
+)
+
+// widen turns a table with a row per station and variable into one with a
+// column per variable. It reports whether the table was of that kind.
+func (s *sheet) widen() (bool, error) {
+	variable, value, err := s.longColumns()
+	if variable == nil || err != nil {
+		return false, err
+	}
+	kept := slices.DeleteFunc(slices.Clone(s.columns), func(c *column) bool {
+		return c.role == "" || c.role == roleIgnored || c == variable || c == value
+	})
+	p := pivot{long: s.table, cells: map[string][]int32{}}
+	if err := p.fill(s, kept, variable, value); err != nil {
+		return false, err
+	}
+	wide := *s.table
+	wide.Rows, wide.Columns = len(p.origins), nil
+	wide.Place = func(row int) string { return p.long.Place(int(p.origins[row])) }
+	for _, c := range kept {
+		wide.Columns = append(wide.Columns, p.column(c.Name, c, p.origins))
+	}
+	for _, name := range slices.Sorted(maps.Keys(p.cells)) {
+		wide.Columns = append(wide.Columns, p.column(strings.Clone(name), value, p.cells[name]))
+	}
+	s.table = &wide
+	s.notef("long format, %s: column %q names the variable, and %q holds its value", plural(p.long.Rows, "row"), variable.Name, value.Name)
+	return true, nil
+}
+
+// longColumns returns the two columns that the options name, or that have the usual names.
+func (s *sheet) longColumns() (variable, value *column, err error) {
+	if s.part != nil {
+		return nil, nil, nil
+	}
+	pick := func(flag, given string, usual []string) (*column, error) {
+		if given != "" {
+			c, err := s.find(given)
+			if c == nil && err == nil {
+				err = s.noColumn(flag, given)
+			}
+			return c, err
+		}
+		for _, c := range s.columns {
+			claimed := slices.ContainsFunc(s.opt.Vars, func(name string) bool { return header.Key(name) == c.key })
+			if c.role == "" && !claimed && slices.Contains(usual, c.key) {
+				return c, nil
+			}
+		}
+		return nil, nil
+	}
+	variable, variableErr := pick("variable-column", s.opt.VariableColumn, variableNames)
+	value, valueErr := pick("value-column", s.opt.ValueColumn, valueNames)
+	switch named := s.opt.VariableColumn+s.opt.ValueColumn != ""; {
+	case variableErr != nil || valueErr != nil:
+		return nil, nil, cmp.Or(variableErr, valueErr)
+	case named && (variable == nil || value == nil || variable == value):
+		return nil, nil, fmt.Errorf("the long format needs two columns: set both --variable-column and --value-column. %s", s.listColumns())
+	case variable == nil || value == nil:
+		return nil, nil, nil
+	case !named:
+		if text, _ := s.firstCell(variable); text == "" || cell.IsNumber(text) {
+			return nil, nil, nil
+		}
+	}
+	return variable, value, nil
+}
+
+// pivot maps the cells of a wide table to the rows of a long one.
+type pivot struct {
+	long    *frame.Frame
+	origins []int32            // for each wide row, a long row with its station and period
+	cells   map[string][]int32 // for each variable and wide row, the long row, or -1
+}
+
+func (p *pivot) fill(s *sheet, kept []*column, variable, value *column) error {
+	rowOf := map[string]int{}
+	var key []byte
+	for row := range p.long.Rows {
+		name := cell.Clean(variable.Text(row))
+		if name == "" {
+			return fmt.Errorf("%s: the variable has no name", s.at(variable, row))
+		}
+		key = key[:0]
+		for _, c := range kept {
+			key = append(append(key, c.Text(row)...), 0)
+		}
+		wide, ok := rowOf[string(key)]
+		if !ok {
+			wide = p.addRow(row)
+			rowOf[string(key)] = wide
+		}
+		// A second value gets a row of its own, to be judged as any repeated
+		// row is. The lesser text stays, whichever came first.
+		if rival := p.set(name, wide, row); rival >= 0 {
+			if value.Text(rival) < value.Text(row) {
+				rival = p.set(name, wide, rival)
+			}
+			p.set(name, p.addRow(rival), rival)
+		}
+		if err := cmp.Or(s.opt.Limits.ofFrame().CheckShape(len(p.origins), len(p.cells)), frame.CheckDensity(len(p.origins), len(p.cells), 8*p.long.Rows)); err != nil {
+			return fmt.Errorf("with a column for each %s: %w", cell.Quote(variable.Name), err)
+		}
+	}
+	return nil
+}
+
+func (p *pivot) addRow(origin int) int {
+	p.origins = append(p.origins, int32(origin))
+	return len(p.origins) - 1
+}
+
+// set points a cell at a long row, and returns the row that it pointed at before.
+func (p *pivot) set(variable string, wide, long int) int {
+	cells := p.cells[variable]
+	for len(cells) <= wide {
+		cells = append(cells, -1)
+	}
+	before := cells[wide]
+	cells[wide], p.cells[variable] = int32(long), cells
+	return int(before)
+}
+
+// column returns the cells of source that rows point at.
+func (p *pivot) column(name string, source *column, rows []int32) frame.Column {
+	for len(rows) < len(p.origins) {
+		rows = append(rows, -1)
+	}
+	c := frame.Column{Name: name, Place: func(row int) string { return p.long.Place(int(max(rows[row], 0))) }}
+	c.Text = func(row int) string {
+		if rows[row] < 0 {
+			return ""
+		}
+		return source.Text(int(rows[row]))
+	}
+	if source.Numbers != nil {
+		c.Numbers = slices.Repeat([]float64{math.NaN()}, len(rows))
+		for row, long := range rows {
+			if long >= 0 {
+				c.Numbers[row] = source.Numbers[long]
+			}
+		}
+	}
+	return c
+}

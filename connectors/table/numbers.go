@@ -1,0 +1,239 @@
+package table
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
+	"github.com/geostray/geostray/connectors/table/internal/frame"
+)
+
+// usualCodes stand for a missing value in any file.
+var usualCodes = []float64{-999, -9999, -999.9}
+
+// likelyCodes often do, but could be readings.
+var likelyCodes = []float64{-99.9, -99.99, -999.99, -9999.9, -99999, -32768, 9999, 9999.9, 99999}
+
+// missingValues holds the codes and words that mean "no value".
+type missingValues struct {
+	codes []float64
+	words []string
+}
+
+func newMissingValues(given []string) missingValues {
+	m := missingValues{codes: slices.Clone(usualCodes)}
+	for _, text := range given {
+		if number, ok := cell.ParseNumber(cell.Clean(text)); ok {
+			m.codes = append(m.codes, number.Value)
+		} else {
+			m.words = append(m.words, cell.Clean(text))
+		}
+	}
+	return m
+}
+
+func (m missingValues) isCode(value float64) bool { return slices.Contains(m.codes, value) }
+
+func (m missingValues) isWord(text string) bool {
+	if cell.IsMissing(text) {
+		return true
+	}
+	text = cell.Clean(text)
+	return cell.IsMissing(text) || slices.ContainsFunc(m.words, func(word string) bool { return strings.EqualFold(word, text) })
+}
+
+// isKnown reports whether a parsed cell holds a reading.
+func (m missingValues) isKnown(value float64) bool { return value-value == 0 && !m.isCode(value) }
+
+// census counts the kinds of cells in a column.
+type census struct {
+	numbers, words, distinctWords int
+	firstWord                     int // row
+	point, comma                  markCount
+}
+
+// markCount counts the numbers that have one kind of mark.
+type markCount struct {
+	sure, ambiguous int
+	firstAmbiguous  int // row
+}
+
+func (c *census) of(mark byte) *markCount {
+	if mark == ',' {
+		return &c.comma
+	}
+	return &c.point
+}
+
+// parse reads columns as numbers, taking every single mark as decimal.
+func (s *sheet) parse(columns []*column) {
+	frame.Each(len(columns), len(columns)*s.table.Rows, func(i int) {
+		c := columns[i]
+		if c.Numbers == nil {
+			s.parseText(c)
+			return
+		}
+		c.numbers = c.Numbers
+		for _, value := range c.numbers {
+			if !math.IsNaN(value) {
+				c.census.numbers++
+			}
+		}
+	})
+}
+
+func (s *sheet) parseText(c *column) {
+	const mostWords = 1000 // beyond these, every word counts as a new one
+	numbers, count, words := make([]float64, s.table.Rows), census{}, map[string]bool{}
+	for row := range numbers {
+		text := c.Text(row)
+		number, ok := cell.ParseNumber(text)
+		if !ok && text != "" {
+			number, ok = s.parseRare(c, text)
+		}
+		if ok {
+			numbers[row] = number.Value
+			count.add(number, row)
+			continue
+		}
+		if numbers[row] = math.NaN(); s.missing.isWord(text) {
+			continue
+		}
+		if count.words++; count.words == 1 {
+			count.firstWord = row
+		}
+		if !words[text] {
+			if count.distinctWords++; len(words) < mostWords {
+				words[text] = true
+			}
+		}
+	}
+	c.numbers, c.census = numbers, count
+}
+
+// parseRare reads the angles of a position.
+func (s *sheet) parseRare(c *column, text string) (cell.Number, bool) {
+	if s.projected || c != s.x && c != s.y {
+		return cell.Number{}, false
+	}
+	hemispheres := "NS"
+	if c == s.x {
+		hemispheres = "EW"
+	}
+	degrees, ok := cell.ParseAngle(text, hemispheres)
+	return cell.Number{Value: degrees}, ok
+}
+
+func (c *census) add(number cell.Number, row int) {
+	c.numbers++
+	switch marks := c.of(number.Mark); {
+	case number.Mark == 0:
+	case !number.Ambiguous:
+		marks.sure++
+	default:
+		if marks.ambiguous++; marks.ambiguous == 1 {
+			marks.firstAmbiguous = row
+		}
+	}
+}
+
+// settleNumbers decides what the likes of 1,234 mean in parsed columns, and
+// reports their words.
+func (s *sheet) settleNumbers(columns []*column) error {
+	var points, commas int
+	for _, c := range columns {
+		if !s.projected && (c == s.x || c == s.y) { // no angle has thousands
+			for _, marks := range []*markCount{&c.census.point, &c.census.comma} {
+				marks.sure, marks.ambiguous = marks.sure+marks.ambiguous, 0
+			}
+		}
+		points, commas = points+c.census.point.sure, commas+c.census.comma.sure
+	}
+	if s.decimalMark = s.opt.Decimal; s.decimalMark == "" {
+		s.decimalMark = prevailingMark(points, commas)
+	}
+	for _, c := range columns {
+		if err := s.settleThousands(c, commas > 0); err != nil {
+			return err
+		}
+		s.reportCells(c)
+	}
+	return nil
+}
+
+// prevailingMark returns the decimal mark that nearly all sure cases show, if any.
+func prevailingMark(points, commas int) string {
+	switch {
+	case points > 20*commas:
+		return decimalPoint
+	case commas > 20*points:
+		return decimalComma
+	}
+	return ""
+}
+
+// settleThousands follows the option, or else the column's other cells, or else the table's.
+func (s *sheet) settleThousands(c *column, tableHasCommas bool) error {
+	decimal := s.opt.Decimal
+	if decimal == "" {
+		decimal = prevailingMark(c.census.point.sure, c.census.comma.sure)
+	}
+	byTable := decimal == ""
+	if byTable {
+		decimal = s.decimalMark
+	}
+	for _, kind := range []struct {
+		mark byte
+		name string
+	}{{'.', decimalPoint}, {',', decimalComma}} {
+		marks := c.census.of(kind.mark)
+		plainPoint := kind.mark == '.' && (s.table.DecimalPoint || decimal == "" && !tableHasCommas)
+		if marks.ambiguous == 0 || kind.name == decimal || plainPoint {
+			continue
+		}
+		row := marks.firstAmbiguous
+		number, _ := cell.ParseNumber(c.Text(row))
+		// Thousands are marked on every number that has them, and on no others.
+		if decimal == "" || byTable && marks.ambiguous < c.census.numbers && slices.ContainsFunc(c.numbers, func(v float64) bool { return v >= 1000 }) {
+			return fmt.Errorf("%s: %s could be %v or %v: set --decimal to point or comma", s.at(c, row), cell.Quote(c.Text(row)), number.Value, number.Grouped())
+		}
+		if s.opt.Decimal == "" {
+			s.warnf("%s: %s was read as %v, since other numbers have a decimal %s; if that is wrong, set --decimal", s.at(c, row), cell.Quote(c.Text(row)), number.Grouped(), decimal)
+		}
+		for ; row < len(c.numbers); row++ {
+			if number, _ := cell.ParseNumber(c.Text(row)); number.Ambiguous && number.Mark == kind.mark {
+				c.numbers[row] = number.Grouped()
+			}
+		}
+	}
+	return nil
+}
+
+// reportCells warns of words, infinities and what may be undeclared codes.
+func (s *sheet) reportCells(c *column) {
+	var infinities, firstInfinity, suspects, firstSuspect int
+	for row, value := range c.numbers {
+		switch {
+		case math.IsInf(value, 0):
+			if infinities++; infinities == 1 {
+				firstInfinity = row
+			}
+		case (value < -99 || value > 9998) && c.variable != "" && slices.Contains(likelyCodes, value) && !s.missing.isCode(value):
+			if suspects++; suspects == 1 {
+				firstSuspect = row
+			}
+		}
+	}
+	warn := func(count, row int, what string) {
+		if count == 1 {
+			s.warnf("%s: %s %s", s.at(c, row), cell.Quote(c.Text(row)), what)
+		} else if count > 1 {
+			s.warnf("%s: %s %s (%d such cells)", s.at(c, row), cell.Quote(c.Text(row)), what, count)
+		}
+	}
+	warn(c.census.words, c.census.firstWord, "is no number and counts as missing")
+	warn(infinities, firstInfinity, "is infinite and counts as missing")
+	warn(suspects, firstSuspect, "was taken as a reading; if it is a code, add it to --missing")
+}

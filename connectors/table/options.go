@@ -1,0 +1,190 @@
+package table
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/geostray/geostray/connectors/table/internal/charset"
+	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/pipeline"
+)
+
+// Options settle what a file leaves open. The zero value infers everything.
+type Options struct {
+	// The columns by role. Lon and Lat are degrees; X and Y are projected.
+	ID, Name, Lon, Lat, X, Y, Alt, GroupBy string
+	// PeriodColumn is one column, or those of year, month and day with commas between.
+	PeriodColumn string
+	// VariableColumn and ValueColumn are those of the long format.
+	VariableColumn, ValueColumn string
+
+	Vars    []string
+	Missing []string // codes and words beyond the usual ones
+
+	// Period dates a table that names none, and selects from one that does.
+	Period     pipeline.Period
+	PeriodUnit string // what a date stands for: year, month or day
+	DateOrder  string // of 01/02/2024: dmy or mdy
+	Decimal    string // the mark in 1,234: point or comma
+	Encoding   string // of text that is not Unicode
+	Sheet      string // of a workbook
+
+	// Stations lists positions by id. [Options.Load] reads it from StationsFile.
+	Stations     *Source
+	StationsFile string
+	StationsID   string // the list's column of ids
+
+	Limits Limits
+}
+
+// Limits bound what reading may cost. A zero field takes its default.
+type Limits struct {
+	Bytes     int64 // of one file, both stored and unpacked
+	Rows      int   // of one file
+	Variables int   // of one batch
+}
+
+const (
+	defaultBytes     = 1 << 30
+	defaultRows      = 20_000_000
+	defaultVariables = 500
+	// mostBytes is the highest limit on bytes: offsets into a text have 32 bits.
+	mostBytes = math.MaxUint32 - 1
+)
+
+// The choices of [Options].
+const (
+	unitYear  = "year"
+	unitMonth = "month"
+	unitDay   = "day"
+
+	dayFirst   = "dmy"
+	monthFirst = "mdy"
+
+	decimalPoint = "point"
+	decimalComma = "comma"
+)
+
+func (l Limits) withDefaults() Limits {
+	return Limits{cmp.Or(l.Bytes, defaultBytes), cmp.Or(l.Rows, defaultRows), cmp.Or(l.Variables, defaultVariables)}
+}
+
+func (l Limits) ofFrame() frame.Limits { return frame.Limits{Bytes: l.Bytes, Rows: l.Rows} }
+
+// Bind defines a flag for each option.
+func (o *Options) Bind(flags *pflag.FlagSet) {
+	text := func(value *string, name, usage string) { flags.StringVar(value, name, *value, usage) }
+	text(&o.ID, "id", "`COLUMN` of station ids")
+	text(&o.Name, "name", "`COLUMN` of station names")
+	text(&o.Lon, "lon", "`COLUMN` of longitudes")
+	text(&o.Lat, "lat", "`COLUMN` of latitudes")
+	text(&o.X, "x", "`COLUMN` of projected x coordinates")
+	text(&o.Y, "y", "`COLUMN` of projected y coordinates")
+	text(&o.Alt, "alt", "`COLUMN` of altitudes")
+	text(&o.GroupBy, "group-by", "`COLUMN` that names each station's neighborhood")
+	text(&o.PeriodColumn, "period-column", "`COLUMN` of periods or dates, or YEAR,MONTH")
+	text(&o.VariableColumn, "variable-column", "long format: `COLUMN` that names the variable")
+	text(&o.ValueColumn, "value-column", "long format: `COLUMN` that holds the value")
+	flags.StringSliceVar(&o.Vars, "vars", o.Vars, "`COLUMNS` to check (default: the numeric ones without a role)")
+	flags.StringSliceVar(&o.Missing, "missing", o.Missing, "further `CODES` for a missing value, such as -99.9,M")
+	text((*string)(&o.Period), "period", "the `PERIOD` of a table without dates, or the one to take from a table with them")
+	text(&o.PeriodUnit, "period-unit", "the `UNIT` that a date stands for: year, month or day")
+	text(&o.DateOrder, "date-order", "the `ORDER` in 01/02/2024: dmy or mdy")
+	text(&o.Decimal, "decimal", "the decimal `MARK`, where 1,234 leaves it open: point or comma")
+	text(&o.Encoding, "encoding", "`NAME` of the encoding of text that is not Unicode (default windows-1252)")
+	text(&o.Sheet, "sheet", "`NAME` of the sheet to read from a workbook")
+	text(&o.StationsFile, "stations", "`FILE` that lists positions, altitudes and names by id")
+	text(&o.StationsID, "stations-id", "`COLUMN` of ids in the stations file")
+	o.Limits = o.Limits.withDefaults()
+	flags.Int64Var(&o.Limits.Bytes, "max-bytes", o.Limits.Bytes, "refuse a file of more than `N` bytes, unpacked")
+	flags.IntVar(&o.Limits.Rows, "max-rows", o.Limits.Rows, "refuse a file of more than `N` rows")
+	flags.IntVar(&o.Limits.Variables, "max-variables", o.Limits.Variables, "refuse a batch of more than `N` variables")
+}
+
+// Load validates the options and reads the stations file, whose path may be
+// relative to baseDir.
+func (o *Options) Load(baseDir string) error {
+	if err := o.Validate(); err != nil || o.StationsFile == "" {
+		return err
+	}
+	path := o.StationsFile
+	if path == "-" {
+		return errors.New("stations must be a file, not standard input")
+	}
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(baseDir, path)
+	}
+	source, err := open(path, nil)
+	if err != nil {
+		return fmt.Errorf("stations: %w", err)
+	}
+	o.Stations = &source
+	return nil
+}
+
+// Validate reports every option that is out of range, by its flag's name.
+func (o Options) Validate() error {
+	var problems []error
+	require := func(holds bool, problem string) {
+		if !holds {
+			problems = append(problems, errors.New(problem))
+		}
+	}
+	choose := func(setting, value string, choices ...string) {
+		if value != "" && !slices.Contains(choices, value) {
+			problems = append(problems, fmt.Errorf("%s %q is unknown: choose from %s", setting, value, strings.Join(choices, ", ")))
+		}
+	}
+	choose("period-unit", o.PeriodUnit, unitYear, unitMonth, unitDay)
+	choose("date-order", o.DateOrder, dayFirst, monthFirst)
+	choose("decimal", o.Decimal, decimalPoint, decimalComma)
+	require(o.Lon+o.Lat == "" || o.X+o.Y == "", "give lon and lat, or x and y, but not both kinds")
+	require(o.Limits.Bytes >= 0 && o.Limits.Bytes <= mostBytes, "max-bytes must be positive and under 4 GiB")
+	require(o.Limits.Rows >= 0 && o.Limits.Rows <= math.MaxInt32, "max-rows must be positive and under 2147483648")
+	require(o.Limits.Variables >= 0, "max-variables must be positive")
+	for i, name := range o.Vars {
+		require(strings.TrimSpace(name) != "", "vars holds an empty name")
+		if slices.Contains(o.Vars[:i], name) {
+			problems = append(problems, fmt.Errorf("vars holds %q twice", name))
+		}
+	}
+	if o.Period != pipeline.Undated {
+		_, err := pipeline.ParsePeriod(string(o.Period))
+		problems = append(problems, err)
+	}
+	if o.Encoding != "" {
+		problems = append(problems, charset.Check(o.Encoding))
+	}
+	return errors.Join(problems...)
+}
+
+// Digest returns the SHA-256 of all that can change a batch: the options and
+// the content of the stations file, but neither its path nor the limits.
+func (o Options) Digest() string {
+	sum := sha256.New()
+	stations := o.Stations
+	o.Stations, o.StationsFile, o.Limits = nil, "", Limits{}
+	o.Vars, o.Missing = append([]string{}, o.Vars...), append([]string{}, o.Missing...) // nil is as empty
+	_ = json.NewEncoder(sum).Encode(o)                                                  // texts always encode
+	if stations != nil {
+		sum.Write(stations.Data)
+	}
+	return hex.EncodeToString(sum.Sum(nil))
+}
+
+// columnNames lists the columns that the options mention.
+func (o Options) columnNames() []string {
+	names := []string{o.ID, o.Name, o.Lon, o.Lat, o.X, o.Y, o.Alt, o.GroupBy, o.VariableColumn, o.ValueColumn, o.StationsID}
+	names = slices.Concat(names, o.Vars, strings.Split(o.PeriodColumn, ","))
+	return slices.DeleteFunc(names, func(name string) bool { return name == "" })
+}

@@ -1,0 +1,65 @@
+package table
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
+)
+
+func isLongitude(degrees float64) bool { return degrees >= -180 && degrees <= 360 }
+
+func isLatitude(degrees float64) bool { return degrees >= -90 && degrees <= 90 }
+
+// wrapLongitude moves a longitude from beyond 180 to the west. Rounding makes
+// 250.9 the very number that -109.1 is.
+func wrapLongitude(degrees float64) float64 {
+	if degrees <= 180 {
+		return degrees
+	}
+	return math.Round((degrees-360)*1e12) / 1e12
+}
+
+// checkPositions refuses coordinates that are wrong as a whole. Single bad ones
+// only cost their stations the position.
+func (s *sheet) checkPositions() error {
+	if s.x == nil || s.part != nil && s.x.Name == s.part.X {
+		return nil
+	}
+	for _, c := range []*column{s.x, s.y} {
+		if row := c.census.firstWord; c.census.words > max(1, c.census.numbers) {
+			return fmt.Errorf("%s: %s is no %s, nor are most cells of the column: write decimal numbers, or name another column", s.at(c, row), cell.Quote(c.Text(row)), c.role)
+		}
+	}
+	if s.projected {
+		return nil
+	}
+	var placed, bad, badIfSwapped, first int
+	for row, lon := range s.x.numbers {
+		lat := s.y.numbers[row]
+		if !s.missing.isKnown(lon) || !s.missing.isKnown(lat) {
+			continue
+		}
+		placed++
+		if !isLongitude(lon) || !isLatitude(lat) {
+			if bad++; bad == 1 {
+				first = row
+			}
+		}
+		if !isLongitude(lat) || !isLatitude(lon) {
+			badIfSwapped++
+		}
+	}
+	if bad == 0 {
+		return nil
+	}
+	example := fmt.Sprintf("%s: longitude %s and latitude %s are not on the globe", s.table.Place(first), s.x.Text(first), s.y.Text(first))
+	switch {
+	case 20*badIfSwapped < bad && (bad == placed || bad > 1 && 50*bad > placed):
+		return fmt.Errorf("%s. The axes look swapped: if so, set --lon %q --lat %q", example, s.y.Name, s.x.Name)
+	case 2*bad > placed:
+		return fmt.Errorf("%s, nor are most others. If the coordinates are projected, set --x %q --y %q", example, s.x.Name, s.y.Name)
+	}
+	s.warnf("%s and count as missing (%s)", example, plural(bad, "such row"))
+	return nil
+}

@@ -1,0 +1,238 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
+	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/pipeline"
+)
+
+// purpose says what the caller wants from a reading.
+type purpose int
+
+const (
+	forBatches    purpose = iota
+	forOneBatch           // rows of another period are an error
+	forParts              // positions may come from the worker's settings
+	forInspection         // positions and variables may be absent
+)
+
+// reader carries one reading from the sources to the batches.
+type reader struct {
+	opt      Options
+	purpose  purpose
+	stations *stationList
+	sheets   []*sheet
+	report   *Report
+}
+
+func newReader(opt Options, purpose purpose) *reader {
+	opt.Limits = opt.Limits.withDefaults()
+	return &reader{opt: opt, purpose: purpose, report: &Report{Variables: []string{}, Periods: []PeriodReport{}, Warnings: []string{}}}
+}
+
+func (r *reader) read(sources []Source) ([]*pipeline.Batch, error) {
+	selections, err := r.selections(sources)
+	if err != nil {
+		return nil, err
+	}
+	return r.assemble(selections)
+}
+
+// selections reads the sources and groups their rows by period.
+func (r *reader) selections(sources []Source) ([]*selection, error) {
+	if err := r.opt.Validate(); err != nil {
+		return nil, err
+	}
+	if len(sources) == 0 {
+		return nil, errors.New("no file to read")
+	}
+	for _, source := range sources {
+		if err := r.addSheet(source); err != nil {
+			return nil, inFile(source.Name, err)
+		}
+	}
+	if err := r.checkSheets(); err != nil {
+		return nil, err
+	}
+	return r.byPeriod()
+}
+
+func inFile(name string, err error) error {
+	if name == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
+
+func (r *reader) addSheet(source Source) error {
+	s, err := r.open(source)
+	if err != nil {
+		return err
+	}
+	r.sheets = append(r.sheets, s)
+	defer func() { r.report.Files = append(r.report.Files, s.describe()) }()
+
+	if r.opt.Stations != nil && r.stations == nil && !s.part.isJoined() {
+		if r.stations, err = readStations(*r.opt.Stations, r.opt); err != nil {
+			return fmt.Errorf("stations file %w", inFile(r.opt.Stations.Name, err))
+		}
+	}
+	if err := s.interpret(r.stations); err != nil {
+		return err
+	}
+	if r.stations != nil {
+		err := r.stations.join(s)
+		description := r.stations.describe()
+		r.report.Stations = &description
+		if err != nil {
+			return err
+		}
+	}
+	if s.x != nil {
+		return nil
+	}
+	return r.lacks(s, r.purpose == forParts, "no positions found: name their columns with --lon and --lat (or --x and --y), or give a list with --stations")
+}
+
+// open decodes a source.
+func (r *reader) open(source Source) (*sheet, error) {
+	data, packed, err := unpack(source.Data, r.opt.Limits.ofFrame())
+	if err != nil {
+		return nil, err
+	}
+	if isPart(data) {
+		return openPart(source.Name, data, r.opt)
+	}
+	table, err := decode(data, r.opt)
+	if err != nil {
+		return nil, err
+	}
+	if packed {
+		table.Format += " in gzip"
+	}
+	return &sheet{source: source.Name, table: table, opt: r.opt}, nil
+}
+
+// lacks returns the error for a sheet that is of no use on its own, or only
+// warns where that is acceptable.
+func (r *reader) lacks(s *sheet, acceptable bool, problem string) error {
+	if acceptable || r.purpose == forInspection {
+		s.warnf("%s", problem)
+		return nil
+	}
+	return fmt.Errorf("%s. %s", problem, s.listColumns())
+}
+
+// checkSheets makes sure that the sheets fit together and hold the variables.
+func (r *reader) checkSheets() error {
+	first := r.sheets[0]
+	headers := map[string]*column{}
+	for _, s := range r.sheets {
+		if s.x != nil && first.x != nil && s.projected != first.projected {
+			return fmt.Errorf("of %s and %s, one has degrees and the other projected coordinates", first.source, s.source)
+		}
+		for _, c := range s.variables {
+			if other := headers[c.key]; other == nil {
+				headers[c.key] = c
+				r.report.Variables = append(r.report.Variables, c.variable)
+			} else if unit, otherUnit := c.unit(), other.unit(); unit != "" && otherUnit != "" && unit != otherUnit {
+				r.warnf("columns %q and %q are taken as one variable; units are not converted", other.Name, c.Name)
+			}
+		}
+	}
+	for _, name := range r.opt.Vars {
+		without := slices.DeleteFunc(slices.Clone(r.sheets), func(s *sheet) bool { return s.field(name) != nil })
+		if len(without) == len(r.sheets) {
+			return inFile(first.source, first.noColumn("vars", name))
+		}
+		if len(without) > 0 {
+			r.warnf("%s has no column %s", without[0].source, cell.Quote(name))
+		}
+	}
+	if len(headers) > 0 {
+		return nil
+	}
+	const problem = "no numeric column is left to be a variable: name some with --vars"
+	if r.purpose == forInspection {
+		r.warnf(problem)
+		return nil
+	}
+	return inFile(first.source, fmt.Errorf("%s. %s", problem, first.listColumns()))
+}
+
+func (r *reader) warnf(format string, args ...any) {
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(r.report.Warnings, warning) {
+		r.report.Warnings = append(r.report.Warnings, warning)
+	}
+}
+
+// assemble makes the batches, which uses up the sheets' numbers.
+func (r *reader) assemble(selections []*selection) ([]*pipeline.Batch, error) {
+	cells := 0
+	for _, sel := range selections {
+		sel.chooseVariables(r.opt.Vars)
+		if count := len(sel.variables); count > r.opt.Limits.Variables {
+			return nil, fmt.Errorf("%w: %d variables, more than %d (--max-variables); choose some with --vars", frame.ErrTooLarge, count, r.opt.Limits.Variables)
+		}
+		if err := (frame.Limits{Bytes: r.opt.Limits.Bytes, Rows: sel.size}).CheckShape(sel.size, len(sel.variables)); err != nil {
+			return nil, err
+		}
+		cells += sel.size * len(sel.variables)
+	}
+	batches, repeats := make([]*pipeline.Batch, len(selections)), make([]repeats, len(selections))
+	frame.Each(len(selections), cells, func(i int) {
+		batches[i] = selections[i].batch()
+		repeats[i] = mergeRepeats(batches[i])
+	})
+	for _, batch := range batches {
+		r.report.Periods = append(r.report.Periods, describePeriod(batch))
+	}
+	return batches, r.judgeRepeats(selections, batches, repeats)
+}
+
+// judgeRepeats reports repeated ids. If most of them conflict, the table has a
+// dimension that was not understood.
+func (r *reader) judgeRepeats(selections []*selection, batches []*pipeline.Batch, found []repeats) error {
+	var stations, same, conflicts int
+	var firstSame, firstConflict string
+	for i, in := range found {
+		stations, same, conflicts = stations+batches[i].Len(), same+len(in.same), conflicts+len(in.conflicts)
+		if firstSame == "" && len(in.same) > 0 {
+			firstSame = selections[i].locate(in.same[0])
+		}
+		if firstConflict == "" && len(in.conflicts) > 0 {
+			firstConflict = selections[i].locate(in.conflicts[0])
+		}
+	}
+	if 2*conflicts > stations && r.sheets[0].part == nil {
+		return fmt.Errorf("most stations have several rows that differ, first %s. If the rows are periods, set --period-column or --period-unit; "+
+			"if they are variables, --variable-column and --value-column; if they are different stations, --id", firstConflict)
+	}
+	if same > 0 {
+		r.warnf("%s had a row repeated, which was kept once: first %s", plural(same, "station"), firstSame)
+	}
+	if conflicts > 0 {
+		r.warnf("%s had conflicting rows and will stay unchecked: first %s", plural(conflicts, "station"), firstConflict)
+	}
+	return nil
+}
+
+func plural(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}
+
+// abridge joins names, leaving out those beyond the most.
+func abridge(names []string, most int) string {
+	if len(names) <= most {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+}

@@ -1,0 +1,190 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/geostray/geostray/pipeline"
+)
+
+// Report tells how files were read.
+type Report struct {
+	Files     []FileReport   `json:"files"`
+	Stations  *FileReport    `json:"stations,omitempty"` // the station list
+	Variables []string       `json:"variables"`
+	Periods   []PeriodReport `json:"periods"`
+	Warnings  []string       `json:"warnings"` // beyond those of single files
+}
+
+// FileReport tells how one file was read.
+type FileReport struct {
+	Name      string         `json:"name"`
+	Format    string         `json:"format"`
+	Encoding  string         `json:"encoding,omitempty"`
+	Separator string         `json:"separator,omitempty"`
+	Decimal   string         `json:"decimal,omitempty"`
+	Rows      int            `json:"rows"`
+	Projected bool           `json:"projected"`
+	Columns   []ColumnReport `json:"columns"`
+	Notes     []string       `json:"notes"`
+	Warnings  []string       `json:"warnings"`
+}
+
+// ColumnReport tells what became of a column.
+type ColumnReport struct {
+	Name   string `json:"name"`
+	Role   string `json:"role"`
+	Detail string `json:"detail,omitempty"` // why, or by which setting
+	// Numbers is set for variables and the position.
+	Numbers *NumberReport `json:"numbers,omitempty"`
+}
+
+// NumberReport sums up a numeric column. Min and Max are 0 if nothing is known.
+type NumberReport struct {
+	Known   int     `json:"known"`
+	Missing int     `json:"missing"`
+	Coded   int     `json:"coded"` // of the missing, those given as a code such as -999
+	Min     float64 `json:"min"`
+	Max     float64 `json:"max"`
+}
+
+// PeriodReport counts the stations of one batch.
+type PeriodReport struct {
+	Period   pipeline.Period `json:"period"`
+	Stations int             `json:"stations"`
+	Complete int             `json:"complete"` // with every variable
+	Unplaced int             `json:"unplaced"` // without a position
+}
+
+func (s *sheet) describe() FileReport {
+	file := FileReport{
+		Name: s.source, Format: s.table.Format, Encoding: s.table.Encoding, Separator: s.table.Separator,
+		Rows: s.table.Rows, Projected: s.projected, Columns: make([]ColumnReport, len(s.columns)),
+		Notes:    append([]string{}, s.table.Notes...),
+		Warnings: append(append([]string{}, s.table.Warnings...), s.warnings...),
+	}
+	if file.Separator != "" {
+		file.Decimal = s.decimalMark
+	}
+	for i, c := range s.columns {
+		if c.numbers != nil {
+			file.Columns[i].Numbers = describeNumbers(c.numbers, s.missing)
+		}
+	}
+	file.redescribeRoles(s)
+	return file
+}
+
+func (f *FileReport) redescribeRoles(s *sheet) {
+	for i, c := range s.columns {
+		f.Columns[i].Name, f.Columns[i].Role, f.Columns[i].Detail = c.Name, cmp.Or(c.role, roleIgnored), c.detail
+	}
+}
+
+func describeNumbers(numbers []float64, missing missingValues) *NumberReport {
+	var n NumberReport
+	for _, value := range numbers {
+		switch {
+		case missing.isCode(value):
+			n.Coded++
+		case value-value != 0:
+		case n.Known == 0:
+			n.Known, n.Min, n.Max = 1, value, value
+		default:
+			if n.Known++; value < n.Min {
+				n.Min = value
+			} else if value > n.Max {
+				n.Max = value
+			}
+		}
+	}
+	n.Missing = len(numbers) - n.Known
+	return &n
+}
+
+func describePeriod(b *pipeline.Batch) PeriodReport {
+	period := PeriodReport{Period: b.Period, Stations: b.Len()}
+	for row, x := range b.X {
+		if math.IsNaN(x) {
+			period.Unplaced++
+		}
+		if !slices.ContainsFunc(b.Values, func(values []float64) bool { return math.IsNaN(values[row]) }) {
+			period.Complete++
+		}
+	}
+	return period
+}
+
+// Summary returns a few lines for a person: what was read, the roles, the
+// variables, and the warnings.
+func (r *Report) Summary() []string {
+	lines := []string{r.scope()}
+	if roles := r.roles(); roles != "" {
+		lines = append(lines, "columns: "+roles)
+	}
+	lines = append(lines, "variables: "+abridge(r.Variables, 40))
+	const mostWarnings = 12
+	warnings := r.allWarnings()
+	for _, warning := range warnings[:min(len(warnings), mostWarnings)] {
+		lines = append(lines, "warning: "+warning)
+	}
+	if len(warnings) > mostWarnings {
+		lines = append(lines, fmt.Sprintf("geostray inspect shows %d more warnings", len(warnings)-mostWarnings))
+	}
+	for i, line := range lines {
+		lines[i] = printable(line)
+	}
+	return lines
+}
+
+func (r *Report) scope() string {
+	rows := 0
+	for _, period := range r.Periods {
+		rows += period.Stations
+	}
+	scope := "read " + plural(rows, "row")
+	if len(r.Files) > 1 {
+		scope += " from " + plural(len(r.Files), "file")
+	}
+	switch last := len(r.Periods) - 1; {
+	case last > 0:
+		scope += fmt.Sprintf(" in %d periods, %s to %s", last+1, r.Periods[0].Period, r.Periods[last].Period)
+	case last == 0 && r.Periods[0].Period != pipeline.Undated:
+		scope += " for " + string(r.Periods[0].Period)
+	}
+	return scope
+}
+
+// roles lists the columns of the first file that have one.
+func (r *Report) roles() string {
+	if len(r.Files) == 0 {
+		return ""
+	}
+	var roles []string
+	for _, c := range r.Files[0].Columns {
+		if c.Role != roleVariable && c.Role != roleIgnored {
+			roles = append(roles, c.Role+" = "+c.Name)
+		}
+	}
+	if r.Files[0].Projected {
+		roles = append(roles, "coordinates are projected")
+	}
+	return strings.Join(roles, ", ")
+}
+
+func (r *Report) allWarnings() []string {
+	files := r.Files
+	if r.Stations != nil {
+		files = append(slices.Clone(files), *r.Stations)
+	}
+	var warnings []string
+	for _, file := range files {
+		for _, warning := range file.Warnings {
+			warnings = append(warnings, file.Name+": "+warning)
+		}
+	}
+	return append(warnings, r.Warnings...)
+}

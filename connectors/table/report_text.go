@@ -1,0 +1,100 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+)
+
+// WriteText writes the whole report for a person.
+func (r *Report) WriteText(w io.Writer) error {
+	var text strings.Builder
+	for _, file := range r.Files {
+		file.writeText(&text, "")
+	}
+	if r.Stations != nil {
+		r.Stations.writeText(&text, "stations file ")
+	}
+	if len(r.Periods) > 0 {
+		rows := [][]string{{"PERIOD", "STATIONS", "COMPLETE", "NO POSITION"}}
+		for _, p := range r.Periods {
+			rows = append(rows, []string{cmp.Or(string(p.Period), "undated"), strconv.Itoa(p.Stations), strconv.Itoa(p.Complete), strconv.Itoa(p.Unplaced)})
+		}
+		writeRows(&text, rows)
+	}
+	for _, warning := range r.Warnings {
+		fmt.Fprintf(&text, "warning: %s\n", printable(warning))
+	}
+	_, err := io.WriteString(w, strings.TrimRight(text.String(), "\n")+"\n")
+	return err
+}
+
+func (f FileReport) writeText(text *strings.Builder, kind string) {
+	facts := []string{f.Format}
+	for _, fact := range [][2]string{{"", f.Encoding}, {"separator ", f.Separator}, {"decimal ", f.Decimal}} {
+		if fact[1] != "" {
+			facts = append(facts, fact[0]+fact[1])
+		}
+	}
+	if facts = append(facts, plural(f.Rows, "row")); f.Projected {
+		facts = append(facts, "projected coordinates")
+	}
+	fmt.Fprintf(text, "%s%s: %s\n", kind, printable(f.Name), strings.Join(facts, ", "))
+	for _, note := range f.Notes {
+		fmt.Fprintf(text, "note: %s\n", printable(note))
+	}
+	for _, warning := range f.Warnings {
+		fmt.Fprintf(text, "warning: %s\n", printable(warning))
+	}
+	text.WriteByte('\n')
+	rows := [][]string{{"COLUMN", "ROLE", "MISSING", "RANGE", "DETAIL"}}
+	for _, c := range f.Columns {
+		missing, extent := c.Numbers.texts()
+		rows = append(rows, []string{c.Name, c.Role, missing, extent, c.Detail})
+	}
+	writeRows(text, rows)
+}
+
+func (n *NumberReport) texts() (missing, extent string) {
+	if n == nil {
+		return "", ""
+	}
+	if missing = strconv.Itoa(n.Missing); n.Coded > 0 {
+		missing += fmt.Sprintf(" (%d coded)", n.Coded)
+	}
+	if n.Known > 0 {
+		extent = fmt.Sprintf("%.8g to %.8g", n.Min, n.Max)
+	}
+	return missing, extent
+}
+
+// writeRows writes aligned columns and an empty line.
+func writeRows(text *strings.Builder, rows [][]string) {
+	var aligned strings.Builder
+	table := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		for _, field := range row {
+			fmt.Fprint(table, printable(field), "\t")
+		}
+		fmt.Fprintln(table)
+	}
+	_ = table.Flush() // a builder never fails
+	for line := range strings.Lines(aligned.String()) {
+		text.WriteString(strings.TrimRight(line, " \n") + "\n")
+	}
+	text.WriteByte('\n')
+}
+
+// printable keeps a file's text from steering the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}

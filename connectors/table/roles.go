@@ -1,0 +1,254 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
+	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/connectors/table/internal/header"
+)
+
+// roles holds the columns that are no variables. Any may be nil, but x and y only together.
+type roles struct {
+	id, name, group *column
+	x, y, alt       *column
+	projected       bool
+	// dates is a column of periods, or those of year, month and day.
+	dates []*column
+}
+
+// assignRoles gives the columns that the options name their roles, and infers the others.
+func (s *sheet) assignRoles(list *stationList) error {
+	opt := s.opt
+	for _, setting := range []struct {
+		slot       **column
+		flag, name string
+		role       header.Role
+	}{
+		{&s.id, "id", opt.ID, header.ID}, {&s.name, "name", opt.Name, header.Name},
+		{&s.x, "lon", opt.Lon, header.Lon}, {&s.y, "lat", opt.Lat, header.Lat},
+		{&s.x, "x", opt.X, header.X}, {&s.y, "y", opt.Y, header.Y},
+		{&s.alt, "alt", opt.Alt, header.Alt}, {&s.group, "group-by", opt.GroupBy, roleGroup},
+	} {
+		if setting.name == "" {
+			continue
+		}
+		c, err := s.find(setting.name)
+		switch {
+		case err != nil:
+			return err
+		case c != nil:
+			*setting.slot = c
+			c.take(setting.role, "--"+setting.flag)
+		case list == nil || setting.role == header.ID || !list.has(setting.name):
+			return s.noColumn(setting.flag, setting.name)
+		}
+	}
+	s.projected = opt.X+opt.Y != ""
+	if err := s.assignDates(); err != nil || s.part != nil {
+		return cmp.Or(err, s.checkPair())
+	}
+	return s.inferRoles()
+}
+
+func (c *column) take(role header.Role, detail string) {
+	if c.role == "" || c.role == roleIgnored || c.role == roleGroup {
+		c.role, c.detail = string(role), detail
+	}
+}
+
+func (s *sheet) assignDates() error {
+	if s.opt.PeriodColumn == "" {
+		return nil
+	}
+	names := []string{s.opt.PeriodColumn}
+	if !s.has(names[0]) || strings.Contains(names[0], ",") && s.has(strings.Split(names[0], ",")[0]) {
+		names = strings.SplitN(names[0], ",", 3)
+	}
+	for i, name := range names {
+		c, err := s.find(name)
+		if c == nil {
+			return cmp.Or(err, s.noColumn("period-column", name))
+		}
+		role := header.Period
+		if len(names) > 1 {
+			role = []header.Role{header.Year, header.Month, header.Day}[i]
+		}
+		c.take(role, "--period-column")
+		s.dates = append(s.dates, c)
+	}
+	return nil
+}
+
+func (s *sheet) inferRoles() error {
+	var problems []error
+	infer := func(slot **column, role header.Role, flag string) {
+		if *slot == nil {
+			var err error
+			*slot, err = s.infer(role, flag)
+			problems = append(problems, err)
+		}
+	}
+	infer(&s.id, header.ID, "id")
+	infer(&s.name, header.Name, "name")
+	infer(&s.alt, header.Alt, "alt")
+	hasDegrees := len(s.candidates(header.Lon))+len(s.candidates(header.Lat)) > 0
+	hasPair := func(x, y header.Role) bool { return len(s.candidates(x)) > 0 && len(s.candidates(y)) > 0 }
+	if s.opt.Lon+s.opt.Lat == "" && !hasPair(header.Lon, header.Lat) && (hasPair(header.X, header.Y) || !hasDegrees && s.projected) {
+		s.projected = true
+	}
+	if s.projected {
+		infer(&s.x, header.X, "x")
+		infer(&s.y, header.Y, "y")
+	} else {
+		infer(&s.x, header.Lon, "lon")
+		infer(&s.y, header.Lat, "lat")
+		s.projected = s.table.Projected && s.opt.Lon == "" && s.x != nil && s.x.Name == frame.GeometryX
+	}
+	if s.name == nil {
+		s.inferNameAmongIDs()
+	}
+	if s.isLayer { // a layer has these columns even if its batch had not
+		s.name, s.alt = s.unlessEmpty(s.name), s.unlessEmpty(s.alt)
+	}
+	if s.dates == nil {
+		problems = append(problems, s.inferDates())
+	}
+	return cmp.Or(append(problems, s.checkPair())...)
+}
+
+// candidates returns the free columns whose names suggest the role, the surest first.
+func (s *sheet) candidates(role header.Role) []*column {
+	var found []*column
+	for _, c := range s.columns {
+		free := c.role == "" || c.role == roleGroup || role == header.Name && c == s.id && s.opt.ID != ""
+		if c.suggestion == role && free && !s.isOnlyVariable(c) {
+			found = append(found, c)
+		}
+	}
+	slices.SortStableFunc(found, func(a, b *column) int { return a.rank - b.rank })
+	return found
+}
+
+// isOnlyVariable reports whether the options claim the column, which keeps it
+// from any inferred role but one in the position.
+func (s *sheet) isOnlyVariable(c *column) bool {
+	if c.suggestion == header.Lon || c.suggestion == header.Lat || c.suggestion == header.Alt {
+		return false
+	}
+	claims := func(name string) bool { return name != "" && header.Key(name) == header.Key(c.Name) }
+	return slices.ContainsFunc(s.opt.Vars, claims) || claims(s.opt.VariableColumn) || claims(s.opt.ValueColumn)
+}
+
+// infer takes the surest column for a role, preferring one that is not empty.
+func (s *sheet) infer(role header.Role, flag string) (*column, error) {
+	found := s.candidates(role)
+	if len(found) == 0 {
+		return nil, nil
+	}
+	if filled := slices.IndexFunc(found, func(c *column) bool { return s.unlessEmpty(c) != nil }); filled > 0 {
+		found = found[filled:]
+	}
+	if len(found) > 1 && found[0].rank == found[1].rank && !s.sameCells(found[0], found[1]) {
+		return nil, fmt.Errorf("column %d, %s, and column %d, %s, could both be the %s: choose with --%s, or rename one",
+			s.number(found[0]), cell.Quote(found[0].Name), s.number(found[1]), cell.Quote(found[1].Name), role, flag)
+	}
+	found[0].take(role, "")
+	return found[0], nil
+}
+
+func (s *sheet) unlessEmpty(c *column) *column {
+	if c == nil {
+		return nil
+	}
+	if _, row := s.firstCell(c); row < 0 {
+		return nil
+	}
+	return c
+}
+
+// inferNameAmongIDs takes a column such as "station" for the name, if another holds the id.
+func (s *sheet) inferNameAmongIDs() {
+	for _, c := range s.candidates(header.ID) {
+		text, _ := s.firstCell(c)
+		if slices.Contains([]string{"station", "estacion", "site", "poste"}, c.key) && text != "" && !cell.IsNumber(text) {
+			c.take(header.Name, "")
+			s.name = c
+			return
+		}
+	}
+}
+
+// checkPair refuses half a position, unless a station list can give the whole.
+func (s *sheet) checkPair() error {
+	if (s.x == nil) == (s.y == nil) {
+		if s.x != nil && s.x == s.y {
+			return fmt.Errorf("column %s cannot be both coordinates", cell.Quote(s.x.Name))
+		}
+		return nil
+	}
+	if s.opt.Stations != nil {
+		cmp.Or(s.x, s.y).ignore("half a position")
+		s.x, s.y = nil, nil
+		return nil
+	}
+	lacking := "latitude: name it with --lat"
+	switch {
+	case s.projected && s.x == nil:
+		lacking = "x coordinate: name it with --x"
+	case s.projected:
+		lacking = "y coordinate: name it with --y"
+	case s.x == nil:
+		lacking = "longitude: name it with --lon"
+	}
+	return fmt.Errorf("beside %s there is no column for the %s. %s", cell.Quote(cmp.Or(s.x, s.y).Name), lacking, s.listColumns())
+}
+
+// inferDates looks for a column of periods or dates, and else for year, month and day.
+func (s *sheet) inferDates() error {
+	first := func(role header.Role) *column {
+		for _, c := range s.candidates(role) {
+			if s.unlessEmpty(c) != nil {
+				return c
+			}
+		}
+		return nil
+	}
+	year, month, day := first(header.Year), first(header.Month), first(header.Day)
+	whole := slices.Concat(s.candidates(header.Period), s.candidates(header.Month), s.candidates(header.Day))
+	if i := slices.IndexFunc(whole, s.holdsDates); i >= 0 {
+		whole[i].take(header.Period, "")
+		s.dates = whole[i : i+1]
+		return nil
+	}
+	if year != nil {
+		for _, c := range []*column{year, month, day} {
+			if c == nil {
+				break
+			}
+			c.take(c.suggestion, "")
+			s.dates = append(s.dates, c)
+		}
+		return nil
+	}
+	for _, c := range whole {
+		if text, row := s.firstCell(c); row >= 0 && s.opt.Period == "" && !strings.Contains(text, ":") {
+			return fmt.Errorf("%s: %s; or give the whole table one period with --period", s.at(c, row), notPeriod(text))
+		}
+	}
+	return nil
+}
+
+// holdsDates reports whether some cell near the top is a period or a date.
+func (s *sheet) holdsDates(c *column) bool {
+	_, first := s.firstCell(c)
+	for row := first; row >= 0 && row < min(first+10, s.table.Rows); row++ {
+		if _, _, ok := s.parseDate(c.Text(row)); ok {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,229 @@
+package table
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
+	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/connectors/table/internal/header"
+)
+
+// stationList is the file that gives positions, altitudes, names and neighborhoods by id.
+type stationList struct {
+	*sheet
+	keys []*column // those that may hold the ids, the likeliest first
+}
+
+// The results of a lookup that are no rows.
+const (
+	notListed = -1
+	unsure    = -2
+)
+
+func readStations(source Source, opt Options) (*stationList, error) {
+	opt.Sheet = ""
+	data, _, err := unpack(source.Data, opt.Limits.ofFrame())
+	if err != nil {
+		return nil, err
+	}
+	table, err := decode(data, opt)
+	if err != nil {
+		return nil, err
+	}
+	s := &sheet{source: source.Name, table: table, missing: newMissingValues(opt.Missing)}
+	s.index()
+	ifPresent := func(name string) string {
+		if name != "" && s.has(name) {
+			return name
+		}
+		return ""
+	}
+	if opt.StationsID != "" && !s.has(opt.StationsID) {
+		return nil, s.noColumn("stations-id", opt.StationsID)
+	}
+	s.opt = Options{
+		ID: cmp.Or(opt.StationsID, ifPresent(opt.ID)), Name: ifPresent(opt.Name), GroupBy: ifPresent(opt.GroupBy),
+		Lon: ifPresent(opt.Lon), Lat: ifPresent(opt.Lat), X: ifPresent(opt.X), Y: ifPresent(opt.Y), Alt: ifPresent(opt.Alt),
+		Decimal: opt.Decimal,
+	}
+	s.dates = []*column{} // a list has no periods to infer
+	if err := s.assignRoles(nil); err != nil {
+		return nil, err
+	}
+	list := &stationList{sheet: s, keys: []*column{s.id}}
+	if opt.StationsID == "" {
+		list.keys = slices.Concat(list.keys, s.candidates(header.ID), []*column{s.name})
+	}
+	if list.keys = slices.DeleteFunc(list.keys, isAbsent); len(list.keys) == 0 {
+		return nil, fmt.Errorf("no ids found: name their column with --stations-id. %s", s.listColumns())
+	}
+	position := slices.DeleteFunc([]*column{s.x, s.y, s.alt}, isAbsent)
+	s.parse(position)
+	if err := s.settleNumbers(position); err != nil {
+		return nil, err
+	}
+	return list, s.checkPositions()
+}
+
+func isAbsent(c *column) bool { return c == nil }
+
+// join fills in what a sheet lacks. Its own values come first.
+func (l *stationList) join(s *sheet) error {
+	ids := cmp.Or(s.id, s.name)
+	if ids == nil {
+		return errors.New("the stations file is joined by id, and this table has none: name its column with --id")
+	}
+	if s.x != nil && l.x != nil && s.projected != l.projected {
+		return fmt.Errorf("of this table and %s, one has degrees and the other projected coordinates", l.source)
+	}
+	key, found := l.bestMatch(s, ids)
+	rows, lost := make([]int, s.table.Rows), map[string]bool{}
+	s.joined, s.unsureIDs = true, map[string]bool{}
+	for row := range rows {
+		id := cell.Clean(ids.Text(row))
+		if rows[row] = found[id]; rows[row] == notListed {
+			lost[id] = true
+		} else if rows[row] == unsure && !s.unsureIDs[id] {
+			if s.unsureIDs[id] = true; len(s.unsureIDs) == 1 {
+				s.warnf("%s: %s fits stations at different places in %s and takes none of them: leave one in the list, or write the id as it has it", s.at(ids, row), cell.Quote(id), l.source)
+			}
+		}
+	}
+	if len(lost) == len(found) && s.x == nil {
+		return fmt.Errorf("no id of column %s, such as %s, is in column %s of %s, which has %s: set --id or --stations-id",
+			cell.Quote(ids.Name), cell.Quote(ids.Text(0)), cell.Quote(key.Name), l.source, cell.Quote(key.Text(0)))
+	}
+	if len(lost) > 0 {
+		s.warnf("%s lacks %s: %s", l.source, plural(len(lost), "station"), abridge(slices.Sorted(maps.Keys(lost)), 5))
+	}
+	s.notef("%d of %s found in column %q of %s", len(found)-len(lost)-len(s.unsureIDs), plural(len(found), "station"), key.Name, l.source)
+	if l.x != nil {
+		s.projected = l.projected
+	}
+	for _, pair := range []struct{ own, listed **column }{{&s.x, &l.x}, {&s.y, &l.y}, {&s.alt, &l.alt}, {&s.name, &l.name}, {&s.group, &l.group}} {
+		if *pair.listed != nil {
+			*pair.own = l.fill(s, *pair.own, *pair.listed, rows)
+		}
+	}
+	return nil
+}
+
+// bestMatch looks a sheet's ids up in the column of the list that has most of them.
+func (l *stationList) bestMatch(s *sheet, ids *column) (key *column, rows map[string]int) {
+	most := -1
+	for _, candidate := range l.keys {
+		find, found, matches := l.finder(candidate), map[string]int{}, 0
+		for row := range s.table.Rows {
+			id := cell.Clean(ids.Text(row))
+			if _, ok := found[id]; !ok {
+				if found[id] = find(id); found[id] != notListed {
+					matches++
+				}
+			}
+		}
+		if matches > most {
+			key, rows, most = candidate, found, matches
+		}
+		if most == len(rows) {
+			break
+		}
+	}
+	if key != l.id {
+		key.role, key.detail = string(header.ID), "has most of the table's ids (--stations-id)"
+	}
+	return key, rows
+}
+
+// finder returns a function that finds an id as it is written, or else
+// regardless of leading zeros and case.
+func (l *stationList) finder(key *column) func(id string) int {
+	exact, loose := map[string]int{}, map[string]int{}
+	enter := func(index map[string]int, id string, row int) {
+		if other, ok := index[id]; !ok {
+			index[id] = row
+		} else if other != unsure && !l.samePlace(row, other) {
+			index[id] = unsure
+		}
+	}
+	for row := range l.table.Rows {
+		if id := cell.Clean(key.Text(row)); id != "" {
+			enter(exact, id, row)
+			enter(loose, looseID(id), row)
+		}
+	}
+	return func(id string) int {
+		if row, ok := exact[id]; ok {
+			return row
+		}
+		if row, ok := loose[looseID(id)]; ok {
+			return row
+		}
+		return notListed
+	}
+}
+
+func looseID(id string) string {
+	if digits := strings.TrimSuffix(id, ".0"); cell.IsDigits(digits) {
+		return "0" + strings.TrimLeft(digits, "0")
+	}
+	return strings.ToLower(id)
+}
+
+func (l *stationList) samePlace(a, b int) bool {
+	return !slices.ContainsFunc([]*column{l.x, l.y, l.alt}, func(c *column) bool {
+		return c != nil && cmp.Compare(c.numbers[a], c.numbers[b]) != 0
+	})
+}
+
+// fill returns a column with the sheet's own cells, and the list's in their gaps.
+func (l *stationList) fill(s *sheet, own, listed *column, rows []int) *column {
+	filled := &column{Column: frame.Column{Name: cmp.Or(own, listed).Name}, role: listed.role}
+	if own == nil {
+		own = &column{Column: frame.Strings("", nil), numbers: slices.Repeat([]float64{math.NaN()}, len(rows))}
+	}
+	filled.census.words = own.census.words
+	if listed.numbers == nil {
+		filled.Text = func(row int) string {
+			if text := own.Text(row); text != "" || rows[row] < 0 {
+				return text
+			}
+			return listed.Text(rows[row])
+		}
+		return filled
+	}
+	filled.Text, filled.numbers = own.Text, slices.Clone(own.numbers)
+	for row, value := range filled.numbers {
+		if !s.missing.isKnown(value) && rows[row] >= 0 && !math.IsNaN(listed.numbers[rows[row]]) {
+			filled.numbers[row] = listed.numbers[rows[row]]
+		}
+	}
+	return filled
+}
+
+// joinWarnings names the selected stations that the list could not place.
+func (sel *selection) joinWarnings() []string {
+	ids := map[string]bool{}
+	var warnings []string
+	for _, in := range sel.spans {
+		if in.part != nil {
+			warnings = append(warnings, in.part.Warnings...)
+		}
+		for i := 0; i < len(in.rows) && len(in.unsureIDs) > 0; i++ {
+			for _, c := range []*column{in.id, in.name} {
+				if c != nil && in.unsureIDs[cell.Clean(c.Text(int(in.rows[i])))] {
+					ids[cell.Clean(c.Text(int(in.rows[i])))] = true
+				}
+			}
+		}
+	}
+	if len(ids) > 0 {
+		warnings = append(warnings, "ids that fit several places in the stations file took none: "+abridge(slices.Sorted(maps.Keys(ids)), 5))
+	}
+	return warnings
+}

@@ -1,0 +1,143 @@
+package table
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
+	"github.com/geostray/geostray/connectors/table/internal/header"
+)
+
+// readVariables settles the variables, and parses them and the position.
+func (s *sheet) readVariables() error {
+	candidates, err := s.namedVariables()
+	if err != nil {
+		return err
+	}
+	named := len(s.opt.Vars) > 0 || s.part != nil
+	for _, c := range s.columns {
+		if c.role != "" || c.variable != "" {
+			continue
+		}
+		if reason := s.whyNoVariable(c, named); reason != "" {
+			c.ignore(reason)
+		} else {
+			candidates = append(candidates, c)
+		}
+	}
+	position := slices.DeleteFunc([]*column{s.x, s.y, s.alt}, func(c *column) bool { return c == nil })
+	others := slices.DeleteFunc(slices.Clone(candidates), func(c *column) bool { return slices.Contains(position, c) })
+	s.parse(append(others, position...))
+	if !named {
+		if candidates, err = s.numericOf(candidates); err != nil {
+			return err
+		}
+	}
+	s.variables = candidates
+	for _, c := range s.variables {
+		c.take(roleVariable, "")
+		if named && s.part == nil && c.census.numbers == 0 && c.census.words > 1 {
+			return fmt.Errorf("%s: %s is no number, nor is any other cell of this variable (--vars)", s.at(c, c.census.firstWord), cell.Quote(c.Text(c.census.firstWord)))
+		}
+	}
+	return s.settleNumbers(slices.Concat(position, slices.DeleteFunc(slices.Clone(s.variables), func(c *column) bool { return slices.Contains(position, c) })))
+}
+
+// namedVariables returns the columns that the options or a Part name as variables.
+func (s *sheet) namedVariables() ([]*column, error) {
+	wanted := s.publishedVariables()
+	for _, name := range s.opt.Vars {
+		wanted = append(wanted, variableColumn{name, name})
+	}
+	var found []*column
+	for _, want := range wanted {
+		c, err := s.find(want.Column)
+		switch {
+		case err != nil:
+			return nil, err
+		case c == nil: // another file may have it
+		case c.variable != "":
+			return nil, fmt.Errorf("%q and %q are the same column (--vars)", c.variable, want.Name)
+		default:
+			c.variable, c.key = want.Name, "="+want.Name
+			found = append(found, c)
+		}
+	}
+	return found, nil
+}
+
+// whyNoVariable tells from its name why a column without a role is no variable.
+func (s *sheet) whyNoVariable(c *column, named bool) string {
+	switch role := c.suggestion; {
+	case role == header.Bookkeeping:
+		return "bookkeeping"
+	case (role == header.X || role == header.Y) && len(s.candidates(header.X))*len(s.candidates(header.Y)) == 0 && !s.hasIgnored(header.X, header.Y):
+		// Alone, x or y is as good a name as any.
+	case role != "":
+		return "looks like a further " + string(role)
+	case header.IsQuality(c.Name):
+		return "quality flag"
+	}
+	if named {
+		return "not among the variables"
+	}
+	return ""
+}
+
+func (s *sheet) hasIgnored(roles ...header.Role) bool {
+	return slices.ContainsFunc(s.columns, func(c *column) bool { return c.role == roleIgnored && slices.Contains(roles, c.suggestion) })
+}
+
+// numberWithUnit matches cells such as "12.5 °C" and "80%".
+var numberWithUnit = regexp.MustCompile(`^[-−(]?\d+(?:[.,]\d+)? ?(?:[%°℃)]|mm$|cm$|m$|hPa$|m/s$|km/h$)`)
+
+// numericOf keeps the parsed columns that hold measurements, and names them.
+func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
+	byKey := map[string]*column{}
+	for _, c := range candidates {
+		byKey[c.key] = c
+	}
+	var kept []*column
+	seen := map[string]bool{}
+	for _, c := range candidates {
+		switch {
+		case c.census.numbers == 0 && c.census.words == 0:
+			c.ignore("empty")
+		case c.census.numbers < c.census.distinctWords:
+			c.ignore("text")
+			if text := c.Text(c.census.firstWord); numberWithUnit.MatchString(text) {
+				s.warnf("%s: %s is no plain number, so the column is not a variable", s.at(c, c.census.firstWord), cell.Quote(text))
+			}
+		case ratesAnother(c, byKey):
+			c.ignore("quality flag")
+		case seen[c.key]:
+			if _, err := s.find(c.Name); err != nil {
+				return nil, err
+			}
+			c.ignore("a copy")
+		default:
+			seen[c.key], kept = true, append(kept, c)
+			if c.variable = header.WithoutUnit(c.Name); c.key[0] == '=' {
+				c.variable = c.Name
+			}
+		}
+		if c.variable == "" {
+			c.numbers = nil
+		}
+	}
+	return kept, nil
+}
+
+// ratesAnother reports whether a column is like QTX or NBTX beside TX: a
+// quality code, or the count of days behind a value.
+func ratesAnother(c *column, byKey map[string]*column) bool {
+	for prefix, highest := range map[string]float64{"q": 9, "nb": 366} {
+		if rated, ok := strings.CutPrefix(c.key, prefix); ok && byKey[rated] != nil {
+			return !slices.ContainsFunc(c.numbers, func(v float64) bool { return v > highest || v > math.Floor(v) })
+		}
+	}
+	return false
+}
