@@ -1,8 +1,6 @@
 package layerfile
 
 import (
-	"bufio"
-	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -10,47 +8,48 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
-	"github.com/apache/arrow/go/v17/arrow/memory"
 )
 
-// writeArrow writes an IPC file. It is not compressed, so that it can be
-// mapped into memory and read by every Arrow library.
-func (t *table) writeArrow(w io.Writer) error {
-	schema, buffered := t.arrowSchema(), bufio.NewWriter(w)
-	writer, err := ipc.NewFileWriter(&tellWriter{w: buffered}, ipc.WithSchema(schema))
-	if err != nil {
-		return err
-	}
-	builder := array.NewRecordBuilder(memory.DefaultAllocator, schema)
-	defer builder.Release()
-	for _, block := range t.blocks(rowsPerGroup) {
-		_ = inParallel(schema.NumFields(), func(column int) error {
-			fillColumn(builder.Field(column), column, block)
-			return nil
-		})
-		record := builder.NewRecord()
-		err := writer.Write(record)
-		record.Release()
-		if err != nil {
-			return cmp.Or(buffered.Flush(), err)
-		}
-	}
-	err = writer.Close()
-	return cmp.Or(buffered.Flush(), err) // Flush repeats a write error without Arrow's wording
+// arrowEncoder writes an IPC file with a record batch for each block. It is not
+// compressed, so that it can be mapped into memory and read by every Arrow library.
+type arrowEncoder struct {
+	builder *array.RecordBuilder
+	writer  *ipc.FileWriter
 }
 
-func (t *table) arrowSchema() *arrow.Schema {
+func newArrowEncoder(w io.Writer, l *layout) (encoder, error) {
+	schema := arrowSchema(l)
+	writer, err := ipc.NewFileWriter(&tellWriter{w: w}, ipc.WithSchema(schema))
+	return &arrowEncoder{array.NewRecordBuilder(&recycler{}, schema), writer}, err
+}
+
+func (e *arrowEncoder) encode(rows block) error {
+	_ = inParallel(len(e.builder.Fields()), func(column int) error {
+		fillColumn(e.builder.Field(column), column, rows)
+		return nil
+	})
+	record := e.builder.NewRecord()
+	defer record.Release()
+	return e.writer.Write(record)
+}
+
+func (e *arrowEncoder) finish() error {
+	e.builder.Release()
+	return e.writer.Close()
+}
+
+func arrowSchema(l *layout) *arrow.Schema {
 	types := [...]arrow.DataType{
 		textKind:   arrow.BinaryTypes.String,
 		numberKind: arrow.PrimitiveTypes.Float64,
 		flagKind:   arrow.FixedWidthTypes.Boolean,
 	}
 	var fields []arrow.Field
-	for _, field := range t.fields {
+	for _, field := range l.fields {
 		fields = append(fields, arrow.Field{Name: field.name, Type: types[field.kind], Nullable: true})
 	}
 	crs := `{"crs":"OGC:CRS84","crs_type":"authority_code"}`
-	if t.projected {
+	if l.projected {
 		crs = `{}` // in GeoArrow, an absent crs is unknown
 	}
 	fields = append(fields, arrow.Field{
@@ -63,17 +62,17 @@ func (t *table) arrowSchema() *arrow.Schema {
 	return arrow.NewSchema(fields, &metadata)
 }
 
-func fillColumn(builder array.Builder, column int, block []span) {
-	builder.Reserve(rowsIn(block))
+func fillColumn(builder array.Builder, column int, rows block) {
+	builder.Reserve(rows.len())
 	switch builder := builder.(type) {
 	case *array.StringBuilder:
-		fill(builder, block, func(p *part, row int) (string, bool) { return p.text(column, row) })
+		fill(builder, rows, func(p *part, row int) (string, bool) { return p.text(column, row) })
 	case *array.Float64Builder:
-		fill(builder, block, func(p *part, row int) (float64, bool) { return p.number(column, row) })
+		fill(builder, rows, func(p *part, row int) (float64, bool) { return p.number(column, row) })
 	case *array.BooleanBuilder:
-		fill(builder, block, func(p *part, row int) (bool, bool) { return p.flag(column, row) })
+		fill(builder, rows, func(p *part, row int) (bool, bool) { return p.flag(column, row) })
 	case *array.StructBuilder:
-		fillPoints(builder, block)
+		fillPoints(builder, rows)
 	}
 }
 
@@ -83,8 +82,8 @@ type valueBuilder[T any] interface {
 	AppendNull()
 }
 
-func fill[T any](builder valueBuilder[T], block []span, read func(p *part, row int) (T, bool)) {
-	for _, span := range block {
+func fill[T any](builder valueBuilder[T], rows block, read func(p *part, row int) (T, bool)) {
+	for _, span := range rows {
 		for row := span.from; row < span.to; row++ {
 			if value, known := read(span.part, row); known {
 				builder.Append(value)
@@ -96,10 +95,10 @@ func fill[T any](builder valueBuilder[T], block []span, read func(p *part, row i
 }
 
 // fillPoints makes a missing point null as a whole: GeoArrow forbids null coordinates.
-func fillPoints(points *array.StructBuilder, block []span) {
+func fillPoints(points *array.StructBuilder, rows block) {
 	xs, ys := points.FieldBuilder(0).(*array.Float64Builder), points.FieldBuilder(1).(*array.Float64Builder)
-	valid := make([]bool, 0, rowsIn(block))
-	for _, span := range block {
+	valid := make([]bool, 0, rows.len())
+	for _, span := range rows {
 		for row := span.from; row < span.to; row++ {
 			x, y, known := span.position(row)
 			if !known {

@@ -10,35 +10,45 @@ import (
 	"unicode/utf8"
 )
 
-// writeCSV writes RFC 4180 with \n line ends. The position follows the columns that name the row.
-func (t *table) writeCSV(w io.Writer) error {
-	naming := 0
-	for naming < len(t.fields) && slices.Contains([]string{"period", "id", "name"}, t.fields[naming].name) {
-		naming++
+// csvEncoder writes RFC 4180 with \n line ends.
+type csvEncoder struct {
+	textWriter
+	fields []field
+	naming int // how many columns name the row; the position follows them
+}
+
+func newCSVEncoder(w io.Writer, l *layout) (encoder, error) {
+	e := &csvEncoder{textWriter: textWriter{w: w}, fields: l.fields}
+	for e.naming < len(l.fields) && slices.Contains([]string{"period", "id", "name"}, l.fields[e.naming].name) {
+		e.naming++
 	}
-	x, y := t.axisNames()
+	x, y := l.axisNames()
 	var header []byte
-	for _, field := range slices.Insert(slices.Clone(t.fields), naming, field{name: x}, field{name: y}) {
+	for _, field := range slices.Insert(slices.Clone(l.fields), e.naming, field{name: x}, field{name: y}) {
 		header = append(appendCSVText(header, field.name), ',')
 	}
-	if _, err := w.Write(endLine(header)); err != nil {
-		return err
+	_, err := w.Write(endLine(header))
+	return e, err
+}
+
+func (e *csvEncoder) encode(rows block) error { return e.writeRows(rows, e.appendLine) }
+
+func (e *csvEncoder) finish() error { return nil }
+
+func (e *csvEncoder) appendLine(text []byte, p *part, row int) []byte {
+	text = e.appendCells(text, p, row, 0, e.naming)
+	if x, y, known := p.position(row); known {
+		text = append(appendNumber(append(appendNumber(text, x), ','), y), ',')
+	} else {
+		text = append(text, ",,"...)
 	}
-	return t.writeRows(w, func(text []byte, p *part, row int) []byte {
-		text = t.appendCells(text, p, row, 0, naming)
-		if x, y, known := p.position(row); known {
-			text = append(appendNumber(append(appendNumber(text, x), ','), y), ',')
-		} else {
-			text = append(text, ",,"...)
-		}
-		return endLine(t.appendCells(text, p, row, naming, len(t.fields)))
-	})
+	return endLine(e.appendCells(text, p, row, e.naming, len(e.fields)))
 }
 
 // appendCells appends a range of a row's columns, each with a comma behind it.
-func (t *table) appendCells(text []byte, p *part, row, from, to int) []byte {
+func (e *csvEncoder) appendCells(text []byte, p *part, row, from, to int) []byte {
 	for column := from; column < to; column++ {
-		switch t.fields[column].kind {
+		switch e.fields[column].kind {
 		case textKind:
 			if value, known := p.text(column, row); known {
 				text = appendCSVText(text, value)

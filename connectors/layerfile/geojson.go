@@ -27,22 +27,20 @@ func collectionStart(projected bool, members string) string {
 	return `{"type":"FeatureCollection","` + versionKey + `":` + formatVersion + `,` + members + `"features":[` + "\n"
 }
 
-func (t *table) writeGeoJSON(w io.Writer) error {
-	if _, err := io.WriteString(w, collectionStart(t.projected, "")); err != nil {
-		return err
-	}
-	encoder := t.featureEncoder()
-	first := slices.IndexFunc(t.parts, func(p *part) bool { return len(p.x) > 0 })
-	err := t.writeRows(w, func(text []byte, p *part, row int) []byte {
-		if row > 0 || p != t.parts[first] {
-			text = append(text, featureSeparator...)
-		}
-		return encoder.append(text, p, row)
-	})
-	if err != nil {
-		return err
-	}
-	_, err = io.WriteString(w, collectionEnd)
+type geoJSONEncoder struct {
+	textWriter
+	features featureEncoder
+}
+
+func newGeoJSONEncoder(w io.Writer, l *layout) (encoder, error) {
+	_, err := io.WriteString(w, collectionStart(l.projected, ""))
+	return &geoJSONEncoder{textWriter{w: w, separator: featureSeparator}, newFeatureEncoder(l)}, err
+}
+
+func (e *geoJSONEncoder) encode(rows block) error { return e.writeRows(rows, e.features.append) }
+
+func (e *geoJSONEncoder) finish() error {
+	_, err := io.WriteString(e.w, collectionEnd)
 	return err
 }
 
@@ -52,15 +50,15 @@ type featureEncoder struct {
 	keys   [][]byte // what precedes each field's value
 }
 
-func (t *table) featureEncoder() featureEncoder {
-	keys := make([][]byte, len(t.fields))
-	for i, field := range t.fields {
+func newFeatureEncoder(l *layout) featureEncoder {
+	keys := make([][]byte, len(l.fields))
+	for i, field := range l.fields {
 		if i > 0 {
 			keys[i] = []byte{','}
 		}
 		keys[i] = append(appendJSONString(keys[i], field.name), ':')
 	}
-	return featureEncoder{t.fields, keys}
+	return featureEncoder{l.fields, keys}
 }
 
 func (e featureEncoder) append(text []byte, p *part, row int) []byte {
@@ -98,13 +96,14 @@ func (e featureEncoder) appendValue(text []byte, p *part, column, row int) []byt
 // the highest scores first. Its member "flagged" counts them. If they would take
 // more than maxBytes, it holds the first that fit, and "truncated" is true.
 func Flagged(layer *pipeline.Layer, maxBytes int) ([]byte, error) {
-	table, err := tableOf(layer)
-	if err != nil {
+	var l layout
+	stations := &part{layer.Batch.X, layer.Batch.Y, layer.Columns()}
+	if err := l.extend(stations.columns, layer.Batch.Projected); err != nil {
 		return nil, err
 	}
-	rows, encoder := flaggedRows(layer.Verdicts), table.featureEncoder()
+	rows, encoder := flaggedRows(layer.Verdicts), newFeatureEncoder(&l)
 	start := func(truncated bool) string {
-		return collectionStart(table.projected, fmt.Sprintf(`"flagged":%d,"truncated":%t,`, len(rows), truncated))
+		return collectionStart(l.projected, fmt.Sprintf(`"flagged":%d,"truncated":%t,`, len(rows), truncated))
 	}
 	room := maxBytes - len(start(false)) - len(collectionEnd)
 	if room < 0 {
@@ -117,7 +116,7 @@ func Flagged(layer *pipeline.Layer, maxBytes int) ([]byte, error) {
 		if i > 0 {
 			features = append(features, featureSeparator...)
 		}
-		if features = encoder.append(features, table.parts[0], row); len(features) > room {
+		if features = encoder.append(features, stations, row); len(features) > room {
 			features, truncated = features[:fitting], true
 			break
 		}

@@ -50,42 +50,30 @@ func FormatOf(path string) (Format, bool) {
 }
 
 // Write writes the stations of the layers as one table with the union of their
-// columns. It streams, and does not close w.
+// columns. It does not close w.
 func Write(w io.Writer, format Format, layers ...*pipeline.Layer) error {
-	table, err := tableOf(layers...)
-	if err != nil {
-		return err
+	writer := NewWriter(w, format)
+	for _, layer := range layers {
+		if err := writer.schema.extend(layer.Columns(), layer.Batch.Projected); err != nil {
+			return err
+		}
 	}
-	return table.write(w, format)
+	for _, layer := range layers {
+		if err := writer.Add(layer); err != nil {
+			return err
+		}
+	}
+	return writer.Close()
 }
 
 // WriteTable is [Write] for any table of points. The columns' functions are
 // called from several goroutines.
 func WriteTable(w io.Writer, format Format, x, y []float64, projected bool, columns []pipeline.Column) error {
-	table := &table{projected: projected}
-	if err := table.add(x, y, columns); err != nil {
+	writer := NewWriter(w, format)
+	if err := writer.add(x, y, projected, columns); err != nil {
 		return err
 	}
-	return table.write(w, format)
-}
-
-func (t *table) write(w io.Writer, format Format) (err error) {
-	switch format {
-	case GeoJSON:
-		err = t.writeGeoJSON(w)
-	case Parquet:
-		err = t.writeParquet(w)
-	case Arrow:
-		err = t.writeArrow(w)
-	case CSV:
-		err = t.writeCSV(w)
-	default:
-		return fmt.Errorf("%q is not a layer format", format)
-	}
-	if err != nil {
-		return fmt.Errorf("write %s: %w", format, err)
-	}
-	return nil
+	return writer.Close()
 }
 
 // File is one file of a layer, in memory.
@@ -96,25 +84,24 @@ type File struct {
 
 // Files returns the five files of a period.
 func Files(layer *pipeline.Layer) ([]File, error) {
-	table, err := tableOf(layer)
-	if err != nil {
-		return nil, err
+	stations := func(format Format) func(io.Writer) error {
+		return func(w io.Writer) error { return Write(w, format, layer) }
 	}
 	recipes := []struct {
 		name, mediaType string
 		write           func(io.Writer) error
 	}{
-		{"stations.geojson", "application/geo+json", table.writeGeoJSON},
-		{"stations.parquet", "application/vnd.apache.parquet", table.writeParquet},
-		{"stations.arrow", "application/vnd.apache.arrow.file", table.writeArrow},
+		{"stations.geojson", "application/geo+json", stations(GeoJSON)},
+		{"stations.parquet", "application/vnd.apache.parquet", stations(Parquet)},
+		{"stations.arrow", "application/vnd.apache.arrow.file", stations(Arrow)},
 		{"neighborhoods.geojson", "application/geo+json", func(w io.Writer) error { return WriteNeighborhoods(w, layer) }},
 		{"model.json", "application/json", func(w io.Writer) error { return WriteModels(w, layer) }},
 	}
 	files := make([]File, len(recipes))
-	err = inParallel(len(recipes), func(i int) error {
+	err := inParallel(len(recipes), func(i int) error {
 		var data bytes.Buffer
 		if err := recipes[i].write(&data); err != nil {
-			return fmt.Errorf("write %s: %w", recipes[i].name, err)
+			return fmt.Errorf("%s: %w", recipes[i].name, err)
 		}
 		files[i] = File{recipes[i].name, recipes[i].mediaType, data.Bytes()}
 		return nil

@@ -35,7 +35,7 @@ func TestAllFormatsHoldTheSameValues(t *testing.T) {
 
 // longTable spans two row groups, and several pages in its text column.
 func longTable(format Format) (data []byte, want []record) {
-	x := make([]float64, rowsPerGroup+700)
+	x := make([]float64, rowsPerBlock+700)
 	name := func(row int) string { return strings.Repeat("ab", row%40) }
 	for row := range x {
 		x[row] = float64(row) / 1024
@@ -56,6 +56,23 @@ func TestLongTablesAreWholeAndTheSameOnAnyCoreCount(t *testing.T) {
 		runtime.GOMAXPROCS(5)
 		if again, _ := longTable(format); !bytes.Equal(again, long) || !bytes.Equal(encode(t, format, awkwardLayers()...), wide) {
 			t.Errorf("%s differs between one core and five", format)
+		}
+	}
+}
+
+func TestWriterTakesItsColumnsFromTheFirstLayer(t *testing.T) {
+	layers := []*pipeline.Layer{sampleLayer("2023", 700, "t", "rr"), sampleLayer("2024", 900, "rr")}
+	for _, format := range formats {
+		var data bytes.Buffer
+		writer := NewWriter(&data, format)
+		must(0, errors.Join(writer.Add(layers[0]), writer.Add(layers[1]), writer.Close()))
+		if !bytes.Equal(data.Bytes(), encode(t, format, layers...)) {
+			t.Errorf("%s differs from Write's", format)
+		}
+		writer = NewWriter(io.Discard, format)
+		must(0, writer.Add(layers[1]))
+		if err := writer.Add(layers[0]); err == nil || !strings.Contains(err.Error(), `"t"`) || writer.Close() == nil {
+			t.Errorf("%s: got %v, want the new column refused for good", format, err)
 		}
 	}
 }

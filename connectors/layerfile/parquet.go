@@ -1,12 +1,12 @@
 package layerfile
 
 import (
-	"bufio"
 	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"io"
 	"math"
+	"unsafe"
 
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/compress"
@@ -15,48 +15,71 @@ import (
 )
 
 const (
-	// rowsPerGroup bounds the memory of writing: one row group is held at a time.
-	rowsPerGroup = 1 << 16
 	// rowsPerBatch is how many values go to a column's encoder at a time.
-	rowsPerBatch = 1024
+	rowsPerBatch = 512
+	// pageSize keeps a page in the processor's cache while it is compressed.
+	pageSize = 24 << 10
 )
 
-func (t *table) writeParquet(w io.Writer) error {
-	root, err := t.parquetSchema()
-	if err != nil {
-		return err
-	}
-	geo, err := t.geoMetadata()
-	if err != nil {
-		return err
-	}
-	buffered := bufio.NewWriter(w)
-	sink := &stickyWriter{w: buffered}
-	writer := file.NewParquetWriter(sink, root, file.WithWriterProps(parquet.NewWriterProperties(
-		parquet.WithCompression(compress.Codecs.Snappy), // the one codec that all readers have
-		parquet.WithDictionaryDefault(false),            // with dictionaries, the footer's order varies from run to run
-		parquet.WithStatsFor(geometryColumn, false),
-		parquet.WithCreatedBy("geostray"),
-	)))
-	for _, block := range t.blocks(rowsPerGroup) {
-		if err := cmp.Or(t.writeRowGroup(writer.AppendBufferedRowGroup(), block), sink.err); err != nil {
-			return err
-		}
-	}
-	return cmp.Or(
-		writer.AppendKeyValueMetadata("geo", geo),
-		writer.AppendKeyValueMetadata(versionKey, formatVersion),
-		writer.FlushWithFooter(), // Close would hide its error
-		writer.Close(),
-		buffered.Flush(),
-	)
+// parquetEncoder writes a row group for each block.
+type parquetEncoder struct {
+	*layout
+	sink   stickyWriter
+	writer *file.Writer
+	bbox   []float64 // the least x and y and the greatest; nil until a row has a position
 }
 
-func (t *table) parquetSchema() (*schema.GroupNode, error) {
+func newParquetEncoder(w io.Writer, l *layout) (encoder, error) {
+	root, err := parquetSchema(l.fields)
+	if err != nil {
+		return nil, err
+	}
+	e := &parquetEncoder{layout: l, sink: stickyWriter{w: w}}
+	e.writer = file.NewParquetWriter(&e.sink, root, file.WithWriterProps(parquet.NewWriterProperties(
+		parquet.WithCompression(compress.Codecs.Snappy), // the one codec that all readers have
+		parquet.WithDictionaryDefault(false),            // an overflowing dictionary makes the footer vary from run to run
+		parquet.WithStatsFor(geometryColumn, false),
+		parquet.WithDataPageSize(pageSize),
+		parquet.WithAllocator(&recycler{}),
+		parquet.WithCreatedBy("geostray"),
+	)))
+	return e, e.sink.err
+}
+
+func (e *parquetEncoder) finish() error {
+	geo, err := e.geoMetadata()
+	if err != nil {
+		return err
+	}
+	err = cmp.Or(
+		e.writer.AppendKeyValueMetadata("geo", geo),
+		e.writer.AppendKeyValueMetadata(versionKey, formatVersion),
+		e.writer.FlushWithFooter(), // Close would hide its error
+		e.writer.Close(),
+	)
+	return cmp.Or(e.sink.err, err)
+}
+
+// stickyWriter keeps the first error to itself and drops what follows. Arrow's
+// Parquet writer panics on some write errors, swallows others, and closes any
+// writer that has a Close method.
+type stickyWriter struct {
+	w   io.Writer
+	err error
+}
+
+func (s *stickyWriter) Write(data []byte) (int, error) {
+	if s.err == nil {
+		_, s.err = s.w.Write(data)
+	}
+	return len(data), nil
+}
+
+func parquetSchema(fields []field) (*schema.GroupNode, error) {
 	const noID, noLength = -1, -1
 	optional := parquet.Repetitions.Optional
 	var nodes schema.FieldList
-	for _, field := range t.fields {
+	for _, field := range fields {
 		switch field.kind {
 		case textKind:
 			node, err := schema.NewPrimitiveNodeLogical(field.name, optional, schema.StringLogicalType{}, parquet.Types.ByteArray, noLength, noID)
@@ -75,15 +98,15 @@ func (t *table) parquetSchema() (*schema.GroupNode, error) {
 }
 
 // geoMetadata returns the description of the geometry that GeoParquet 1.1 asks for.
-func (t *table) geoMetadata() (string, error) {
+func (e *parquetEncoder) geoMetadata() (string, error) {
 	type column struct {
 		Encoding      string          `json:"encoding"`
 		GeometryTypes []string        `json:"geometry_types"`
 		CRS           json.RawMessage `json:"crs,omitempty"` // absent means longitude and latitude, null unknown
 		BBox          []float64       `json:"bbox,omitempty"`
 	}
-	geometry := column{Encoding: "WKB", GeometryTypes: []string{"Point"}, BBox: t.bbox()}
-	if t.projected {
+	geometry := column{Encoding: "WKB", GeometryTypes: []string{"Point"}, BBox: e.bbox}
+	if e.projected {
 		geometry.CRS = json.RawMessage("null")
 	}
 	text, err := json.Marshal(struct {
@@ -94,24 +117,9 @@ func (t *table) geoMetadata() (string, error) {
 	return string(text), err
 }
 
-// bbox returns the least x and y and the greatest, or nil if no row has a position.
-func (t *table) bbox() []float64 {
-	var box []float64
-	for _, part := range t.parts {
-		for row := range part.x {
-			switch x, y, known := part.position(row); {
-			case known && box == nil:
-				box = []float64{x, y, x, y}
-			case known:
-				box[0], box[1], box[2], box[3] = min(box[0], x), min(box[1], y), max(box[2], x), max(box[3], y)
-			}
-		}
-	}
-	return box
-}
-
-// writeRowGroup encodes and compresses the columns side by side.
-func (t *table) writeRowGroup(group file.BufferedRowGroupWriter, block []span) error {
+// encode encodes and compresses the columns side by side.
+func (e *parquetEncoder) encode(rows block) error {
+	group := e.writer.AppendBufferedRowGroup()
 	err := inParallel(group.NumColumns(), func(column int) error {
 		chunk, err := group.Column(column)
 		if err != nil {
@@ -119,35 +127,51 @@ func (t *table) writeRowGroup(group file.BufferedRowGroupWriter, block []span) e
 		}
 		switch chunk := chunk.(type) {
 		case *file.Float64ColumnChunkWriter:
-			return writeChunk(chunk, block, func(p *part, row int) (float64, bool) { return p.number(column, row) })
+			return writeChunk(chunk, rows, func(p *part, row int) (float64, bool) { return p.number(column, row) })
 		case *file.BooleanColumnChunkWriter:
-			return writeChunk(chunk, block, func(p *part, row int) (bool, bool) { return p.flag(column, row) })
+			return writeChunk(chunk, rows, func(p *part, row int) (bool, bool) { return p.flag(column, row) })
 		case *file.ByteArrayColumnChunkWriter:
-			var slab slab
-			if column == len(t.fields) {
-				return writeChunk(chunk, block, slab.point)
+			if column == len(e.fields) {
+				return e.writePoints(chunk, rows)
 			}
-			return writeChunk(chunk, block, func(p *part, row int) (parquet.ByteArray, bool) {
+			return writeChunk(chunk, rows, func(p *part, row int) (parquet.ByteArray, bool) {
 				text, known := p.text(column, row)
-				return append(slab.take(len(text)), text...), known
+				return unsafe.Slice(unsafe.StringData(text), len(text)), known // the writer only reads it
 			})
 		}
 		panic("layerfile: a column of no known type")
 	})
-	return cmp.Or(err, group.Close())
+	return cmp.Or(err, group.Close(), e.sink.err)
+}
+
+// writePoints writes the positions as well-known binary, and notes their extent.
+func (e *parquetEncoder) writePoints(chunk chunkWriter[parquet.ByteArray], rows block) error {
+	const littleEndianPoint = "\x01\x01\x00\x00\x00"
+	var batch [rowsPerBatch][len(littleEndianPoint) + 16]byte
+	return writeChunk(chunk, rows, func(p *part, row int) (parquet.ByteArray, bool) {
+		x, y, known := p.position(row)
+		if !known {
+			return nil, false
+		}
+		if e.bbox == nil {
+			e.bbox = []float64{x, y, x, y}
+		}
+		e.bbox[0], e.bbox[1], e.bbox[2], e.bbox[3] = min(e.bbox[0], x), min(e.bbox[1], y), max(e.bbox[2], x), max(e.bbox[3], y)
+		wkb := append(batch[row%rowsPerBatch][:0], littleEndianPoint...)
+		wkb = binary.LittleEndian.AppendUint64(wkb, math.Float64bits(x))
+		return binary.LittleEndian.AppendUint64(wkb, math.Float64bits(y)), true
+	})
 }
 
 // chunkWriter writes one column of a row group.
 type chunkWriter[T any] interface {
 	WriteBatch(values []T, definitionLevels, repetitionLevels []int16) (int64, error)
-	EstimatedBufferedValueBytes() int64
-	FlushCurrentPage() error
 }
 
-func writeChunk[T any](chunk chunkWriter[T], block []span, read func(p *part, row int) (T, bool)) error {
-	size := min(rowsIn(block), rowsPerBatch)
+func writeChunk[T any](chunk chunkWriter[T], rows block, read func(p *part, row int) (T, bool)) error {
+	size := min(rows.len(), rowsPerBatch)
 	values, levels := make([]T, 0, size), make([]int16, 0, size)
-	for _, span := range block {
+	for _, span := range rows {
 		for from := span.from; from < span.to; from += rowsPerBatch {
 			values, levels = values[:0], levels[:0]
 			for row := from; row < min(from+rowsPerBatch, span.to); row++ {
@@ -162,38 +186,5 @@ func writeChunk[T any](chunk chunkWriter[T], block []span, read func(p *part, ro
 			}
 		}
 	}
-	if chunk.EstimatedBufferedValueBytes() == 0 {
-		return nil
-	}
-	return chunk.FlushCurrentPage() // or the last page is compressed on one core, when the group closes
-}
-
-func rowsIn(block []span) int {
-	rows := 0
-	for _, span := range block {
-		rows += span.to - span.from
-	}
-	return rows
-}
-
-// slab hands out small byte slices from larger ones. It never reuses them,
-// because a column's statistics keep pointing at the values.
-type slab []byte
-
-func (s *slab) take(size int) []byte {
-	if len(*s) < size {
-		*s = make([]byte, max(size, 4096))
-	}
-	taken := (*s)[:0:size]
-	*s = (*s)[size:]
-	return taken
-}
-
-// point returns a row's position as well-known binary.
-func (s *slab) point(p *part, row int) (parquet.ByteArray, bool) {
-	const littleEndianPoint = "\x01\x01\x00\x00\x00"
-	x, y, known := p.position(row)
-	wkb := append(s.take(len(littleEndianPoint)+16), littleEndianPoint...)
-	wkb = binary.LittleEndian.AppendUint64(wkb, math.Float64bits(x))
-	return binary.LittleEndian.AppendUint64(wkb, math.Float64bits(y)), known
+	return nil
 }

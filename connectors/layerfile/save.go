@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 	"unicode"
@@ -35,81 +36,115 @@ func Dir(root, network string, period pipeline.Period) (string, error) {
 	return filepath.Join(root, "network="+network, "period="+string(period)), nil
 }
 
-// Save makes the file at path, and its directory, from what write writes. The
-// file appears whole or not at all, and is on disk when Save returns. A link is
-// followed; a pipe or device is written to directly.
-func Save(path string, write func(io.Writer) error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+// PendingFile is a file in the making, which appears whole or not at all.
+type PendingFile struct {
+	file *os.File
+	path string // where the file goes on Commit; empty if it is a pipe or device
+}
+
+// Create starts a file at path, and makes its directory. A link is followed, an
+// older file passes on its permissions, and a pipe or device is written to directly.
+func Create(path string) (*PendingFile, error) {
+	older, err := os.Stat(path)
+	if err == nil && !older.Mode().IsRegular() {
 		device, err := os.OpenFile(path, os.O_WRONLY, 0)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		return cmp.Or(write(device), device.Close())
+		return &PendingFile{file: device}, nil
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	return replace(filepath.Dir(path), []draft{{filepath.Base(path), write}})
+	dir := filepath.Dir(path)
+	if err := makeDir(dir); err != nil {
+		return nil, fmt.Errorf("create %s: %w", path, err)
+	}
+	file, err := os.OpenFile(filepath.Join(dir, ".geostray-"+rand.Text()+".tmp"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, fmt.Errorf("create %s: %w", path, errors.Unwrap(err)) // without the temporary name
+	}
+	if older != nil {
+		_ = file.Chmod(older.Mode().Perm()) // not every file system has permissions
+	}
+	return &PendingFile{file, path}, nil
+}
+
+// Write implements [io.Writer].
+func (p *PendingFile) Write(data []byte) (int, error) { return p.file.Write(data) }
+
+// Commit puts the file in its place. It is on disk when Commit returns.
+func (p *PendingFile) Commit() error { return commit(p) }
+
+// Discard drops the file, unless it was committed. It is meant to be deferred.
+func (p *PendingFile) Discard() {
+	_ = p.file.Close()
+	if p.path != "" {
+		_ = os.Remove(p.file.Name())
+	}
+}
+
+// commit syncs and closes all files, and only then renames them and syncs their directories.
+func commit(files ...*PendingFile) error {
+	for _, p := range files {
+		defer p.Discard()
+		var err error
+		if p.path != "" {
+			err = p.file.Sync()
+		}
+		if err := cmp.Or(err, p.file.Close()); err != nil {
+			return err
+		}
+	}
+	var dirs []string
+	for _, p := range files {
+		if p.path == "" {
+			continue
+		}
+		if err := os.Rename(p.file.Name(), p.path); err != nil {
+			return err
+		}
+		dirs = append(dirs, filepath.Dir(p.path))
+	}
+	for _, dir := range slices.Compact(dirs) {
+		if err := syncDir(dir); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Save creates a file from what write writes, and commits it.
+func Save(path string, write func(io.Writer) error) error {
+	file, err := Create(path)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	if err := write(file); err != nil {
+		return fmt.Errorf("save %s: %w", path, err)
+	}
+	return file.Commit()
 }
 
 // SaveFiles is [Save] for the files of a period. None replaces an older file
 // until all are on disk.
 func SaveFiles(dir string, files []File) error {
-	drafts := make([]draft, len(files))
+	pending := make([]*PendingFile, len(files))
 	for i, file := range files {
 		if !filepath.IsLocal(file.Name) || filepath.Base(file.Name) != file.Name {
 			return fmt.Errorf("%q is not a plain file name", file.Name)
 		}
-		drafts[i] = draft{file.Name, func(w io.Writer) error {
-			_, err := w.Write(file.Data)
-			return err
-		}}
-	}
-	return replace(dir, drafts)
-}
-
-// draft is a file that is yet to be written.
-type draft struct {
-	name  string
-	write func(io.Writer) error
-}
-
-// replace writes the drafts under temporary names, renames them and syncs the directory.
-func replace(dir string, drafts []draft) error {
-	if err := makeDir(dir); err != nil {
-		return err
-	}
-	temporaries := make([]string, len(drafts))
-	for i, draft := range drafts {
-		temporaries[i] = filepath.Join(dir, ".geostray-"+rand.Text()+".tmp")
-		defer os.Remove(temporaries[i]) // gone already, unless something failed
-		path := filepath.Join(dir, draft.name)
-		if err := writeSynced(temporaries[i], path, draft.write); err != nil {
-			return fmt.Errorf("save %s: %w", path, err)
-		}
-	}
-	for i, draft := range drafts {
-		if err := os.Rename(temporaries[i], filepath.Join(dir, draft.name)); err != nil {
+		var err error
+		if pending[i], err = Create(filepath.Join(dir, file.Name)); err != nil {
 			return err
 		}
+		defer pending[i].Discard()
+		if _, err := pending[i].Write(file.Data); err != nil {
+			return fmt.Errorf("save %s: %w", pending[i].path, err)
+		}
 	}
-	return syncDir(dir)
-}
-
-// writeSynced creates a file with the permissions of the one it is to replace.
-func writeSynced(path, replaced string, write func(io.Writer) error) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	if info, err := os.Stat(replaced); err == nil {
-		_ = file.Chmod(info.Mode().Perm()) // not every file system has permissions
-	}
-	if err := write(file); err != nil {
-		return err
-	}
-	return cmp.Or(file.Sync(), file.Close())
+	return commit(pending...)
 }
 
 // makeDir is [os.MkdirAll] with each new directory synced into its parent.

@@ -66,9 +66,6 @@ func TestSaveFiles(t *testing.T) {
 			t.Errorf("the name %q was taken", name)
 		}
 	}
-	if err := replace(dir, []draft{{"a", writing("4", nil)}, {"b", writing("5", errFull)}}); !errors.Is(err, errFull) {
-		t.Errorf("got %v, want the writer's error", err)
-	}
 	checkDir(t, dir, map[string]string{"a": "3", "b": "2"})
 }
 

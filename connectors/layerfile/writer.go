@@ -1,0 +1,180 @@
+package layerfile
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/geostray/geostray/pipeline"
+)
+
+// rowsPerBlock is the size of a Parquet row group and of an Arrow record batch.
+const rowsPerBlock = 1 << 16
+
+// encoder writes one format.
+type encoder interface {
+	encode(rows block) error
+	finish() error
+}
+
+var encoders = map[Format]func(io.Writer, *layout) (encoder, error){
+	GeoJSON: newGeoJSONEncoder,
+	Parquet: newParquetEncoder,
+	Arrow:   newArrowEncoder,
+	CSV:     newCSVEncoder,
+}
+
+// Writer writes layers into one table as they come. It holds on to a layer only
+// until the layer's last block of 65,536 rows is full. After an error, every
+// call fails.
+type Writer struct {
+	out     *bufio.Writer
+	format  Format
+	schema  layout
+	encoder encoder // nil before the first layer
+	pending block
+	err     error
+}
+
+// NewWriter returns a writer whose columns are those of the first layer. Later
+// layers may lack some of them, but bring no others.
+func NewWriter(w io.Writer, format Format) *Writer {
+	return &Writer{out: bufio.NewWriter(w), format: format}
+}
+
+// Add appends a layer's stations.
+func (w *Writer) Add(layer *pipeline.Layer) error {
+	return w.add(layer.Batch.X, layer.Batch.Y, layer.Batch.Projected, layer.Columns())
+}
+
+func (w *Writer) add(x, y []float64, projected bool, columns []pipeline.Column) (err error) {
+	if w.err == nil && w.encoder == nil {
+		w.err = w.start(columns, projected)
+	}
+	if w.err != nil {
+		return w.err
+	}
+	if len(x) != len(y) {
+		return w.fail(fmt.Errorf("there are %d x but %d y coordinates", len(x), len(y)))
+	}
+	if columns, err = w.schema.align(columns, projected); err != nil {
+		return w.fail(err)
+	}
+	w.pending = append(w.pending, span{&part{x, y, columns}, 0, len(x)})
+	return w.encodeWhile(rowsPerBlock)
+}
+
+func (w *Writer) start(columns []pipeline.Column, projected bool) (err error) {
+	newEncoder, known := encoders[w.format]
+	if !known {
+		return fmt.Errorf("%q is not a layer format", w.format)
+	}
+	if err := w.schema.extend(columns, projected); err != nil {
+		return err
+	}
+	w.encoder, err = newEncoder(w.out, &w.schema)
+	return w.fail(err)
+}
+
+// encodeWhile encodes blocks as long as the given number of rows is pending.
+func (w *Writer) encodeWhile(least int) error {
+	for w.err == nil && w.pending.len() >= least {
+		var rows block
+		rows, w.pending = w.pending.cut(rowsPerBlock)
+		w.err = w.fail(w.encoder.encode(rows))
+	}
+	return w.err
+}
+
+// fail records an error, if there is one.
+func (w *Writer) fail(err error) error {
+	if err != nil {
+		w.err = fmt.Errorf("write %s: %w", w.format, err)
+	}
+	return w.err
+}
+
+// Close completes the table. It does not close the underlying writer.
+func (w *Writer) Close() error {
+	if w.err == nil && w.encoder == nil {
+		return w.fail(errors.New("there is no layer"))
+	}
+	if err := w.encodeWhile(1); err != nil {
+		return err
+	}
+	if err := w.fail(cmp.Or(w.encoder.finish(), w.out.Flush())); err != nil {
+		return err
+	}
+	w.err = errors.New("the table is closed")
+	return nil
+}
+
+// rowsPerText keeps the text that a core encodes at a time below a megabyte.
+const rowsPerText = 1024
+
+// textWriter writes the rows of a text format in order, and encodes them on all cores.
+type textWriter struct {
+	w         io.Writer
+	separator string // between rows
+	started   bool
+	texts     [][]byte
+}
+
+func (t *textWriter) writeRows(rows block, appendRow func(text []byte, p *part, row int) []byte) error {
+	if t.texts == nil {
+		t.texts = make([][]byte, 4*runtime.GOMAXPROCS(0))
+	}
+	for rows.len() > 0 {
+		var pieces []block
+		for len(pieces) < len(t.texts) && rows.len() > 0 {
+			var piece block
+			piece, rows = rows.cut(rowsPerText)
+			pieces = append(pieces, piece)
+		}
+		_ = inParallel(len(pieces), func(i int) error {
+			t.texts[i] = t.appendRows(t.texts[i][:0], pieces[i], appendRow)
+			return nil
+		})
+		for _, text := range t.texts[:len(pieces)] {
+			if !t.started {
+				text, t.started = text[len(t.separator):], true
+			}
+			if _, err := t.w.Write(text); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (t *textWriter) appendRows(text []byte, rows block, appendRow func(text []byte, p *part, row int) []byte) []byte {
+	for _, span := range rows {
+		for row := span.from; row < span.to; row++ {
+			text = appendRow(append(text, t.separator...), span.part, row)
+		}
+	}
+	return text
+}
+
+// inParallel does n tasks on all cores, and returns the error of the first that failed.
+func inParallel(n int, task func(i int) error) error {
+	errs := make([]error, n)
+	var next atomic.Int64
+	run := func() {
+		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+			errs[i] = task(i)
+		}
+	}
+	var helpers sync.WaitGroup
+	for range min(n, runtime.GOMAXPROCS(0)) - 1 {
+		helpers.Go(run)
+	}
+	run()
+	helpers.Wait()
+	return cmp.Or(errs...)
+}
