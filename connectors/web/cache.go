@@ -1,0 +1,63 @@
+package web
+
+import (
+	"math"
+	"sync"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+	"golang.org/x/sync/singleflight"
+)
+
+// entryOverhead is what an entry costs beside its value, in bytes.
+const entryOverhead = 256
+
+// cache keeps the most recently used values within a budget of bytes. The
+// newest stays even if it exceeds the budget alone, so that paging through a
+// huge layer does not read it anew for each page.
+type cache[V any] struct {
+	budget int
+	sizeOf func(V) int
+	loads  singleflight.Group
+
+	mu      sync.Mutex
+	used    int
+	entries *simplelru.LRU[string, V]
+}
+
+func newCache[V any](budget int, sizeOf func(V) int) *cache[V] {
+	c := &cache[V]{budget: budget, sizeOf: func(value V) int { return sizeOf(value) + entryOverhead }}
+	c.entries, _ = simplelru.NewLRU(math.MaxInt, func(_ string, value V) { c.used -= c.sizeOf(value) }) // fails only for a size of 0
+	return c
+}
+
+// get returns the value for a key that always stands for the same value.
+// Callers who miss at the same time share one load. Errors are not kept.
+func (c *cache[V]) get(key string, load func() (V, error)) (V, error) {
+	shared, err, _ := c.loads.Do(key, func() (any, error) {
+		if kept, ok := c.lookUp(key); ok {
+			return kept, nil
+		}
+		loaded, err := load()
+		if err == nil {
+			c.keep(key, loaded)
+		}
+		return loaded, err
+	})
+	return shared.(V), err
+}
+
+func (c *cache[V]) lookUp(key string) (V, bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.entries.Get(key)
+}
+
+func (c *cache[V]) keep(key string, value V) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.entries.Add(key, value)
+	c.used += c.sizeOf(value)
+	for c.used > c.budget && c.entries.Len() > 1 {
+		c.entries.RemoveOldest()
+	}
+}

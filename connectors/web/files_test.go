@@ -1,0 +1,110 @@
+package web
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
+	"net/http"
+	"strconv"
+	"sync"
+	"testing"
+)
+
+const latestGeoJSON = "/layers/alps/latest/stations.geojson"
+
+func TestDownloads(t *testing.T) {
+	catalog := sampleShelf(t)
+	handler := Handler(catalog, Options{})
+	for _, entry := range askJSON[[]layerEntry](t, handler, "/layers") {
+		for _, file := range entry.Files {
+			response := ask(handler, "/layers/alps/"+entry.Period+"/"+file.Name)
+			if !bytes.Equal(response.Body.Bytes(), catalog.objects[file.SHA256]) || response.Header().Get("Content-Type") != file.MediaType {
+				t.Errorf("%s %s differs from what is stored", entry.Period, file.Name)
+			}
+		}
+	}
+	plain := ask(handler, "/layers/alps/2024-03/stations.geojson").Body.Bytes()
+
+	zipped := ask(handler, latestGeoJSON, "Accept-Encoding", "br, gzip;q=0.5")
+	reader, err := gzip.NewReader(zipped.Body)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if unzipped, err := io.ReadAll(reader); err != nil || !bytes.Equal(unzipped, plain) || zipped.Header().Get("Content-Encoding") != "gzip" {
+		t.Errorf("the gzipped file is not the newest period's: %v", err)
+	}
+	if declined := ask(handler, latestGeoJSON, "Accept-Encoding", "gzip;q=0"); !bytes.Equal(declined.Body.Bytes(), plain) {
+		t.Error("gzip came though declined")
+	}
+	part := ask(handler, latestGeoJSON, "Range", "bytes=-8", "Accept-Encoding", "gzip")
+	if part.Code != http.StatusPartialContent || !bytes.Equal(part.Body.Bytes(), plain[len(plain)-8:]) {
+		t.Errorf("range: status %d, %q", part.Code, part.Body)
+	}
+	if head := askWith(handler, http.MethodHead, latestGeoJSON); head.Header().Get("Content-Length") != strconv.Itoa(len(plain)) {
+		t.Errorf("HEAD: %v", head.Header())
+	}
+}
+
+func TestETagFollowsTheLatest(t *testing.T) {
+	catalog := sampleShelf(t)
+	handler := Handler(catalog, Options{})
+	for month, target := range map[string]string{"2024-04": latestGeoJSON, "2024-05": "/map/alps/latest", "2024-06": stationItems} {
+		etag := ask(handler, target).Header().Get("ETag")
+		if response := ask(handler, target, "If-None-Match", etag); response.Code != http.StatusNotModified || response.Body.Len() > 0 {
+			t.Errorf("%s unchanged: status %d", target, response.Code)
+		}
+		reissued := sampleLayer("2024-03")
+		reissued.Batch.Name[25] = month
+		catalog.put(t, "alps", reissued)
+		if response := ask(handler, target, "If-None-Match", etag); !bytes.Contains(response.Body.Bytes(), []byte(month)) {
+			t.Errorf("%s reissued: status %d", target, response.Code)
+		}
+	}
+}
+
+func TestDamagedFileIsNotServedNorRemembered(t *testing.T) {
+	catalog := sampleShelf(t)
+	handler := Handler(catalog, Options{})
+	for _, want := range []int{http.StatusServiceUnavailable, http.StatusOK} {
+		for _, object := range catalog.objects {
+			object[len(object)/2] ^= 1
+		}
+		for _, target := range []string{latestGeoJSON, stationItems} {
+			if response := ask(handler, target); response.Code != want {
+				t.Errorf("%s: status %d, want %d", target, response.Code, want)
+			}
+		}
+	}
+}
+
+func TestALayerIsReadOnceAndOnlyIfNeeded(t *testing.T) {
+	catalog := sampleShelf(t)
+	handler := Handler(catalog, Options{})
+	var requests sync.WaitGroup
+	for range 8 {
+		requests.Go(func() { ask(handler, stationItems+"?datetime=2024&offset=35&limit=5") })
+	}
+	if requests.Wait(); catalog.opened != 3 {
+		t.Errorf("%d files were opened, want the 3 of one layer", catalog.opened)
+	}
+}
+
+func TestCacheKeepsItsBudget(t *testing.T) {
+	c := newCache(2500, func(size int) int { return size - entryOverhead })
+	kept := func(key string) bool {
+		_, err := c.get(key, func() (int, error) { return 0, errors.New("missed") })
+		return err == nil
+	}
+	add := func(key string, size int) { _, _ = c.get(key, func() (int, error) { return size, nil }) }
+	add("a", 1000)
+	add("b", 1000)
+	kept("a")
+	add("c", 1000)
+	if !kept("a") || kept("b") || !kept("c") {
+		t.Error("the least recently used was not the one to go")
+	}
+	if add("huge", 9000); !kept("huge") || c.used != 9000 {
+		t.Errorf("%d bytes are kept beside a huge value", c.used-9000)
+	}
+}

@@ -1,0 +1,167 @@
+// Draws what lies over the stations: the chosen one among its neighbors, and names.
+
+import { overlap } from "./camera.js";
+import { isFlagged, nameOf } from "./layer.js";
+import { themeColor } from "./marks.js";
+import { traceOutlines } from "./sheet.js";
+import { seenFrom } from "./world.js";
+
+/** @import { Box, Camera } from "./camera.js" */
+/** @import { Sheet } from "./sheet.js" */
+/** @import { World } from "./world.js" */
+
+/**
+ * @typedef {object} Choice The station that is open.
+ * @property {number} row
+ * @property {number[]} neighbors
+ * @property {string} variable the one that drives its verdict
+ * @property {(row: number) => string} reading a station's value of that variable
+ */
+
+/** @typedef {{color: string, size: number, weight?: number, align?: CanvasTextAlign}} Lettering */
+
+const MOST_NAMES = 45;
+const LONGEST_NAME = 28;
+
+/**
+ * Writes text with a halo, so that it reads on any ground.
+ * @param {CanvasRenderingContext2D} context
+ * @param {string} text
+ * @param {number} x
+ * @param {number} y
+ * @param {Lettering} lettering
+ */
+export function writeOnMap(context, text, x, y, lettering) {
+  setLettering(context, lettering);
+  context.strokeText(text, x, y);
+  context.fillText(text, x, y);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Lettering} lettering
+ */
+function setLettering(context, { color, size, weight = 400, align = "left" }) {
+  const font = `${weight} ${size}px ${themeColor("font")}`;
+  Object.assign(context, { font, fillStyle: color, textAlign: align, textBaseline: "middle" });
+  Object.assign(context, { strokeStyle: themeColor("map"), lineWidth: 3, lineJoin: "round" });
+}
+
+/**
+ * Tints a neighborhood.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Camera} camera
+ * @param {World} world
+ * @param {string} id
+ */
+export function drawNeighborhood(context, camera, world, id) {
+  traceOutlines(context, camera, world.outlines.filter((outline) => outline.id === id));
+  Object.assign(context, { fillStyle: themeColor("tint"), strokeStyle: themeColor("ok"), lineWidth: 1 });
+  context.fill("evenodd");
+  context.stroke();
+}
+
+/**
+ * Draws a line from the chosen station to each neighbor.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Camera} camera
+ * @param {World} world
+ * @param {Choice} choice
+ */
+export function drawSpokes(context, camera, world, { row, neighbors }) {
+  context.beginPath();
+  for (const neighbor of neighbors) {
+    const [x, y] = seenFrom(world, neighbor, row);
+    context.moveTo(camera.screenX(world.x[row]), camera.screenY(world.y[row]));
+    context.lineTo(camera.screenX(x), camera.screenY(y));
+  }
+  Object.assign(context, { strokeStyle: themeColor("ok"), lineWidth: 1 });
+  context.stroke();
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Camera} camera
+ * @param {World} world
+ * @param {number} row
+ * @param {number} radius
+ * @param {number} width
+ */
+export function drawRing(context, camera, world, row, radius, width) {
+  context.beginPath();
+  context.arc(camera.screenX(world.x[row]), camera.screenY(world.y[row]), radius, 0, 2 * Math.PI);
+  Object.assign(context, { strokeStyle: themeColor("ink"), lineWidth: width });
+  context.stroke();
+}
+
+/**
+ * Labels the chosen station and its neighbors with their readings, then others
+ * with their names as far as there is room.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Camera} camera
+ * @param {World} world
+ * @param {Sheet} sheet
+ * @param {Choice | undefined} choice
+ */
+export function drawLabels(context, camera, world, sheet, choice) {
+  const { layer } = world;
+  const [ink, muted] = [themeColor("ink"), themeColor("muted")];
+  const involved = choice ? [choice.row, ...choice.neighbors] : [];
+  const named = worthNaming(world, sheet.rows).filter((row) => !involved.includes(row));
+  const place = labelPlacer(context, camera, world, [...involved, ...named]);
+  const shortName = (/** @type {number} */ row) => {
+    const name = nameOf(layer, row);
+    return name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+  };
+  if (choice) {
+    place(choice.row, `${choice.variable} ${choice.reading(choice.row)}`, 18, { color: ink, size: 13, weight: 700 });
+    for (const row of choice.neighbors) place(row, choice.reading(row), sheet.dot + 7, { color: ink, size: 11.5, weight: 500 });
+  }
+  for (const row of named) {
+    const color = layer.status[row] === "suspect" && !choice ? ink : muted;
+    place(row, shortName(row), sheet.dot + (isFlagged(layer.status[row]) ? 9 : 4), { color, size: 10.5 });
+  }
+}
+
+/**
+ * All stations if they are few, else the flagged, else the suspects, else none.
+ * @param {World} world
+ * @param {number[]} rows the most pressing last
+ */
+function worthNaming({ layer }, rows) {
+  const pressing = rows.slice(-MOST_NAMES - 1).reverse();
+  const choices = [
+    pressing,
+    pressing.filter((row) => isFlagged(layer.status[row])),
+    pressing.filter((row) => layer.status[row] === "suspect"),
+  ];
+  return choices.find((choice) => choice.length <= MOST_NAMES) ?? [];
+}
+
+/**
+ * Makes a function that puts a label beside a station, on the first side that is free.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Camera} camera
+ * @param {World} world
+ * @param {number[]} spared stations that no label may cover
+ * @returns {(row: number, text: string, gap: number, lettering: Lettering) => void}
+ */
+function labelPlacer(context, camera, world, spared) {
+  /** @type {(row: number, dx: number, dy: number, halfWidth: number, halfHeight: number) => Box} */
+  const boxAt = (row, dx, dy, halfWidth, halfHeight) => {
+    const [x, y] = [camera.screenX(world.x[row]) + dx, camera.screenY(world.y[row]) + dy];
+    return { left: x - halfWidth, right: x + halfWidth, top: y - halfHeight, bottom: y + halfHeight };
+  };
+  const taken = spared.map((row) => boxAt(row, 0, 0, 4, 4));
+  return (row, text, gap, lettering) => {
+    setLettering(context, lettering);
+    const [halfWidth, halfHeight] = [context.measureText(text).width / 2, lettering.size / 2 + 1];
+    const sides = [[gap + halfWidth, 0], [-gap - halfWidth, 0], [0, -gap - halfHeight], [0, gap + halfHeight]];
+    const box = sides
+      .map(([dx, dy]) => boxAt(row, dx, dy, halfWidth, halfHeight))
+      .find((side) => side.left > 0 && side.right < camera.width && !taken.some((other) => overlap(side, other)));
+    if (!box) return;
+    taken.push(box);
+    writeOnMap(context, text, box.left, box.top + halfHeight, lettering);
+  };
+}
