@@ -1,0 +1,188 @@
+// Package mcd estimates the scatter of one whole sample: the minimum covariance
+// determinant, and its regularized form.
+package mcd
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/geostray/geostray/estimator/internal/kernel"
+	"github.com/geostray/geostray/estimator/internal/order"
+	"github.com/geostray/geostray/estimator/internal/parallel"
+	"github.com/geostray/geostray/estimator/internal/subset"
+	"github.com/geostray/geostray/estimator/internal/sym"
+)
+
+const (
+	// farthest caps standardized values. Beyond it a value is no more of an outlier,
+	// but would drown the other variables of its row in rounding.
+	farthest = 1e9
+	// A scale must lie between 1/widest and widest, or covariances would not fit a float64.
+	widest = 1e120
+	// longSample is the number of rows beyond which evenly spaced ones stand for
+	// all, in scales and in the choice among the starts.
+	longSample = 4096
+)
+
+// Sample is the complete rows of a table, standardized, with rows and columns in
+// an order that depends on their values alone and not on their units.
+type Sample struct {
+	U             kernel.Panel // (x − Median) / Scale
+	Rows, Cols    []int        // where each row and column of U is in the table
+	Median, Scale []float64    // for each column of U
+}
+
+// Complete reports whether all values are finite.
+func Complete(row []float64) bool {
+	var zero float64
+	for _, v := range row {
+		zero += v - v
+	}
+	return zero == 0
+}
+
+// NewSample takes the complete rows of x for which use, if not nil, is true.
+func NewSample(ctx context.Context, x *mat.Dense, use func(row int) bool) (*Sample, error) {
+	if x == nil || x.IsEmpty() {
+		return nil, errors.New("no data")
+	}
+	n, p := x.Dims()
+	s := &Sample{Rows: make([]int, 0, n), Median: make([]float64, p), Scale: make([]float64, p)}
+	for i := range n {
+		if Complete(x.RawRowView(i)) && (use == nil || use(i)) {
+			s.Rows = append(s.Rows, i)
+		}
+	}
+	if len(s.Rows) < 2 {
+		return nil, fmt.Errorf("%d of %d rows are complete, and a covariance needs at least 2", len(s.Rows), n)
+	}
+	s.Cols = orderColumns(x, s.Rows)
+	if err := sortRows(ctx, x, s.Rows, s.Cols); err != nil {
+		return nil, err
+	}
+	s.U = kernel.NewPanel(len(s.Rows), p)
+	parallel.Do(len(s.Rows), parallel.Grain(10*p), func(from, to int) {
+		for i := from; i < to; i++ {
+			row := x.RawRowView(s.Rows[i])
+			for j, col := range s.Cols {
+				s.U.Data[j*s.U.Stride+i] = clamp(row[col], math.MaxFloat64/8)
+			}
+		}
+	})
+	if err := s.standardize(ctx); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func clamp(v, limit float64) float64 {
+	if math.Abs(v) > limit {
+		return math.Copysign(limit, v)
+	}
+	return v
+}
+
+// short returns x, or longSample of its rows if it has more.
+func short(x *kernel.Panel) *kernel.Panel {
+	if x.Rows <= longSample {
+		return x
+	}
+	thinned := new(kernel.Panel)
+	thinned.Thin(x, longSample)
+	return thinned
+}
+
+func (s *Sample) standardize(ctx context.Context) error {
+	w := subset.NewWorkspace()
+	w.Summarize(s.Median, s.Scale, short(&s.U))
+	w.Release()
+	err := parallel.For(ctx, s.U.Cols, parallel.Grain(s.U.Rows), func(from, to int) {
+		for j := from; j < to; j++ {
+			col, median := s.U.Col(j), s.Median[j]
+			if s.Scale[j] <= 1e-13*math.Abs(median) {
+				s.Scale[j] = tiedScale(col, median)
+			}
+			scale := s.Scale[j]
+			for i, v := range col {
+				col[i] = clamp((v-median)/scale, farthest)
+			}
+		}
+	})
+	for j, scale := range s.Scale {
+		if scale > widest || scale < 1/widest {
+			return fmt.Errorf("variable %d spreads by %.3g, too extreme for a covariance: change its unit", s.Cols[j]+1, scale)
+		}
+	}
+	return err
+}
+
+// tiedScale stands in for a Qn that ties have made zero. It is the mean deviation,
+// with each deviation capped so that one absurd value cannot hide the merely wrong.
+func tiedScale(x []float64, median float64) float64 {
+	const grossDeviation = 1e4 // times the typical one
+	var deviations []float64
+	for _, v := range x {
+		if d := math.Abs(v - median); d > 1e-13*math.Abs(median) {
+			deviations = append(deviations, d)
+		}
+	}
+	if len(deviations) == 0 {
+		return 1
+	}
+	limit := min(widest/2, grossDeviation*order.Select(slices.Clone(deviations), (len(deviations)-1)/2))
+	for i, d := range deviations {
+		deviations[i] = min(d, limit)
+	}
+	return order.MeanDeviation(deviations, 0) * float64(len(deviations)) / float64(len(x))
+}
+
+// Location returns a point of the standardized space in the table's terms.
+func (s *Sample) Location(u []float64) []float64 {
+	x := make([]float64, len(s.Cols))
+	for j, col := range s.Cols {
+		x[col] = s.Median[j] + s.Scale[j]*u[j]
+	}
+	return x
+}
+
+// Covariance returns a packed covariance of the standardized space in the table's terms.
+func (s *Sample) Covariance(packed []float64) *mat.SymDense {
+	p := len(s.Cols)
+	data := make([]float64, p*p)
+	for i, a := range s.Cols {
+		for j, v := range sym.Row(packed, i) {
+			v *= s.Scale[i] * s.Scale[j]
+			data[a*p+s.Cols[j]], data[s.Cols[j]*p+a] = v, v
+		}
+	}
+	return mat.NewSymDense(p, data)
+}
+
+// Standardized is the inverse of Covariance.
+func (s *Sample) Standardized(cov *mat.SymDense) []float64 {
+	packed := make([]float64, 0, sym.Len(len(s.Cols)))
+	for i, a := range s.Cols {
+		for j, b := range s.Cols[:i+1] {
+			packed = append(packed, cov.At(a, b)/(s.Scale[i]*s.Scale[j]))
+		}
+	}
+	return packed
+}
+
+// Marked returns the table's rows that a mask marks, ascending. rows holds the
+// table's row for each entry of the mask.
+func Marked(mask kernel.Mask, rows []int, count int) []int {
+	marked := make([]int, 0, count)
+	for i, row := range rows {
+		if mask[i] == 1 {
+			marked = append(marked, row)
+		}
+	}
+	slices.Sort(marked)
+	return marked
+}

@@ -1,0 +1,93 @@
+package mcd
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/geostray/geostray/estimator/internal/kernel"
+	"github.com/geostray/geostray/estimator/internal/subset"
+	"github.com/geostray/geostray/estimator/internal/sym"
+)
+
+// Whitening is the linear map that takes a target covariance to the identity.
+type Whitening struct {
+	Forward, Back []float64 // row-major p×p matrices, inverses of each other
+}
+
+// NewWhitening maps onto the principal axes of the target's correlation, which
+// unlike those of the target itself do not depend on units.
+func NewWhitening(target []float64, p int) (Whitening, error) {
+	units, correlation := make([]float64, p), slices.Clone(target)
+	for i := range p {
+		units[i] = math.Sqrt(target[sym.Diag(i)])
+		for j := range i + 1 {
+			correlation[sym.Len(i)+j] /= units[i] * units[j]
+		}
+	}
+	var e sym.Eigen
+	if Complete(correlation) {
+		e.Decompose(correlation, p, true)
+	}
+	if e.Values == nil || e.Values[0] < 1e-14 {
+		return Whitening{}, errors.New("the target is not positive definite")
+	}
+	w := Whitening{make([]float64, p*p), make([]float64, p*p)}
+	for k, value := range e.Values {
+		for j, v := range e.Vector(k) {
+			length := units[j] * math.Sqrt(value)
+			w.Forward[k*p+j], w.Back[j*p+k] = v/length, v*length
+		}
+	}
+	return w, nil
+}
+
+// EquicorrelatedMRCD is [MRCD] with a target that gives all pairs of columns the
+// same correlation.
+func EquicorrelatedMRCD(ctx context.Context, x *kernel.Panel, alpha float64) (*Fit, error) {
+	p, r := x.Cols, meanCorrelation(short(x))
+	// The symmetric root of the target stretches the diagonal direction by one
+	// factor and all others by another, so it favors no column.
+	along, across := math.Sqrt(1+float64(p-1)*r), math.Sqrt(1-r)
+	var z kernel.Panel
+	subset.Project(&z, x, stretch(p, 1/along, 1/across))
+	fit, err := MRCD(ctx, &z, alpha)
+	if err != nil {
+		return nil, err
+	}
+	back, mean := stretch(p, along, across), make([]float64, p)
+	sym.Transform(fit.Cov, back, slices.Clone(fit.Cov), mean, p)
+	clear(mean)
+	for k, v := range back {
+		mean[k/p] += v * fit.Mean[k%p]
+	}
+	fit.Mean = mean
+	return fit, nil
+}
+
+// stretch returns the matrix that scales (1, …, 1) by along and its complement by across.
+func stretch(p int, along, across float64) []float64 {
+	b := slices.Repeat([]float64{(along - across) / float64(p)}, p*p)
+	for j := range p {
+		b[j*p+j] += across
+	}
+	return b
+}
+
+// meanCorrelation averages sin(π/2 · Spearman's correlation) over the pairs of
+// columns, and keeps the result where an equicorrelation matrix is regular.
+func meanCorrelation(x *kernel.Panel) float64 {
+	const margin = 0.01
+	p := x.Cols
+	if p == 1 {
+		return 0
+	}
+	w := subset.NewWorkspace()
+	defer w.Release()
+	sum := -float64(p) // the diagonal
+	for _, r := range w.RankCorrelation(x) {
+		sum += math.Sin(math.Pi / 2 * r)
+	}
+	return min(max(sum/float64(sym.Len(p-1)), min(0, margin-1/float64(p-1))), 1-margin)
+}
