@@ -45,3 +45,8 @@ func TestAustrianOutliers(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkDetectAustria(b *testing.B) {
+	net, _ := austria(b)
+	benchmarkDetect(b, net)
+}

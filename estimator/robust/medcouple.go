@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/geostray/geostray/estimator/internal/kernel"
 	"github.com/geostray/geostray/estimator/internal/order"
 )
 
@@ -27,8 +28,8 @@ func medcouple(x []float64) float64 {
 	var c couples
 	below, ties := 0, 0
 	for i, v := range x {
-		below += order.One(v < median)
-		ties += order.One(v == median)
+		below += kernel.One(v < median)
+		ties += kernel.One(v == median)
 		x[i] = math.Abs(v - median)
 	}
 	c.down, c.up = x[:below], x[below+ties:]
@@ -62,7 +63,7 @@ func (c *couples) middle(first, second int64) (a, b float64) {
 		negative = c.count(make([]int32, len(c.up)), math.Nextafter(1, 0))
 	}
 	var found map[int64]float64
-	kernel := func(rank int64) float64 {
+	value := func(rank int64) float64 {
 		switch rank -= c.minusOnes; {
 		case rank < 0:
 			return -1
@@ -80,7 +81,7 @@ func (c *couples) middle(first, second int64) (a, b float64) {
 		}
 		return 1 - 2/(r+1)
 	}
-	return kernel(first), kernel(second)
+	return value(first), value(second)
 }
 
 // count sets ends[i] to the number of ratios up[i]/down[j] that are at most limit,

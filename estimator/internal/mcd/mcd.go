@@ -81,8 +81,9 @@ func mcdSize(n, p int, alpha float64) int {
 func (f *Fit) reweight(s *subset.Stepper, x *kernel.Panel) {
 	p := x.Cols
 	limit := chisq.Quantile(p, keptShare) * chisq.Consistency(p, float64(f.H)/float64(x.Rows))
-	kept := kernel.NewMask(x.Rows)
-	count := subset.MarkUpTo(kept, s.Distances(x, f.Mean, f.whitener), limit)
+	kept, distances := kernel.NewMask(x.Rows), s.Distances(x, f.Mean, f.whitener)
+	kernel.Mark(kept, distances, limit)
+	count, _, _ := kernel.Split(distances, limit)
 	f.update(s, &subset.Group{X: *x, H: count, Weight: chisq.Consistency(p, keptShare)}, kept)
 }
 

@@ -2,38 +2,177 @@ package order
 
 import (
 	"math"
-	"slices"
+	"math/bits"
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
 )
 
-// Sorter computes order statistics of every column of a panel.
-type Sorter struct{ sorted, work []float64 }
+// Sorter computes order statistics of the columns of a panel, four at a time.
+// The zero value is ready for use.
+type Sorter struct {
+	sorted, gaps []kernel.Lanes
+	counts       []kernel.Counts
+	column, work []float64
+}
 
-// Summarize sets each column's median and Qn. Either destination may be nil.
+// load fills the lanes with four columns from first on, or repeats the last. It
+// returns the lanes and how many of them are distinct columns.
+func (s *Sorter) load(x *kernel.Panel, first int) (lanes []kernel.Lanes, width int) {
+	s.sorted = kernel.Grow(s.sorted, x.Rows+kernel.GapPadding)
+	last := x.Cols - 1
+	lanes = s.sorted[:x.Rows]
+	a, b, c, d := x.Col(first), x.Col(min(first+1, last)), x.Col(min(first+2, last)), x.Col(min(first+3, last))
+	for i := range lanes {
+		row := &lanes[i]
+		row[0], row[1], row[2], row[3] = a[i], b[i], c[i], d[i]
+	}
+	return lanes, min(4, x.Cols-first)
+}
+
+// Summarize sets the median and the Qn of each column of x, which has at least
+// two rows. Either destination may be nil.
 func (s *Sorter) Summarize(medians, qns []float64, x *kernel.Panel) {
-	s.work = kernel.Grow(s.work, x.Rows)
-	for j := range x.Cols {
-		s.sorted = append(s.sorted[:0], x.Col(j)...)
-		slices.Sort(s.sorted)
+	n := x.Rows
+	for first := 0; first < x.Cols; first += 4 {
+		lanes, width := s.load(x, first)
+		kernel.SortLanes(lanes)
 		if medians != nil {
-			medians[j] = SortedMedian(s.sorted)
+			for lane := range width {
+				medians[first+lane] = midpoint(lanes[(n-1)/2][lane], lanes[n/2][lane])
+			}
 		}
 		if qns != nil {
-			qns[j] = SortedQn(s.sorted, s.work)
+			gaps, factor := s.qnGaps(n, width), qnFactor(n)
+			for lane, gap := range gaps[:width] {
+				qns[first+lane] = factor * gap
+			}
 		}
 	}
 }
 
-// Rank sets dst to the ranks, from 0, within each column; ties share their mean rank.
+// qnGaps is qnGap for the first width of the sorted lanes.
+func (s *Sorter) qnGaps(n, width int) (gaps kernel.Lanes) {
+	const fewRows = 14
+	if n <= fewRows {
+		return s.sortGaps(n)
+	}
+	inf := math.Inf(1)
+	for i := n; i < len(s.sorted); i++ {
+		s.sorted[i] = kernel.Lanes{inf, inf, inf, inf}
+	}
+	var brackets [4]bracket
+	for lane := range width {
+		brackets[lane] = newBracket(n, s.sorted[n/4+n/2][lane]-s.sorted[n/4][lane])
+	}
+	// Each round's counts by row are kept: those at a bracket's ends say which gaps are in it.
+	var lows, highs [4][]kernel.Counts
+	s.counts = kernel.Grow(s.counts, interpolations*n)
+	open := func(lane int) bool {
+		return !brackets[lane].tight() && (lows[lane] == nil || highs[lane] == nil || brackets[lane].size() > int64(n))
+	}
+	for round, more := 0, true; more && round < interpolations; round++ {
+		var limits kernel.Lanes
+		for lane := range width {
+			limits[lane] = brackets[lane].guess()
+		}
+		counts := s.counts[round*n:][:n]
+		totals := kernel.CountGaps(counts, s.sorted, &limits)
+		more = false
+		for lane := range width {
+			b := &brackets[lane]
+			if b.tight() {
+				continue
+			}
+			if b.narrow(limits[lane], totals[lane]); totals[lane] < b.wanted {
+				lows[lane] = counts
+			} else {
+				highs[lane] = counts
+			}
+			more = more || open(lane)
+		}
+	}
+	for lane := range width {
+		switch b := &brackets[lane]; {
+		case b.tight():
+			gaps[lane] = b.high
+		case open(lane): // many gaps tie
+			gaps[lane] = s.finishAlone(b, n, lane)
+		default:
+			gaps[lane] = Select(s.listGaps(lows[lane], highs[lane], lane), b.rank())
+		}
+	}
+	return gaps
+}
+
+// sortGaps finds Qn's gap among few rows by sorting all gaps that could be it.
+// One that spans more than n/2 rows has too many smaller ones inside.
+func (s *Sorter) sortGaps(n int) kernel.Lanes {
+	s.gaps = kernel.Grow(s.gaps, n*n/2)
+	sorted, count := s.sorted[:n], 0
+	for lag := 1; lag <= n/2; lag++ {
+		gaps := s.gaps[count:][:n-lag]
+		for i := range gaps {
+			gap, a, b := &gaps[i], &sorted[i], &sorted[i+lag]
+			gap[0], gap[1], gap[2], gap[3] = b[0]-a[0], b[1]-a[1], b[2]-a[2], b[3]-a[3]
+		}
+		count += n - lag
+	}
+	kernel.SortLanes(s.gaps[:count])
+	return s.gaps[qnRank(n)-1]
+}
+
+// listGaps returns the gaps, at most one for each row on average, that high
+// counts and low does not.
+func (s *Sorter) listGaps(low, high []kernel.Counts, lane int) []float64 {
+	s.work = kernel.Grow(s.work, len(low)+2)
+	gaps, sorted, count := s.work, s.sorted, 0
+	high, lane = high[:len(low)], lane&3
+	for i := range low {
+		// Most rows have no more than two. Writing two regardless spares a branch.
+		from, size, v := i+1+int(low[i][lane]), int(high[i][lane]-low[i][lane]), sorted[i][lane]
+		to, pair := (*[2]float64)(gaps[count:]), (*[2]kernel.Lanes)(sorted[from:])
+		to[0], to[1] = pair[0][lane]-v, pair[1][lane]-v
+		for k := 2; k < size; k++ {
+			gaps[count+k] = sorted[from+k][lane] - v
+		}
+		count += size
+	}
+	return gaps[:count]
+}
+
+func (s *Sorter) finishAlone(b *bracket, n, lane int) float64 {
+	s.column, s.work = kernel.Grow(s.column, n), kernel.Grow(s.work, n)
+	for i := range s.column {
+		s.column[i] = s.sorted[i][lane]
+	}
+	return qnGap(b, s.column, s.work)
+}
+
+// Rank sets dst to the ranks, from 0, within each column of x, which is
+// standardized. Values that differ by no more than rounding share their mean rank.
 func (s *Sorter) Rank(dst, x *kernel.Panel) {
-	for j := range x.Cols {
-		s.sorted = append(s.sorted[:0], x.Col(j)...)
-		slices.Sort(s.sorted)
-		for i, v := range x.Col(j) {
-			a, _ := slices.BinarySearch(s.sorted, v)
-			b, _ := slices.BinarySearch(s.sorted, math.Nextafter(v, math.Inf(1)))
-			dst.Col(j)[i] = float64(a+b-1) / 2
+	const tie = 1e-11
+	// The last bits of each value make way for its row, which thus comes along in the sort.
+	rowBits := uint64(1)<<bits.Len(uint(x.Rows)) - 1
+	for first := 0; first < x.Cols; first += 4 {
+		lanes, width := s.load(x, first)
+		for i := range lanes {
+			for lane, v := range &lanes[i] {
+				lanes[i][lane] = math.Float64frombits(math.Float64bits(v)&^rowBits | uint64(i+1))
+			}
+		}
+		kernel.SortLanes(lanes)
+		for lane := range width {
+			ranks := dst.Col(first + lane)
+			for from, to := 0, 1; from < len(lanes); from, to = to, to+1 {
+				v := lanes[from][lane]
+				for to < len(lanes) && lanes[to][lane]-v <= tie*(1+math.Abs(v)) {
+					to++
+				}
+				for k := from; k < to; k++ {
+					ranks[math.Float64bits(lanes[k][lane])&rowBits-1] = float64(from+to-1) / 2
+				}
+			}
 		}
 	}
 }

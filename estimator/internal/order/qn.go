@@ -2,6 +2,8 @@ package order
 
 import (
 	"math"
+
+	"github.com/geostray/geostray/estimator/internal/kernel"
 )
 
 // qnRank returns which of the gaps between n values is Qn, counting from 1.
@@ -31,14 +33,14 @@ func SortedQn(x, work []float64) float64 {
 	if len(x) < 2 {
 		return 0
 	}
-	return qnFactor(len(x)) * qnGap(x, work[:len(x)])
+	n := len(x)
+	b := newBracket(n, x[n/4+n/2]-x[n/4])
+	return qnFactor(n) * qnGap(&b, x, work[:n])
 }
 
 // qnGap closes in on the gap of rank qnRank by counting the gaps up to a guess,
 // in linear time, until few enough remain to list.
-func qnGap(x, work []float64) float64 {
-	n := len(x)
-	b := newBracket(n, x[n/4+n/2]-x[n/4])
+func qnGap(b *bracket, x, work []float64) float64 {
 	for b.size() > int64(len(work)) {
 		if b.tight() {
 			return b.high
@@ -52,7 +54,7 @@ func qnGap(x, work []float64) float64 {
 // countGaps returns the number of pairs i < j with x[j] − x[i] ≤ limit, for limit ≥ 0.
 func countGaps(x []float64, limit float64) (count int64) {
 	for i, j := 0, 1; j < len(x); {
-		within := One(x[j]-x[i] <= limit)
+		within := kernel.One(x[j]-x[i] <= limit)
 		count += int64((j - i) & -within)
 		j += within
 		i += 1 - within

@@ -120,24 +120,16 @@ func (s *Stepper) measure(dst []float64, x *kernel.Panel, origin, r []float64) {
 
 // Nearest marks the h rows of least distance, and no others.
 func (s *Stepper) Nearest(mask kernel.Mask, distances []float64, h int) {
-	s.work = append(s.work[:0], distances...)
-	last := order.Select(s.work, h-1)
-	extra := MarkUpTo(mask, distances, last*(1+Tie)) - h
-	for i := len(distances) - 1; extra > 0; i-- {
+	last, next := order.Boundary(distances, h, &s.work)
+	limit := last * (1 + Tie)
+	if kernel.Mark(mask, distances, limit); next > limit {
+		return
+	}
+	count, _, _ := kernel.Split(distances, limit)
+	for i := len(distances) - 1; count > h; i-- {
 		if mask[i] == 1 && distances[i] >= last*(1-Tie) {
 			mask[i] = 0
-			extra--
+			count--
 		}
 	}
-}
-
-// MarkUpTo marks the rows whose distance is at most limit, and counts them.
-func MarkUpTo(mask kernel.Mask, distances []float64, limit float64) (count int) {
-	mask = mask[:len(distances)]
-	for i, d := range distances {
-		within := order.One(d <= limit)
-		mask[i] = uint8(within)
-		count += within
-	}
-	return count
 }
