@@ -2,10 +2,14 @@ package pipeline
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"errors"
+	"fmt"
 	"math"
+	"slices"
 	"sync"
 )
 
@@ -38,6 +42,33 @@ type Batch struct {
 
 // Len returns the number of stations.
 func (b *Batch) Len() int { return len(b.ID) }
+
+func (b *Batch) located(row int) bool { return finite(b.X[row]) && finite(b.Y[row]) }
+
+// label returns what a person would call the station.
+func (b *Batch) label(row int) string {
+	if b.Name != nil && b.Name[row] != "" {
+		return b.Name[row]
+	}
+	return b.ID[row]
+}
+
+func (b *Batch) validate() error {
+	if len(b.Variables) == 0 || len(b.Values) != len(b.Variables) {
+		return fmt.Errorf("the batch has %d variables and %d columns of values", len(b.Variables), len(b.Values))
+	}
+	lengths := []int{len(b.X), len(b.Y)}
+	for _, values := range b.Values {
+		lengths = append(lengths, len(values))
+	}
+	for _, optional := range []int{len(b.Name), len(b.Group), len(b.Alt)} {
+		lengths = append(lengths, cmp.Or(optional, b.Len()))
+	}
+	if slices.Min(lengths) != b.Len() || slices.Max(lengths) != b.Len() {
+		return errors.New("the batch's columns differ in length")
+	}
+	return nil
+}
 
 // Digest returns the SHA-256 of the readings, whatever format they came in.
 func (b *Batch) Digest() string {

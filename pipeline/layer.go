@@ -2,7 +2,10 @@
 // is a pure function of the batch, the earlier batches and the settings.
 package pipeline
 
-import "github.com/paulmach/orb"
+import (
+	"math"
+	"slices"
+)
 
 // Layer is the result for one batch.
 type Layer struct {
@@ -10,6 +13,35 @@ type Layer struct {
 	Verdicts []Verdict   // one per row of the batch
 	Expected [][]float64 // Expected[variable][row], in the variable's own unit
 	Model    Model
+}
+
+// newLayer returns a layer in which nothing is known yet.
+func newLayer(batch *Batch) *Layer {
+	unknown := math.NaN()
+	layer := &Layer{Batch: batch, Verdicts: slices.Repeat([]Verdict{{
+		Status:       StatusUnchecked,
+		NextDistance: unknown, OutlierScore: unknown, NeighborDistance: unknown, GlobalDistance: unknown, SuspectScore: unknown,
+	}}, batch.Len())}
+	for range batch.Variables {
+		layer.Expected = append(layer.Expected, slices.Repeat([]float64{unknown}, batch.Len()))
+	}
+	return layer
+}
+
+// finish gives twins the results of their sites, and the rows left over a reason.
+func (l *Layer) finish(scene *Scene) {
+	for _, twin := range scene.twins {
+		original := scene.Rows[twin.site]
+		l.Verdicts[twin.row] = l.Verdicts[original]
+		for _, expected := range l.Expected {
+			expected[twin.row] = expected[original]
+		}
+	}
+	for row := range l.Verdicts {
+		if verdict := &l.Verdicts[row]; verdict.Status == StatusUnchecked && verdict.Note == "" {
+			verdict.Note = exclusionNote(l.Batch, row)
+		}
+	}
 }
 
 // Status sums up a station's two verdicts.
@@ -32,6 +64,13 @@ const (
 	No
 	Yes
 )
+
+func flagOf(holds bool) Flag {
+	if holds {
+		return Yes
+	}
+	return No
+}
 
 // Verdict is what was found out about one station. Unknown text is empty and
 // an unknown number is NaN.
@@ -76,48 +115,4 @@ func (c *Counts) add(status Status) {
 	case StatusUnchecked:
 		c.Unchecked++
 	}
-}
-
-// ModelFormatVersion is the version of the JSON form of [Model].
-const ModelFormatVersion = 1
-
-// Model describes the fit behind a layer. Its JSON form is model.json.
-type Model struct {
-	FormatVersion    int      `json:"format_version"`
-	AlgorithmVersion int      `json:"algorithm_version"`
-	Period           Period   `json:"period,omitempty"`
-	Projected        bool     `json:"projected,omitempty"`
-	Settings         Settings `json:"settings"`
-	Inputs           Inputs   `json:"inputs"`
-	Counts           Counts   `json:"counts"`
-	Warnings         []string `json:"warnings"`
-
-	// Variables are those of the batch that entered the fit, in the order of
-	// the vectors and matrices below.
-	Variables     []string       `json:"variables"`
-	Center        []float64      `json:"center"`
-	Target        [][]float64    `json:"target"`
-	Cutoff        float64        `json:"cutoff"`
-	LogObjective  float64        `json:"log_objective"`
-	Neighborhoods []Neighborhood `json:"neighborhoods"`
-}
-
-// Inputs holds the SHA-256 digests of all that a layer depends on.
-type Inputs struct {
-	Batch    string            `json:"batch"`
-	Settings string            `json:"settings"`
-	History  map[Period]string `json:"history,omitempty"`
-}
-
-// Neighborhood is one region with its fitted location and covariance.
-type Neighborhood struct {
-	ID     string      `json:"id"`
-	Merged []string    `json:"merged,omitempty"` // small neighborhoods that joined it
-	Size   int         `json:"size"`             // rows that entered the fit
-	Counts Counts      `json:"counts"`
-	Rho    float64     `json:"rho"`
-	Mean   []float64   `json:"mean"`
-	Cov    [][]float64 `json:"cov"`
-
-	Shape orb.MultiPolygon `json:"-"` // empty where the stations span no area
 }

@@ -67,6 +67,17 @@ func (p Period) ordinal() int {
 	return 12*start.Year() + int(start.Month())
 }
 
+// perYear is the number of such periods in a cycle of seasons, or 0 for years.
+func (p Period) perYear() float64 {
+	switch p.layout() {
+	case yearLayout:
+		return 0
+	case dayLayout:
+		return 365.25
+	}
+	return 12
+}
+
 func (p Period) layout() string {
 	switch len(p) {
 	case len(yearLayout):

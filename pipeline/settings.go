@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geostray/geostray/estimator"
 	"github.com/geostray/geostray/geo"
 )
 
@@ -39,6 +40,8 @@ type Settings struct {
 	Grid     [2]int     `json:"grid,omitzero"` // columns, rows
 	GridLon  []float64  `json:"grid-lon,omitempty"`
 	GridLat  []float64  `json:"grid-lat,omitempty"`
+	// CellSize is the number of complete rows in an adaptive cell; 0 suits it to the variables.
+	CellSize int `json:"cell-size,omitempty"`
 	// MinSize is the least number of complete rows in a neighborhood.
 	MinSize int `json:"min-size"`
 
@@ -92,6 +95,7 @@ func (s Settings) Validate() error {
 	require(s.Grid == [2]int{} || min(s.Grid[0], s.Grid[1]) >= 1, "grid needs at least one column and one row")
 	require(ascending(s.GridLon), "grid-lon must be finite and ascending")
 	require(ascending(s.GridLat), "grid-lat must be finite and ascending")
+	require(s.CellSize == 0 || s.CellSize >= s.MinSize, "cell-size must be at least min-size")
 	require(s.MinSize >= 3, "min-size must be at least 3")
 	require(s.Lambda >= 0 && s.Lambda <= 1, "lambda must be from 0 to 1")
 	require(s.Alpha >= 0.5 && s.Alpha <= 1, "alpha must be from 0.5 to 1")
@@ -119,6 +123,16 @@ func (s Settings) Digest() string {
 	return hex.EncodeToString(sum.Sum(nil))
 }
 
+// FitOptions returns the settings that the estimator takes.
+func (s Settings) FitOptions() estimator.Options {
+	options := estimator.DefaultOptions()
+	options.Lambda, options.Alpha, options.Seed = s.Lambda, s.Alpha, s.Seed
+	if s.Search == SearchPaper {
+		options.Search = estimator.Paper
+	}
+	return options
+}
+
 // layouts counts the settings that define neighborhoods.
 func (s Settings) layouts() int {
 	count := 0
@@ -139,4 +153,4 @@ func ascending(cuts []float64) bool {
 	return true
 }
 
-func finite(value float64) bool { return !math.IsNaN(value) && !math.IsInf(value, 0) }
+func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }

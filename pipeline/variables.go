@@ -1,0 +1,90 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// leastComplete is the number of complete stations below which nothing can be fitted.
+const leastComplete = 3
+
+// coverage tells how many of the usable rows report a variable.
+type coverage struct {
+	variable int
+	reports  int
+	constant bool
+}
+
+// chooseVariables returns the variables to fit, sorted by name so that the
+// order of the input's columns does not matter, and a warning for each one left
+// out: those that never vary, and those that would leave too few complete rows.
+func chooseVariables(batch *Batch, rows []int) (chosen []int, warnings []string, err error) {
+	leaveOut := func(c coverage, reason string) {
+		warnings = append(warnings, fmt.Sprintf("%s is left out of the fit: %s", batch.Variables[c.variable], reason))
+	}
+	var kept []coverage
+	for _, c := range coverages(batch, rows) {
+		switch {
+		case c.reports == 0:
+			leaveOut(c, "no station reports it")
+		case len(kept) > 0 && 2*c.reports < kept[0].reports:
+			leaveOut(c, fmt.Sprintf("only %d of %d stations report it", c.reports, len(rows)))
+		case c.constant:
+			leaveOut(c, "every station reports the same value")
+		default:
+			kept = append(kept, c)
+		}
+	}
+	if len(kept) == 0 {
+		return nil, nil, errors.New("no variable differs between the stations: each is empty or constant")
+	}
+
+	needed := max(leastComplete, kept[0].reports/4)
+	complete := slices.Clone(rows)
+	for _, c := range kept {
+		values := batch.Values[c.variable]
+		lacks := func(row int) bool { return !finite(values[row]) }
+		if left := len(complete) - countFunc(complete, lacks); left < needed && len(chosen) > 0 {
+			leaveOut(c, fmt.Sprintf("with it only %d of %d stations would be complete", left, len(rows)))
+			continue
+		}
+		complete = slices.DeleteFunc(complete, lacks)
+		chosen = append(chosen, c.variable)
+	}
+	slices.SortFunc(chosen, func(a, b int) int { return cmp.Compare(batch.Variables[a], batch.Variables[b]) })
+	return chosen, warnings, nil
+}
+
+// coverages lists the variables from the most to the least reported.
+func coverages(batch *Batch, rows []int) []coverage {
+	all := make([]coverage, len(batch.Variables))
+	for v, values := range batch.Values {
+		c, first := coverage{variable: v, constant: true}, math.NaN()
+		for _, row := range rows {
+			if value := values[row]; finite(value) {
+				if c.reports++; c.reports == 1 {
+					first = value
+				}
+				c.constant = c.constant && value == first
+			}
+		}
+		all[v] = c
+	}
+	slices.SortFunc(all, func(a, b coverage) int {
+		return cmp.Or(cmp.Compare(b.reports, a.reports), cmp.Compare(batch.Variables[a.variable], batch.Variables[b.variable]))
+	})
+	return all
+}
+
+func countFunc[T any](items []T, holds func(T) bool) int {
+	count := 0
+	for _, item := range items {
+		if holds(item) {
+			count++
+		}
+	}
+	return count
+}
