@@ -1,0 +1,132 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// document is a settings file, parsed but not yet checked against the flags.
+type document struct {
+	top      section
+	defaults section
+	networks map[string]section
+}
+
+// mapping is one level of the file. Values stay nodes, so that 007 and no remain as written.
+type mapping map[string]yaml.Node
+
+func readDocument(path string) (document, error) {
+	text, err := readText(path)
+	if err != nil {
+		return document{}, fmt.Errorf("settings: %w", err)
+	}
+	doc, err := parseDocument(path, text)
+	if err != nil {
+		return document{}, InvalidError{fmt.Errorf("%s: %w", path, err)}
+	}
+	return doc, nil
+}
+
+func parseDocument(path string, text []byte) (doc document, err error) {
+	root, err := decodeRoot(text)
+	if err != nil {
+		return doc, err
+	}
+	defaults, networks := root["defaults"], root["networks"]
+	delete(root, "defaults")
+	delete(root, "networks")
+	if doc.top, err = root.section(path); err != nil {
+		return doc, err
+	}
+	if doc.defaults, err = sectionOf(path, &defaults); err != nil {
+		return doc, err
+	}
+	named, err := mappingOf(&networks)
+	if err != nil {
+		return doc, err
+	}
+	doc.networks = map[string]section{}
+	for name, node := range named {
+		if doc.networks[name], err = sectionOf(path, &node); err != nil {
+			return doc, err
+		}
+	}
+	return doc, nil
+}
+
+// decodeRoot reads the file's one document; a second would be ignored silently, so it is refused.
+func decodeRoot(text []byte) (mapping, error) {
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	var root mapping
+	for {
+		var node yaml.Node
+		if err := decoder.Decode(&node); errors.Is(err, io.EOF) {
+			return root, nil
+		} else if err != nil {
+			return nil, err
+		}
+		entries, err := mappingOf(node.Content[0])
+		switch {
+		case err != nil:
+			return nil, err
+		case len(root) == 0:
+			root = entries
+		case len(entries) > 0:
+			return nil, fmt.Errorf("line %d: a second document starts here; keep all settings in one", node.Line)
+		}
+	}
+}
+
+func mappingOf(node *yaml.Node) (mapping, error) {
+	node = aliased(node)
+	if isEmpty(node) {
+		return nil, nil
+	}
+	if node.Kind != yaml.MappingNode {
+		return nil, fmt.Errorf("line %d: expected lines of the form \"name: value\"", node.Line)
+	}
+	var entries mapping
+	return entries, node.Decode(&entries)
+}
+
+func sectionOf(path string, node *yaml.Node) (section, error) {
+	entries, err := mappingOf(node)
+	if err != nil {
+		return nil, err
+	}
+	return entries.section(path)
+}
+
+func (m mapping) section(path string) (section, error) {
+	settings := section{}
+	for key, written := range m {
+		node := aliased(&written)
+		value := setting{place: path + " line " + strconv.Itoa(written.Line), isList: node.Kind == yaml.SequenceNode}
+		items := []*yaml.Node{node}
+		if value.isList || isEmpty(node) {
+			items = node.Content
+		}
+		for _, item := range items {
+			if item = aliased(item); item.Kind != yaml.ScalarNode {
+				return nil, fmt.Errorf("line %d: %q is no section; a setting takes a value or a list", written.Line, key)
+			}
+			value.values = append(value.values, item.Value)
+		}
+		settings[key] = value
+	}
+	return settings, nil
+}
+
+func aliased(node *yaml.Node) *yaml.Node {
+	if node.Kind == yaml.AliasNode {
+		return node.Alias
+	}
+	return node
+}
+
+func isEmpty(node *yaml.Node) bool { return node.IsZero() || node.ShortTag() == "!!null" }
