@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/geostray/geostray/connectors/config"
 )
 
 // version is stamped in by the linker.
@@ -48,7 +50,7 @@ func run() int {
 		return 0
 	}
 	fmt.Fprintln(os.Stderr, "geostray:", err)
-	if !started || errors.As(err, new(usageError)) {
+	if !started || errors.As(err, new(usageError)) || errors.As(err, new(config.InvalidError)) {
 		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 		return 2
 	}

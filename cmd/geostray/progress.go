@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"os"
 	"sync"
 	"time"
@@ -46,6 +47,19 @@ func (p *progress) clear() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.bar != nil {
-		_ = p.bar.Finish()
+		_ = p.bar.Clear()
 	}
+}
+
+// above returns a writer that removes the bar before it writes to w.
+func (p *progress) above(w io.Writer) io.Writer { return clearingWriter{w, p} }
+
+type clearingWriter struct {
+	io.Writer
+	progress *progress
+}
+
+func (w clearingWriter) Write(text []byte) (int, error) {
+	w.progress.clear()
+	return w.Writer.Write(text)
 }

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/geostray/geostray/connectors/config"
+	"github.com/geostray/geostray/connectors/output"
+	"github.com/geostray/geostray/connectors/table"
+	"github.com/geostray/geostray/pipeline"
+)
+
+func init() { register(newDetectCommand) }
+
+type detectCommand struct {
+	job  *config.Job
+	plan output.Plan
+}
+
+func newDetectCommand() *cobra.Command {
+	detect := detectCommand{job: config.NewJob()}
+	cmd := &cobra.Command{
+		Use:   "detect FILE...",
+		Short: "Check station files, without a broker",
+		Long: `Check station files, without a broker. A FILE of - is standard input.
+
+An outlier is unlike all of its neighbors, as a summit is.
+A suspect has a value that looks wrong, given its neighbors, altitude and past.
+Each period is checked with the earlier periods in the files as its past.`,
+		Example: `  geostray detect readings.csv
+  geostray detect readings.csv --vars tmin,tmax,precip -o stations.geojson -o report.html
+  geostray detect 2024-*.csv --stations stations.csv --polygons counties.geojson -o layers/`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: detect.run,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringArrayVarP(&detect.plan.Paths, "out", "o", nil,
+		"write to `OUT`: a .geojson, .parquet, .arrow, .csv or .html file, or a directory; may be repeated")
+	flags.StringVar(&detect.plan.Model, "model", "", "write the fit as JSON to `FILE`")
+	flags.StringVar(&detect.plan.Network, "network", "default", "the network's `NAME` in a directory or a report")
+	flags.BoolVar(&detect.plan.JSON, "json", false, "print the flagged stations as GeoJSON instead of a table")
+	detect.job.Bind(flags)
+	return cmd
+}
+
+func (d *detectCommand) run(cmd *cobra.Command, paths []string) error {
+	if err := d.job.Load(""); err != nil {
+		return err
+	}
+	if err := d.plan.Check(paths); err != nil {
+		return usageError{err}
+	}
+	batches, err := readBatches(paths, d.job.Reading, cmd.ErrOrStderr())
+	if err != nil {
+		return err
+	}
+	bar := newProgress("checking")
+	layers := pipeline.Layers(cmd.Context(), batches, d.job.Settings, bar.set)
+	return d.plan.Deliver(cmd.Context(), layers, bar.above(cmd.OutOrStdout()), bar.above(cmd.ErrOrStderr()))
+}
+
+// readBatches reads the files and tells on log how it understood them.
+func readBatches(paths []string, options table.Options, log io.Writer) ([]*pipeline.Batch, error) {
+	sources, err := table.Open(paths, os.Stdin)
+	if err != nil {
+		return nil, err
+	}
+	batches, report, err := table.Read(sources, options)
+	if err != nil {
+		return nil, err
+	}
+	for _, line := range report.Summary() {
+		fmt.Fprintln(log, line)
+	}
+	return batches, nil
+}

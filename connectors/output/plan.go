@@ -1,0 +1,139 @@
+// Package output delivers the layers of one run: to the files and directories
+// that the user named, and to the terminal.
+package output
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/geostray/geostray/connectors/layerfile"
+	"github.com/geostray/geostray/pipeline"
+)
+
+// Plan says where layers go.
+type Plan struct {
+	Paths   []string // files, whose extensions pick the format, and directories
+	Model   string   // a file for the models, or empty
+	Network string
+	JSON    bool // print the flagged stations as GeoJSON; else they make a table if there are no Paths
+}
+
+// Check finds what is wrong with the plan before any work is done.
+func (p Plan) Check(inputs []string) error {
+	if _, err := layerfile.Dir(".", p.Network, pipeline.Undated); err != nil {
+		return err
+	}
+	for _, path := range p.Paths {
+		if path == "" || path == "-" {
+			return fmt.Errorf("output %q is no path; --json prints the flagged stations to standard output", path)
+		}
+		if _, known := layerfile.FormatOf(path); !known && !isReport(path) && !isDirectory(path) {
+			return fmt.Errorf("output %s: use .geojson, .parquet, .arrow, .csv or .html, or end a directory's name with a slash", path)
+		}
+	}
+	for _, path := range append([]string{p.Model}, p.Paths...) {
+		if slices.ContainsFunc(inputs, func(input string) bool { return sameFile(path, input) }) {
+			return fmt.Errorf("%s is an input: writing there would replace it", path)
+		}
+	}
+	return nil
+}
+
+// Deliver sends the layers where the plan says, and their summary to log. Each
+// file appears whole or not at all. A period without a layer does not hold up
+// the others; the error names it.
+func (p Plan) Deliver(ctx context.Context, layers iter.Seq2[*pipeline.Layer, error], results, log io.Writer) error {
+	var files pendingFiles
+	defer files.discard()
+	var sinks []sink
+	var failures []error
+	delivered := 0
+	for layer, err := range layers {
+		if err != nil {
+			failures = append(failures, err)
+			continue
+		}
+		if delivered++; delivered == 1 {
+			if sinks, err = p.open(&files, results, log); err != nil {
+				return err
+			}
+		}
+		if err := each(sinks, func(s sink) error { return s.add(layer) }); err != nil {
+			return err
+		}
+	}
+	switch {
+	case ctx.Err() != nil:
+		return context.Cause(ctx)
+	case delivered == 0:
+		return errors.Join(failures...)
+	}
+	if err := each(sinks, sink.finish); err != nil {
+		return err
+	}
+	if err := each(files, (*layerfile.PendingFile).Commit); err != nil || len(failures) == 0 {
+		return err
+	}
+	return fmt.Errorf("the output lacks %d of %d periods:\n%w", len(failures), delivered+len(failures), errors.Join(failures...))
+}
+
+func (p Plan) open(files *pendingFiles, results, log io.Writer) ([]sink, error) {
+	var sinks []sink
+	for _, path := range p.Paths {
+		if isDirectory(path) {
+			sinks = append(sinks, directory(path, p.Network))
+			continue
+		}
+		file, err := files.create(path)
+		if err != nil {
+			return nil, err
+		}
+		if format, ok := layerfile.FormatOf(path); ok {
+			sinks = append(sinks, tableFile{layerfile.NewWriter(file, format)})
+		} else {
+			sinks = append(sinks, report(file, p.Network))
+		}
+	}
+	if p.Model != "" {
+		file, err := files.create(p.Model)
+		if err != nil {
+			return nil, err
+		}
+		sinks = append(sinks, &models{w: file})
+	}
+	if p.JSON {
+		sinks = append(sinks, flaggedJSON(results))
+	} else if len(p.Paths) == 0 {
+		sinks = append(sinks, newFlaggedTable(results))
+	}
+	return append(sinks, &summary{w: log, periods: map[string][]pipeline.Period{}}), nil
+}
+
+func each[T any](items []T, do func(T) error) error {
+	for _, item := range items {
+		if err := do(item); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func isReport(path string) bool { return strings.EqualFold(filepath.Ext(path), ".html") }
+
+func isDirectory(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir() || filepath.Ext(path) == "" || strings.HasSuffix(path, "/")
+}
+
+func sameFile(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(first, second)
+}

@@ -1,0 +1,151 @@
+package output
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/geostray/geostray/connectors/layerfile"
+	"github.com/geostray/geostray/pipeline"
+)
+
+// mostWarnings keeps a run over many periods to one screen. model.json has them all.
+const mostWarnings = 10
+
+// summary prints the warnings and counts of a run.
+type summary struct {
+	w        io.Writer
+	layers   int
+	total    pipeline.Counts
+	warnings []string
+	periods  map[string][]pipeline.Period // by warning
+}
+
+func (s *summary) add(layer *pipeline.Layer) error {
+	counts := layer.Model.Counts
+	s.layers++
+	s.total.Stations += counts.Stations
+	s.total.Suspect += counts.Suspect
+	s.total.Outlier += counts.Outlier
+	s.total.Unchecked += counts.Unchecked
+	for _, warning := range layer.Model.Warnings[len(layer.Batch.Warnings):] { // the reader has told its own
+		if s.periods[warning] == nil {
+			s.warnings = append(s.warnings, warning)
+		}
+		s.periods[warning] = append(s.periods[warning], layer.Batch.Period)
+	}
+	return nil
+}
+
+func (s *summary) finish() error {
+	for _, warning := range s.warnings[:min(len(s.warnings), mostWarnings)] {
+		fmt.Fprintf(s.w, "warning%s: %s\n", scope(s.periods[warning], s.layers), printable(warning))
+	}
+	if len(s.warnings) > mostWarnings {
+		fmt.Fprintf(s.w, "and %d more warnings; --model FILE lists each period's\n", len(s.warnings)-mostWarnings)
+	}
+	subject := fmt.Sprintf("%d stations", s.total.Stations)
+	if s.layers > 1 {
+		subject = fmt.Sprintf("%d rows in %d periods", s.total.Stations, s.layers)
+	}
+	_, err := fmt.Fprintf(s.w, "%s: %d suspect, %d outlier, %d unchecked\n", subject, s.total.Suspect, s.total.Outlier, s.total.Unchecked)
+	return err
+}
+
+// scope names the periods that a warning concerns, unless it concerns all.
+func scope(periods []pipeline.Period, all int) string {
+	switch len(periods) {
+	case all:
+		return ""
+	case 1:
+		return fmt.Sprintf(" (%s)", periods[0])
+	}
+	return fmt.Sprintf(" (%s and %d more)", periods[0], len(periods)-1)
+}
+
+// flaggedTable prints each period's suspects and then its outliers, highest score first.
+type flaggedTable struct {
+	table  *tabwriter.Writer
+	headed bool
+}
+
+func newFlaggedTable(w io.Writer) *flaggedTable {
+	return &flaggedTable{table: tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.DiscardEmptyColumns)}
+}
+
+func (f *flaggedTable) add(layer *pipeline.Layer) error {
+	batch := layer.Batch
+	named := batch.Name != nil && !slices.Equal(batch.Name, batch.ID)
+	for _, row := range flaggedRows(layer) {
+		if !f.headed {
+			fmt.Fprintf(f.table, "%s\vID\v%s\vSTATUS\vSCORE\vNOTE\n", only(batch.Period != pipeline.Undated, "PERIOD"), only(named, "NAME"))
+			f.headed = true
+		}
+		verdict, name := &layer.Verdicts[row], ""
+		if named {
+			name = batch.Name[row]
+		}
+		fmt.Fprintf(f.table, "%s\v%s\v%s\v%s\v%.2f\v%s\n",
+			batch.Period, printable(batch.ID[row]), printable(name), verdict.Status, score(verdict), printable(verdict.Note))
+	}
+	return nil
+}
+
+func (f *flaggedTable) finish() error { return f.table.Flush() }
+
+// flaggedJSON prints each period's flagged stations as a GeoJSON FeatureCollection on a line of its own.
+func flaggedJSON(w io.Writer) eachLayer {
+	return func(layer *pipeline.Layer) error {
+		collection, err := layerfile.Flagged(layer, math.MaxInt)
+		if err == nil {
+			_, err = fmt.Fprintln(w, strings.ReplaceAll(string(collection), "\n", ""))
+		}
+		return err
+	}
+}
+
+func flaggedRows(layer *pipeline.Layer) []int {
+	var rows []int
+	for row := range layer.Verdicts {
+		if layer.Verdicts[row].Flagged() {
+			rows = append(rows, row)
+		}
+	}
+	slices.SortFunc(rows, func(a, b int) int {
+		first, second := &layer.Verdicts[a], &layer.Verdicts[b]
+		return cmp.Or(
+			cmp.Compare(second.Status, first.Status), // suspect before outlier
+			cmp.Compare(score(second), score(first)),
+			cmp.Compare(layer.Batch.ID[a], layer.Batch.ID[b]))
+	})
+	return rows
+}
+
+func score(verdict *pipeline.Verdict) float64 {
+	if verdict.Status == pipeline.StatusSuspect {
+		return verdict.SuspectScore
+	}
+	return verdict.OutlierScore
+}
+
+func only(shown bool, text string) string {
+	if shown {
+		return text
+	}
+	return ""
+}
+
+// printable keeps users' text from moving the cursor or breaking a line.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
