@@ -10,28 +10,6 @@ import (
 	"github.com/paulmach/orb/planar"
 )
 
-// edge is a straight piece of a ring.
-type edge struct{ a, b orb.Point }
-
-func edgesOf(polygon orb.Polygon) []edge {
-	var edges []edge
-	for _, ring := range polygon {
-		for i, vertex := range ring {
-			if next := ring[(i+1)%len(ring)]; next != vertex {
-				edges = append(edges, edge{vertex, next})
-			}
-		}
-	}
-	return edges
-}
-
-func (e edge) bound() orb.Bound { return e.a.Bound().Extend(e.b) }
-
-// along returns the dot product of the edge with the way from its start to p.
-func (e edge) along(p orb.Point) float64 {
-	return (e.b[0]-e.a[0])*(p[0]-e.a[0]) + (e.b[1]-e.a[1])*(p[1]-e.a[1])
-}
-
 // atlas finds the area that holds a point, or is nearest to it. Where several
 // do, the smallest wins, and then the first.
 type atlas struct {
@@ -70,16 +48,7 @@ func newAtlas(space Space, areas []Area) *atlas {
 	for rank, i := range order {
 		a.ranks[i] = rank
 	}
-	forEach(len(a.parts), 16, func(i int) {
-		edges := a.parts[i].edges
-		for k, e := range edges {
-			// Both sides of a border then round alike, and leave no crack.
-			if comparePoints(e.a, e.b) > 0 {
-				edges[k] = edge{e.b, e.a}
-			}
-		}
-		a.parts[i].tree = newBoxTree(len(edges), func(k int) orb.Bound { return edges[k].bound() })
-	})
+	forEach(len(a.parts), 16, func(i int) { a.parts[i].index() })
 	a.tree = newBoxTree(len(a.parts), func(i int) orb.Bound { return a.parts[i].tree.bound() })
 	return a
 }
@@ -99,6 +68,17 @@ func (a *atlas) holder(point orb.Point) int {
 		}
 	}
 	return best
+}
+
+// index readies the part for queries, and reverses some of its edges.
+func (p *part) index() {
+	for i, e := range p.edges {
+		// Both sides of a border then round alike, and leave no crack.
+		if comparePoints(e.a, e.b) > 0 {
+			p.edges[i] = edge{e.b, e.a}
+		}
+	}
+	p.tree = newBoxTree(len(p.edges), func(i int) orb.Bound { return p.edges[i].bound() })
 }
 
 // contains counts the edges that a ray to the east crosses.
@@ -169,7 +149,7 @@ func (v *viewpoint) gapToBox(box orb.Bound) float64 {
 
 // gapToEdge finds the edge's closest point on a flat map around the viewpoint.
 func (v *viewpoint) gapToEdge(e edge) float64 {
-	x, y := v.facing((e.a[0]+e.b[0])/2), v.at[1]
+	x, y := v.facing(e.middle()[0]), v.at[1]
 	dx, dy := (e.b[0]-e.a[0])*v.shrink, e.b[1]-e.a[1]
 	foot := e.a
 	if share := (dx*(x-e.a[0])*v.shrink + dy*(y-e.a[1])) / (dx*dx + dy*dy); share >= 1 {

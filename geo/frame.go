@@ -78,32 +78,38 @@ func (s Space) rectangle(bound orb.Bound) orb.MultiPolygon {
 	return s.wrap(orb.MultiPolygon{bound.ToPolygon()})
 }
 
-// wrap cuts a shape at the antimeridian and brings its longitudes into
-// [−180, 180], as RFC 7946 asks. It leaves the argument as it is.
+// wrap returns a tidy copy of a shape. On the sphere, it cuts the shape at the
+// antimeridian and brings its longitudes into [−180, 180], as RFC 7946 asks.
 func (s Space) wrap(shape orb.MultiPolygon) orb.MultiPolygon {
-	if s == Plane {
-		return shape
-	}
 	var wrapped orb.MultiPolygon
 	for _, polygon := range shape {
-		if bound := polygon.Bound(); bound.Min[0] >= -180 && bound.Max[0] <= 180 {
+		if polygon = tidy(polygon); polygon == nil {
+			continue
+		}
+		if bound := polygon.Bound(); s == Plane || bound.Min[0] >= -180 && bound.Max[0] <= 180 {
 			wrapped = append(wrapped, polygon)
 			continue
 		}
 		for _, turn := range turns {
-			window := orb.Bound{Min: orb.Point{turn - 180, -90}, Max: orb.Point{turn + 180, 90}}
-			piece := clip.Polygon(window, polygon.Clone())
-			for _, ring := range piece {
-				for i := range ring {
-					ring[i][0] -= turn
-				}
-			}
-			if piece = tidy(piece); piece != nil {
+			// An overshoot by rounding, as in 180.00000000000006, leaves no sliver.
+			if piece := pieceAround(turn, polygon); piece != nil && piece.Bound().Right()-piece.Bound().Left() > 1e-9 {
 				wrapped = append(wrapped, piece)
 			}
 		}
 	}
 	return wrapped
+}
+
+// pieceAround returns the part of a polygon within 180° of a longitude, which becomes 0.
+func pieceAround(longitude float64, polygon orb.Polygon) orb.Polygon {
+	window := orb.Bound{Min: orb.Point{longitude - 180, -90}, Max: orb.Point{longitude + 180, 90}}
+	piece := clip.Polygon(window, polygon.Clone())
+	for _, ring := range piece {
+		for i := range ring {
+			ring[i][0] -= longitude
+		}
+	}
+	return tidy(piece)
 }
 
 // turns are the shifts in longitude that leave a place where it is.

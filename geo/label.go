@@ -1,7 +1,6 @@
 package geo
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -65,22 +64,5 @@ func (s Space) hull(points []orb.Point) orb.MultiPolygon {
 		}
 		slices.Reverse(points)
 	}
-	polygon := tidy(orb.Polygon{ring})
-	if polygon == nil {
-		return nil
-	}
-	return s.wrap(orb.MultiPolygon{polygon})
-}
-
-// cross is positive if p lies to the left of the line from a to b, and zero on it.
-func cross(a, b, p orb.Point) float64 {
-	// The conversions forbid a fused multiply-add, with which equal products would not cancel.
-	return float64((b[0]-a[0])*(p[1]-a[1])) - float64((b[1]-a[1])*(p[0]-a[0]))
-}
-
-func comparePoints(a, b orb.Point) int {
-	if a[0] != b[0] {
-		return cmp.Compare(a[0], b[0])
-	}
-	return cmp.Compare(a[1], b[1])
+	return s.wrap(orb.MultiPolygon{{ring}})
 }

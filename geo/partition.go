@@ -154,20 +154,25 @@ func (p Partition) regroup(hostOf func(cell int) int) Partition {
 	for row, cell := range p.Of {
 		keys[row] = hostOf(cell)
 	}
-	var merged [][]string
+	var hosts []int
 	result := occupied(keys, func(host int) Area {
-		area, ids := p.Cells[host].Area, slices.Clone(p.Cells[host].Merged)
-		area.Shape = slices.Clip(area.Shape)
-		for _, guest := range guests[host] {
-			ids = append(append(ids, guest.ID), guest.Merged...)
-			area.Shape = append(area.Shape, guest.Shape...)
-		}
-		merged = append(merged, ids)
-		return area
+		hosts = append(hosts, host)
+		return p.Cells[host].Area
 	})
-	for cell, ids := range merged {
-		result.Cells[cell].Merged = ids
-	}
+	forEach(len(hosts), 64, func(i int) { result.Cells[i] = p.Cells[hosts[i]].joinedBy(guests[hosts[i]]) })
 	result.Outside = p.Outside
 	return result
+}
+
+func (c Cell) joinedBy(guests []Cell) Cell {
+	if len(guests) == 0 {
+		return c
+	}
+	c.Merged, c.Shape = slices.Clone(c.Merged), slices.Clone(c.Shape)
+	for _, guest := range guests {
+		c.Merged = append(append(c.Merged, guest.ID), guest.Merged...)
+		c.Shape = append(c.Shape, guest.Shape...)
+	}
+	c.Shape = union(c.Shape)
+	return c
 }
