@@ -10,7 +10,8 @@ import (
 
 // ByGrid lays equal cells over the points' bounding box, which on the sphere
 // may span the antimeridian. Upper edges are closed. Cells are ordered row by
-// row from the south-west, and named like c3r1.
+// row from the south-west, and named like c3r1. There are at most 32,768
+// columns, and as many rows.
 func ByGrid(space Space, points []orb.Point, columns, rows int) Partition {
 	const most = 1 << 15 // keeps keys within 32 bits
 	frame := newFrame(space, points)

@@ -16,13 +16,14 @@ const (
 	collectionEnd    = "\n]}\n"
 )
 
+// unknownCRS marks projected coordinates, for which RFC 7946 has no place, in
+// the terms of GeoJSON 2008. GDAL would take a null crs for longitude and latitude.
+const unknownCRS = `"crs":{"type":"name","properties":{"name":"LOCAL_CS[\"unknown\"]"}},`
+
 // collectionStart opens a FeatureCollection with further members, each of which ends in a comma.
-//
-// RFC 7946 knows only longitude and latitude. For projected coordinates, a null
-// crs says in the terms of GeoJSON 2008 that no system may be assumed.
 func collectionStart(projected bool, members string) string {
 	if projected {
-		members = `"crs":null,` + members
+		members = unknownCRS + members
 	}
 	return `{"type":"FeatureCollection","` + versionKey + `":` + formatVersion + `,` + members + `"features":[` + "\n"
 }

@@ -33,16 +33,19 @@ func TestAllFormatsHoldTheSameValues(t *testing.T) {
 	}
 }
 
-// longTable spans two row groups, and several pages in its text column.
+// longTable spans two row groups, with several pages in each.
 func longTable(format Format) (data []byte, want []record) {
 	x := make([]float64, rowsPerBlock+700)
-	name := func(row int) string { return strings.Repeat("ab", row%40) }
+	columns := []pipeline.Column{
+		{Name: "name", Text: func(row int) string { return strings.Repeat("ab", row%11) }},
+		{Name: "outlier", Flag: func(row int) pipeline.Flag { return pipeline.Flag(row % 7 % 3) }},
+	}
 	for row := range x {
 		x[row] = float64(row) / 1024
-		want = append(want, record{"lon": x[row], "lat": x[row], "name": wantValue(pipeline.Column{Text: name}, row)})
+		want = append(want, record{"lon": x[row], "lat": x[row], "name": wantValue(columns[0], row), "outlier": wantValue(columns[1], row)})
 	}
 	var file bytes.Buffer
-	must(0, WriteTable(&file, format, x, x, false, []pipeline.Column{{Name: "name", Text: name}}))
+	must(0, WriteTable(&file, format, x, x, false, columns))
 	return file.Bytes(), want
 }
 
