@@ -24,3 +24,6 @@ type File struct {
 	Size      int64  `json:"size"`
 	SHA256    string `json:"sha256"`
 }
+
+// Key returns the network and period of the layer.
+func (l Listing) Key() Key { return Key{l.Network, l.Period} }

@@ -1,0 +1,162 @@
+package broker
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
+	"hash"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/geostray/geostray/pipeline/worker"
+)
+
+const chunkBytes = 512 << 10
+
+// bucket reads and writes the standard layout of a NATS object store, so that
+// any client can fetch from it. The client's own Put does not wait for its
+// chunks, which floods a syncing server, and cannot clean up in a full bucket.
+// Here an object's chunks are filed under its name, so they can always be found.
+type bucket struct {
+	*Broker
+	name string
+}
+
+func objectStream(bucket string) string     { return "OBJ_" + bucket }
+func chunkSubject(bucket, id string) string { return "$O." + bucket + ".C." + id }
+func objectID(name string) string           { return base64.URLEncoding.EncodeToString([]byte(name)) }
+
+func (b bucket) infoSubject(name string) string { return "$O." + b.name + ".M." + objectID(name) }
+
+// Put stores the description last, so that an object that can be found is whole.
+func (b bucket) Put(ctx context.Context, name string, data []byte) error {
+	size := min(chunkBytes, b.maxBody())
+	info := jetstream.ObjectInfo{
+		ObjectMeta: jetstream.ObjectMeta{Name: name, Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(size)}},
+		Bucket:     b.name,
+		NUID:       objectID(name),
+		Size:       uint64(len(data)),
+	}
+	sum := sha256.New()
+	for chunk := range slices.Chunk(data, size) {
+		if _, err := b.publish(ctx, &nats.Msg{Subject: chunkSubject(b.name, info.NUID), Data: chunk}); err != nil {
+			return err
+		}
+		sum.Write(chunk)
+		info.Chunks++
+	}
+	info.Digest = jetstream.GetObjectDigestValue(sum)
+	description, err := json.Marshal(info)
+	if err == nil {
+		_, err = b.publish(ctx, &nats.Msg{Subject: b.infoSubject(name), Data: description})
+	}
+	return err
+}
+
+// Remove takes away an object that Put wrote, in whole or in part.
+func (b bucket) Remove(ctx context.Context, name string) error {
+	for _, subject := range []string{b.infoSubject(name), chunkSubject(b.name, objectID(name))} {
+		err := b.on(ctx, objectStream(b.name), func(ctx context.Context, stream jetstream.Stream) error {
+			return stream.Purge(ctx, jetstream.WithPurgeSubject(subject))
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b bucket) Names(ctx context.Context) ([]string, error) {
+	subjects, err := b.subjects(ctx, objectStream(b.name), chunkSubject(b.name, ">"))
+	var names []string
+	for subject := range subjects {
+		if name, err := base64.URLEncoding.DecodeString(strings.TrimPrefix(subject, chunkSubject(b.name, ""))); err == nil {
+			names = append(names, string(name))
+		}
+	}
+	return names, err
+}
+
+func (b bucket) Open(ctx context.Context, name string) (io.ReadCloser, error) {
+	object, err := b.open(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	return io.NopCloser(object), nil
+}
+
+var validObjectID = regexp.MustCompile(`^[\w=-]+$`)
+
+func (b bucket) open(ctx context.Context, name string) (*object, error) {
+	const maxName = 1000 // a longer subject would make the server drop the connection
+	object := &object{ctx: ctx, bucket: b, name: name[:min(len(name), maxName)], sum: sha256.New()}
+	message, err := b.message(ctx, objectStream(b.name), last(b.infoSubject(object.name)))
+	if err != nil {
+		return nil, err
+	}
+	if message == nil || json.Unmarshal(message.Data, &object.info) != nil || object.info.Deleted || !validObjectID.MatchString(object.info.NUID) {
+		return nil, object.missing()
+	}
+	return object, nil
+}
+
+// object reads chunk by chunk, and holds back the last until the digest is right.
+type object struct {
+	ctx    context.Context
+	bucket bucket
+	name   string
+	info   jetstream.ObjectInfo
+
+	sum      hash.Hash
+	fetched  uint64 // bytes
+	sequence uint64 // of the last chunk
+	unread   []byte
+}
+
+func (o *object) Read(p []byte) (int, error) {
+	for len(o.unread) == 0 {
+		if err := o.fetch(); err != nil {
+			return 0, err
+		}
+	}
+	n := copy(p, o.unread)
+	o.unread = o.unread[n:]
+	return n, nil
+}
+
+func (o *object) fetch() error {
+	if o.fetched == o.info.Size {
+		return io.EOF
+	}
+	name := o.bucket.name
+	chunk, err := o.bucket.message(o.ctx, objectStream(name), after(o.sequence, chunkSubject(name, o.info.NUID)))
+	if err != nil {
+		return err
+	}
+	if chunk == nil {
+		return o.missing()
+	}
+	o.sum.Write(chunk.Data)
+	fetched := o.fetched + uint64(len(chunk.Data))
+	if fetched > o.info.Size || fetched == o.info.Size && !o.digestMatches() {
+		return o.missing()
+	}
+	o.fetched, o.sequence, o.unread = fetched, chunk.Sequence, chunk.Data
+	return nil
+}
+
+// digestMatches ignores padding, on which clients differ.
+func (o *object) digestMatches() bool {
+	return strings.TrimRight(jetstream.GetObjectDigestValue(o.sum), "=") == strings.TrimRight(o.info.Digest, "=")
+}
+
+func (o *object) missing() error {
+	return fmt.Errorf("object %q in %s is %w", o.name, o.bucket.name, worker.ErrMissing)
+}

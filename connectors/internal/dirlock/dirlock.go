@@ -1,0 +1,8 @@
+// Package dirlock lets processes take turns on a directory. A lock ends with
+// its process. Where the system has no locks, every attempt succeeds.
+package dirlock
+
+import "errors"
+
+// ErrLocked means that someone else holds the lock.
+var ErrLocked = errors.New("in use by another process")

@@ -1,0 +1,6 @@
+//go:build !(linux || darwin || freebsd || netbsd || openbsd)
+
+package dirlock
+
+// Try always succeeds on this system.
+func Try(string) (unlock func(), err error) { return func() {}, nil }

@@ -1,0 +1,110 @@
+// Package outdir gives a worker its layers as files, and keeps the current ones in a directory.
+package outdir
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/geostray/geostray/connectors/internal/dirlock"
+	"github.com/geostray/geostray/connectors/layerfile"
+	"github.com/geostray/geostray/pipeline"
+	"github.com/geostray/geostray/pipeline/worker"
+)
+
+// Encoder is the [worker.Encoder] for the files of package layerfile.
+type Encoder struct{}
+
+// Files returns the files of a period.
+func (Encoder) Files(layer *pipeline.Layer) ([]worker.Content, error) {
+	files, err := layerfile.Files(layer)
+	contents := make([]worker.Content, len(files))
+	for i, file := range files {
+		contents[i] = worker.Content(file)
+	}
+	return contents, err
+}
+
+// Flagged returns the flagged stations as GeoJSON.
+func (Encoder) Flagged(layer *pipeline.Layer, maxBytes int) ([]byte, error) {
+	return layerfile.Flagged(layer, maxBytes)
+}
+
+// Directory is the [worker.Directory] at a path. Workers may share it.
+type Directory string
+
+// Lock creates a period's folder and waits for its turn there.
+func (d Directory) Lock(ctx context.Context, key worker.Key) (unlock func(), err error) {
+	const poll = 10 * time.Millisecond
+	dir, err := d.Path(key)
+	if err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return nil, err
+	}
+	for {
+		if unlock, err := dirlock.Try(dir); !errors.Is(err, dirlock.ErrLocked) {
+			return unlock, err
+		}
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(poll):
+		}
+	}
+}
+
+// Path returns a period's folder.
+func (d Directory) Path(key worker.Key) (string, error) {
+	return layerfile.Dir(string(d), key.Network, key.Period)
+}
+
+// Holds reports whether the period's folder has these very files.
+func (d Directory) Holds(key worker.Key, files []worker.File) bool {
+	dir, err := d.Path(key)
+	if err != nil {
+		return false
+	}
+	for _, file := range files {
+		if digest(filepath.Join(dir, file.Name)) != file.SHA256 {
+			return false
+		}
+	}
+	return true
+}
+
+// digest returns "" for a file that cannot be read.
+func digest(path string) string {
+	file, err := os.Open(path)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	sum := sha256.New()
+	if _, err := io.Copy(sum, file); err != nil {
+		return ""
+	}
+	return hex.EncodeToString(sum.Sum(nil))
+}
+
+// Save replaces a period's files, each whole or not at all.
+func (d Directory) Save(key worker.Key, contents []worker.Content) error {
+	dir, err := d.Path(key)
+	if err != nil {
+		return err
+	}
+	files := make([]layerfile.File, len(contents))
+	for i, content := range contents {
+		if !filepath.IsLocal(content.Name) {
+			return &os.PathError{Op: "save", Path: content.Name, Err: os.ErrInvalid}
+		}
+		files[i] = layerfile.File(content)
+	}
+	return layerfile.SaveFiles(dir, files)
+}

@@ -1,0 +1,132 @@
+// Package service assembles a worker process: the broker, the worker, its
+// output directory and its HTTP server.
+package service
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/geostray/geostray/connectors/broker"
+	"github.com/geostray/geostray/connectors/metrics"
+	"github.com/geostray/geostray/connectors/outdir"
+	"github.com/geostray/geostray/pipeline/worker"
+)
+
+// Service is a started worker process.
+type Service struct {
+	Broker *broker.Broker
+	// NATS and HTTP are the URLs of the servers in this process, or empty.
+	NATS, HTTP string
+
+	log     *slog.Logger
+	worker  *worker.Worker
+	site    site
+	closers []func()
+}
+
+// Start brings up all that configured options name. It waits for a broker that
+// is not up yet, and meanwhile answers health checks.
+func Start(ctx context.Context, opt Options, log *slog.Logger) (*Service, error) {
+	s := &Service{log: log}
+	if err := s.start(ctx, opt); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Service) start(ctx context.Context, opt Options) error {
+	config := opt.networks
+	config.Encoder, config.Log = outdir.Encoder{}, s.log
+	config.KeepRevisions, config.Drain = opt.KeepRevisions, opt.Drain
+	if opt.Out != "" {
+		config.Directory = outdir.Directory(opt.Out)
+		if err := os.MkdirAll(opt.Out, 0o755); err != nil {
+			s.log.Error("batches will wait until the output directory is mended", "error", err)
+		}
+	}
+	if opt.HTTP != "" {
+		listener, err := net.Listen("tcp", opt.HTTP)
+		if err != nil {
+			return fmt.Errorf("http: %w", err)
+		}
+		s.HTTP = "http://" + listener.Addr().String()
+		s.closers = append(s.closers, s.site.serve(listener, s.log))
+	}
+	if err := s.join(ctx, opt); err != nil {
+		return err
+	}
+
+	backend := s.Broker.Backend()
+	catalog := worker.NewCatalog(backend)
+	observer := metrics.New(catalog, s.Broker.Backlog)
+	config.Observer = observer
+	s.worker = worker.New(backend, catalog, config)
+	s.site.open(catalog, observer, opt.Web, func(probe context.Context) error {
+		if err := ctx.Err(); err != nil {
+			return err // draining
+		}
+		_, _, err := s.Broker.Backlog(probe)
+		return err
+	})
+	return nil
+}
+
+// join connects to the broker, or starts one, and sets up the streams.
+func (s *Service) join(ctx context.Context, opt Options) error {
+	connect := func() (*broker.Broker, error) { return broker.Connect(opt.Broker, s.log) }
+	if opt.Broker.URL == "" {
+		server, err := broker.Serve(opt.Listen, opt.Store, opt.Broker, s.log)
+		if err != nil {
+			return err
+		}
+		s.closers, connect = append(s.closers, server.Close), server.Connect
+		if opt.Listen != "" {
+			s.NATS = server.URL()
+		}
+	}
+	err := s.await(ctx, func() (err error) {
+		s.Broker, err = connect()
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	s.closers = append(s.closers, s.Broker.Close)
+	return s.await(ctx, func() error { return s.Broker.Setup(ctx, opt.Storage) })
+}
+
+// await repeats a step of the start while the broker is not ready for it.
+func (s *Service) await(ctx context.Context, step func() error) error {
+	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 5*time.Second) {
+		err := step()
+		if !broker.Passing(err) {
+			return err
+		}
+		s.log.Warn("waiting for the broker", "error", err)
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(wait):
+		}
+	}
+}
+
+// Run works until ctx ends, and then finishes or gives back the job at hand.
+func (s *Service) Run(ctx context.Context) {
+	s.log.Info("worker ready", "nats", s.NATS, "http", s.HTTP)
+	s.worker.Run(ctx)
+	s.log.Info("worker stopped")
+}
+
+// Close stops the servers.
+func (s *Service) Close() {
+	for _, closer := range slices.Backward(s.closers) {
+		closer()
+	}
+}

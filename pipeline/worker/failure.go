@@ -1,0 +1,99 @@
+package worker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// maxCrashes is how many repeated deliveries of a job may end in a worker's
+// death before the job is given up.
+const maxCrashes = 3
+
+// Failure is a batch that could not become a layer.
+type Failure struct {
+	Key
+	Batch Origin    `json:"batch"`
+	Cause string    `json:"cause"`
+	Time  time.Time `json:"time"`
+	Job   string    `json:"job"`
+}
+
+// Failures lists the failed batches in their order of arrival.
+func (c *Catalog) Failures(ctx context.Context) ([]Failure, error) {
+	stored, err := c.failures.all(ctx)
+	failures := make([]Failure, len(stored))
+	for i, failure := range stored {
+		failures[i] = *failure
+	}
+	slices.SortFunc(failures, func(a, b Failure) int { return cmp.Compare(a.Batch.Sequence, b.Batch.Sequence) })
+	return failures, err
+}
+
+// Dismiss takes a failure off the list. Its batch stays kept.
+func (c *Catalog) Dismiss(ctx context.Context, failure Failure) error {
+	return c.failures.remove(ctx, sequenceName(failure.Batch.Sequence))
+}
+
+// Retry returns the task that runs the failed batch again.
+func (f Failure) Retry() Task { return Task{f.Key, KindRetry, f.Batch} }
+
+// fail records and announces the refusal.
+func (r *run) fail(ctx context.Context) error {
+	name, cause := sequenceName(r.origin.Sequence), clip(r.refusal.Error())
+	failure, _, err := r.catalog.failures.get(ctx, name)
+	switch {
+	case err != nil:
+		return err
+	case failure != nil && failure.Job == r.job.ID: // recorded before a crash
+	case failure != nil && failure.Cause == cause && r.job.Kind == KindRefresh:
+		return nil // a schedule would report it at every tick
+	default:
+		failure = &Failure{r.job.safe(), r.origin, cause, time.Now().UTC(), r.job.ID}
+		if err := r.catalog.failures.put(ctx, name, failure); err != nil {
+			return err
+		}
+	}
+	message, err := failureMessage(failure)
+	if err != nil {
+		return err
+	}
+	if err := r.backend.Events.Publish(ctx, message); err != nil || !r.job.Repeat {
+		return err
+	}
+	return r.crashes.remove(ctx, r.job.ID)
+}
+
+// guarded runs the step that a batch could kill the process in. Deliveries
+// also repeat for harmless reasons, so they are not what is counted: a mark is
+// set before the step and wiped after it, and only deaths leave marks behind.
+func (r *run) guarded(ctx context.Context, step func(context.Context) error) error {
+	if !r.job.Repeat {
+		return step(ctx)
+	}
+	if r.marks == 0 {
+		left, _, err := r.crashes.get(ctx, r.job.ID)
+		if err != nil {
+			return err
+		}
+		r.marks = *cmp.Or(left, new(0)) + 1
+	}
+	if r.marks > maxCrashes {
+		_, err := r.locate(ctx)
+		return cmp.Or[error](err, refusal{fmt.Errorf("workers died %d times on this batch, perhaps for lack of memory", r.marks)})
+	}
+	if err := r.crashes.put(ctx, r.job.ID, &r.marks); err != nil {
+		return err
+	}
+	err := step(ctx)
+	wiping, cancel := context.WithTimeout(context.WithoutCancel(ctx), maxBackoff)
+	defer cancel()
+	if wipeErr := r.crashes.remove(wiping, r.job.ID); wipeErr != nil && !errors.As(err, new(refusal)) {
+		r.draft = nil
+		return wipeErr
+	}
+	return err
+}

@@ -1,0 +1,62 @@
+package worker
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"time"
+
+	"github.com/geostray/geostray/pipeline"
+)
+
+// networkName admits nothing that has a meaning in a subject, a key or a path.
+var networkName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$`)
+
+// invalidName stands in for a name that cannot be used.
+const invalidName = "_"
+
+// CheckNetwork reports whether name can name a network.
+func CheckNetwork(name string) error {
+	if !networkName.MatchString(name) {
+		return fmt.Errorf("%q is not a network name: use up to 64 letters, digits, - and _, starting with a letter or digit", name)
+	}
+	return nil
+}
+
+// Key names one period of one network.
+type Key struct {
+	Network string          `json:"network"`
+	Period  pipeline.Period `json:"period"`
+}
+
+// String returns NETWORK.PERIOD, as in subjects.
+func (k Key) String() string { return k.Network + "." + string(k.Period) }
+
+// Check reports whether both names are valid.
+func (k Key) Check() error {
+	_, err := pipeline.ParsePeriod(string(k.Period))
+	return cmp.Or(CheckNetwork(k.Network), err)
+}
+
+// safe replaces each invalid name.
+func (k Key) safe() Key {
+	if CheckNetwork(k.Network) != nil {
+		k.Network = invalidName
+	}
+	if _, err := pipeline.ParsePeriod(string(k.Period)); err != nil {
+		k.Period = invalidName
+	}
+	return k
+}
+
+func (k Key) compare(other Key) int {
+	return cmp.Or(cmp.Compare(k.Network, other.Network), cmp.Compare(k.Period, other.Period))
+}
+
+// Origin tells where a batch is kept.
+type Origin struct {
+	Stream   string    `json:"stream"`
+	Sequence uint64    `json:"sequence"`
+	Subject  string    `json:"subject"`
+	Received time.Time `json:"received"`
+}

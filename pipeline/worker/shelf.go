@@ -1,0 +1,129 @@
+package worker
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+)
+
+// storeVersion is the version of all that a worker stores for itself.
+const storeVersion = 1
+
+type envelope[T any] struct {
+	Version int `json:"format_version"`
+	Data    T   `json:"data"`
+}
+
+func encode[T any](value *T) ([]byte, error) { return json.Marshal(envelope[*T]{storeVersion, value}) }
+
+func decode[T any](name string, data []byte) (*T, error) {
+	var stored envelope[T]
+	err := json.Unmarshal(data, &stored)
+	switch {
+	case stored.Version > storeVersion:
+		return nil, fmt.Errorf("%s has format %d: a newer geostray wrote it", name, stored.Version)
+	case err != nil:
+		return nil, fmt.Errorf("decode %s: %w", name, err)
+	}
+	return &stored.Data, nil
+}
+
+// shelf holds the records of one type, under one prefix.
+type shelf[T any] struct {
+	records Records
+	prefix  string
+
+	mu     sync.Mutex
+	mirror map[string]*T // what all has seen
+	seen   uint64
+}
+
+func newShelf[T any](records Records, prefix string) *shelf[T] {
+	return &shelf[T]{records: records, prefix: prefix + ".", mirror: map[string]*T{}}
+}
+
+// get returns nil for a name that is not set, and the version to swap at.
+func (s *shelf[T]) get(ctx context.Context, name string) (*T, uint64, error) {
+	record, err := s.records.Get(ctx, s.prefix+name)
+	if err != nil || record.Value == nil {
+		return nil, record.Version, err
+	}
+	value, err := decode[T](record.Key, record.Value)
+	return value, record.Version, err
+}
+
+func (s *shelf[T]) swap(ctx context.Context, name string, value *T, version uint64) (uint64, error) {
+	data, err := encode(value)
+	if err != nil {
+		return 0, err
+	}
+	return s.records.Swap(ctx, s.prefix+name, data, version)
+}
+
+// put sets a record whatever it held.
+func (s *shelf[T]) put(ctx context.Context, name string, value *T) error {
+	return untilAgreed(func() error {
+		record, err := s.records.Get(ctx, s.prefix+name)
+		if err == nil {
+			_, err = s.swap(ctx, name, value, record.Version)
+		}
+		return err
+	})
+}
+
+func (s *shelf[T]) remove(ctx context.Context, name string) error {
+	return untilAgreed(func() error {
+		record, err := s.records.Get(ctx, s.prefix+name)
+		if err == nil && record.Value != nil {
+			_, err = s.records.Swap(ctx, record.Key, nil, record.Version)
+		}
+		return err
+	})
+}
+
+// all returns every record, in no order and not to be changed. It fetches only
+// what has changed since the last call.
+func (s *shelf[T]) all(ctx context.Context) ([]*T, error) {
+	s.mu.Lock()
+	seen := s.seen
+	s.mu.Unlock()
+	changed, err := s.records.Since(ctx, s.prefix, seen)
+	if err != nil {
+		return nil, err
+	}
+
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, record := range changed {
+		if record.Version <= s.seen {
+			continue // a concurrent call got further
+		}
+		if record.Value == nil {
+			delete(s.mirror, record.Key)
+		} else {
+			value, err := decode[T](record.Key, record.Value)
+			if err != nil {
+				return nil, err
+			}
+			s.mirror[record.Key] = value
+		}
+		s.seen = record.Version
+	}
+	return slices.Collect(maps.Values(s.mirror)), nil
+}
+
+// untilAgreed repeats a read-and-swap while other workers get in between.
+func untilAgreed(step func() error) error {
+	const tries = 20
+	var err error
+	for range tries {
+		if err = step(); !errors.Is(err, ErrConflict) {
+			break
+		}
+	}
+	return err
+}

@@ -1,0 +1,188 @@
+package worker
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/geostray/geostray/pipeline"
+)
+
+const (
+	firstBackoff = 100 * time.Millisecond
+	maxBackoff   = 5 * time.Second
+	// patience is how long a worker holds a job through a passing fault. Then
+	// the job rests for releaseDelay, so that other jobs and workers get a turn.
+	patience     = 30 * time.Second
+	releaseDelay = 10 * time.Second
+)
+
+// Network says how one network's batches become layers.
+type Network struct {
+	Settings pipeline.Settings
+	// Read decodes a batch of at most MaxBytes. Any error is the batch's fault.
+	Read     func(body []byte, period pipeline.Period) (*pipeline.Batch, error)
+	MaxBytes int64
+	// Digest changes whenever Settings or the way of reading do.
+	Digest string
+	// Schedule, if set, gives the first time after its argument at which to
+	// recompute the stale layers.
+	Schedule func(time.Time) time.Time
+}
+
+// Config sets up a [Worker].
+type Config struct {
+	Default  Network
+	Networks map[string]Network
+
+	Encoder   Encoder
+	Directory Directory // optional
+	Observer  Observer  // optional
+	Log       *slog.Logger
+
+	// KeepRevisions is how many revisions of a period stay stored; 0 keeps all.
+	KeepRevisions int
+	// Drain is how long a running job may go on once the worker is told to stop.
+	Drain time.Duration
+}
+
+// Worker takes one job at a time from a queue.
+type Worker struct {
+	config   Config
+	backend  Backend
+	catalog  *Catalog
+	declared *declaration
+	cache    *batchCache
+
+	alerts  *shelf[alertState]
+	crashes *shelf[int]
+	ticks   *shelf[time.Time]
+}
+
+// New returns a worker that writes to the backend's catalog.
+func New(backend Backend, catalog *Catalog, config Config) *Worker {
+	if config.Observer == nil {
+		config.Observer = unobserved{}
+	}
+	declared := &declaration{pipeline.AlgorithmVersion, config.Default.Digest, map[string]string{}}
+	for name, network := range config.Networks {
+		declared.Networks[name] = network.Digest
+	}
+	return &Worker{
+		config:   config,
+		backend:  backend,
+		catalog:  catalog,
+		declared: declared,
+		cache:    newBatchCache(),
+		alerts:   newShelf[alertState](backend.Records, "alerts"),
+		crashes:  newShelf[int](backend.Records, "crashes"),
+		ticks:    newShelf[time.Time](backend.Records, "ticks"),
+	}
+}
+
+// Run works until ctx ends, and then until its last job is done or given back.
+func (w *Worker) Run(ctx context.Context) {
+	jobCtx, abandon := context.WithCancel(context.WithoutCancel(ctx))
+	defer abandon()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(w.config.Drain, abandon) })()
+
+	// The errors of persist are logged, and end in another round or with ctx.
+	declare := func() error { return w.catalog.settings.put(ctx, declarationName, w.declared) }
+	for w.persist(ctx, w.config.Log, declare) != nil && ctx.Err() == nil {
+		continue
+	}
+	var chores sync.WaitGroup
+	defer chores.Wait()
+	chores.Go(func() { w.keepSchedules(ctx) })
+	chores.Go(func() { w.keepSweeping(ctx) })
+
+	for ctx.Err() == nil {
+		var delivery Delivery
+		_ = w.persist(ctx, w.config.Log, func() (err error) {
+			delivery, err = w.backend.Queue.Next(ctx)
+			return err
+		})
+		if delivery != nil {
+			w.handle(jobCtx, delivery)
+		}
+	}
+}
+
+func (w *Worker) handle(ctx context.Context, delivery Delivery) {
+	started := time.Now()
+	r := w.newRun(delivery.Job())
+	err := w.persist(ctx, r.log, func() error {
+		if err := r.advance(ctx); err != nil {
+			return err
+		}
+		return delivery.Done(ctx)
+	})
+	switch {
+	case err == nil:
+		w.config.Observer.Finished(r.job.Kind, r.outcome)
+		r.report(time.Since(started))
+	case ctx.Err() != nil:
+		r.log.Warn("stopping: job given back")
+		delivery.Release(0)
+	default:
+		r.log.Error("job put off", "delay", releaseDelay, "error", err)
+		delivery.Release(releaseDelay)
+	}
+}
+
+// persist repeats a step with backoff until it works, ctx ends or patience runs out.
+func (w *Worker) persist(ctx context.Context, log *slog.Logger, step func() error) error {
+	var waited time.Duration
+	for wait := firstBackoff; ; wait = min(2*wait, maxBackoff) {
+		err := step()
+		if err == nil || ctx.Err() != nil || waited >= patience {
+			return err
+		}
+		w.config.Observer.Faulted()
+		log.Warn("passing fault", "retry_in", wait, "error", err)
+		if err := sleep(ctx, wait); err != nil {
+			return err
+		}
+		waited += wait
+	}
+}
+
+func (w *Worker) network(name string) Network {
+	if network, named := w.config.Networks[name]; named {
+		return network
+	}
+	return w.config.Default
+}
+
+// timed starts the clock of a stage and returns the function that stops it.
+func (w *Worker) timed(stage string) func() {
+	started := time.Now()
+	return func() { w.config.Observer.Timed(stage, time.Since(started)) }
+}
+
+func sleep(ctx context.Context, duration time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(duration):
+		return nil
+	}
+}
+
+// shielded turns a panic into an error, since it would recur on every try.
+func shielded[T any](compute func() (T, error)) (result T, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v", cause)
+		}
+	}()
+	return compute()
+}
+
+type unobserved struct{}
+
+func (unobserved) Finished(Kind, Outcome)      {}
+func (unobserved) Timed(string, time.Duration) {}
+func (unobserved) Faulted()                    {}
