@@ -1,0 +1,168 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/geostray/geostray/connectors/layerfile"
+	"github.com/geostray/geostray/connectors/outdir"
+	"github.com/geostray/geostray/pipeline"
+	"github.com/geostray/geostray/pipeline/worker"
+)
+
+func init() { register(newLayersCommand) }
+
+func newLayersCommand() *cobra.Command {
+	return newGroup("layers", "List and fetch the layers that the workers have stored", newLayersListCommand(), newLayersGetCommand())
+}
+
+// newGroup returns a command that only holds others.
+func newGroup(name, short string, members ...*cobra.Command) *cobra.Command {
+	group := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs}
+	var names, examples []string
+	for _, member := range members {
+		example, _, _ := strings.Cut(member.Example, "\n")
+		names, examples = append(names, member.Name()), append(examples, example)
+	}
+	group.Example = strings.Join(examples, "\n")
+	group.RunE = func(*cobra.Command, []string) error {
+		return usagef("%s needs one of: %s", name, strings.Join(names, ", "))
+	}
+	group.AddCommand(members...)
+	return group
+}
+
+func newLayersListCommand() *cobra.Command {
+	var (
+		c       client
+		network string
+	)
+	cmd := &cobra.Command{
+		Use:   "list",
+		Short: "List the current revision of each period",
+		Example: `  geostray layers list
+  geostray layers list --network alps --json`,
+		Args: cobra.NoArgs,
+	}
+	cmd.Flags().StringVar(&network, "network", "", "list only the network of this `NAME`")
+	c.bind(cmd, func([]string) error { return checkSelection(network) }, func(ctx context.Context) error {
+		states, err := c.catalog.States(ctx)
+		if err != nil {
+			return err
+		}
+		states = slices.DeleteFunc(states, func(s worker.State) bool { return network != "" && s.Network != network })
+		const header = "NETWORK PERIOD REVISION STATIONS SUSPECT OUTLIER UNCHECKED CREATED STALE"
+		return printRows(cmd.OutOrStdout(), c.json, states, header, func(s worker.State) []any {
+			n := s.Counts
+			return []any{s.Network, s.Period, s.Revision, n.Stations, n.Suspect, n.Outlier, n.Unchecked, s.Created.Format(time.RFC3339), s.Stale}
+		})
+	})
+	return cmd
+}
+
+type layersGetCommand struct {
+	client
+	cmd                        *cobra.Command
+	network, period, file, out string
+	revision                   int
+}
+
+func newLayersGetCommand() *cobra.Command {
+	g := &layersGetCommand{cmd: &cobra.Command{
+		Use:   "get --network NAME",
+		Short: "Fetch a layer's files",
+		Long: `Fetch a layer's files. Without -o, its stations go to standard output as GeoJSON.
+OUT's extension picks the format (.geojson, .parquet, .arrow); a directory gets all files.`,
+		Example: `  geostray layers get --network alps --period 2024-07 -o july.parquet
+  geostray layers get --network alps --period 2024-07 --revision 1 -o first-issue/
+  geostray layers get --network alps --file model.json`,
+		Args: cobra.NoArgs,
+	}}
+	flags := g.cmd.Flags()
+	flags.StringVar(&g.network, "network", "", "the network's `NAME`")
+	flags.StringVar(&g.period, "period", "", "the `PERIOD` (default: the newest)")
+	flags.IntVar(&g.revision, "revision", 0, "the revision (default: the current one)")
+	flags.StringVar(&g.file, "file", "", "fetch the file of this `NAME`, such as neighborhoods.geojson")
+	flags.StringVarP(&g.out, "out", "o", "", "write to `OUT`, a file or a directory")
+	g.bind(g.cmd, func([]string) error { return requireNetwork(g.network, g.period) }, g.get)
+	flags.Lookup("json").Usage = "print the revision's counts and files as JSON instead"
+	return g.cmd
+}
+
+func (g *layersGetCommand) get(ctx context.Context) error {
+	layer, err := g.find(ctx)
+	switch {
+	case err != nil:
+		return err
+	case g.json:
+		return printIndented(g.cmd.OutOrStdout(), layer)
+	case g.out == "" || g.out == "-":
+		return g.copy(ctx, g.cmd.OutOrStdout(), layer, ".geojson")
+	}
+	if info, err := os.Stat(g.out); (err != nil || !info.IsDir()) && (g.file != "" || filepath.Ext(g.out) != "") {
+		return layerfile.Save(g.out, func(w io.Writer) error { return g.copy(ctx, w, layer, filepath.Ext(g.out)) })
+	}
+	if g.file != "" {
+		file, err := pickFile(layer, g.file)
+		if err != nil {
+			return err
+		}
+		layer.Files = []worker.File{file}
+	}
+	contents, err := g.catalog.Fetch(ctx, layer)
+	if err != nil {
+		return err
+	}
+	return outdir.Directory(g.out).Save(layer.Key(), contents)
+}
+
+func (g *layersGetCommand) find(ctx context.Context) (worker.Listing, error) {
+	key := worker.Key{Network: g.network, Period: pipeline.Period(g.period)}
+	if g.period == "" {
+		layers, err := g.catalog.Layers(ctx)
+		if err != nil {
+			return worker.Listing{}, err
+		}
+		layers = slices.DeleteFunc(layers, func(l worker.Listing) bool { return l.Network != g.network })
+		if len(layers) == 0 {
+			return worker.Listing{}, fmt.Errorf("network %s has no layers", g.network)
+		}
+		key = layers[len(layers)-1].Key()
+	}
+	return g.catalog.Layer(ctx, key, g.revision)
+}
+
+// copy writes the file that --file names, or else the stations in the format of an extension.
+func (g *layersGetCommand) copy(ctx context.Context, w io.Writer, layer worker.Listing, extension string) error {
+	file, err := pickFile(layer, cmp.Or(g.file, "stations"+strings.ToLower(extension)))
+	if err != nil {
+		return err
+	}
+	reader, err := g.catalog.Open(ctx, file)
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	_, err = io.Copy(w, reader)
+	return err
+}
+
+func pickFile(layer worker.Listing, name string) (worker.File, error) {
+	var names []string
+	for _, file := range layer.Files {
+		if file.Name == name {
+			return file, nil
+		}
+		names = append(names, file.Name)
+	}
+	return worker.File{}, usagef("a layer has no %s, but %s", name, strings.Join(names, ", "))
+}
