@@ -5,35 +5,36 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
 	"github.com/geostray/geostray/pipeline"
 )
 
-// batch gathers the selected rows; ids may still repeat. Its warnings name
-// stations rather than lines, so they do not depend on the file's layout.
-func (sel *selection) batch() *pipeline.Batch {
-	b := &pipeline.Batch{Period: sel.period, Projected: sel.isProjected(), Values: make([][]float64, len(sel.variables))}
-	flaws := make([]flaw, 3+len(sel.variables))
+// assembler makes the batches of one reading.
+type assembler struct {
+	variables          []*column
+	ids, names, groups labelPool
+}
+
+// batch gathers the selected rows. Its warnings name stations rather than
+// lines, so they do not depend on the file's layout.
+func (a *assembler) batch(sel *selection) (*pipeline.Batch, repeats) {
+	b := &pipeline.Batch{Period: sel.period, Projected: sel.isProjected(), Values: make([][]float64, len(a.variables))}
+	flaws := make([]flaw, 3+len(a.variables))
 	tasks := []func(){
-		func() { b.ID = sel.texts(sel.columnsOf(func(s *sheet) *column { return s.id }), true) },
-		func() { b.Name = sel.texts(sel.columnsOf(func(s *sheet) *column { return s.name }), true) },
-		func() { b.Group = sel.texts(sel.columnsOf(func(s *sheet) *column { return s.group }), false) },
+		func() { b.ID = a.ids.gather(sel, sel.columnsOf(idOf), true) },
+		func() { b.Name = a.names.gather(sel, sel.columnsOf(nameOf), true) },
+		func() { b.Group = a.groups.gather(sel, sel.columnsOf(groupOf), false) },
+		func() { b.X, flaws[0] = sel.numbers(sel.columnsOf(xOf), "the position", false) },
+		func() { b.Y, flaws[1] = sel.numbers(sel.columnsOf(yOf), "the position", false) },
 		func() {
-			b.X, flaws[0] = sel.numbers(sel.columnsOf(func(s *sheet) *column { return s.x }), "the position", false)
-		},
-		func() {
-			b.Y, flaws[1] = sel.numbers(sel.columnsOf(func(s *sheet) *column { return s.y }), "the position", false)
-		},
-		func() {
-			if columns := sel.columnsOf(func(s *sheet) *column { return s.alt }); columns != nil {
+			if columns := sel.columnsOf(altOf); columns != nil {
 				b.Alt, flaws[2] = sel.numbers(columns, "the altitude", true)
 			}
 		},
 	}
-	for v, c := range sel.variables {
+	for v, c := range a.variables {
 		b.Variables = append(b.Variables, c.variable)
 		tasks = append(tasks, func() { b.Values[v], flaws[3+v] = sel.numbers(sel.variableColumns(c.key), c.variable, true) })
 	}
@@ -46,7 +47,9 @@ func (sel *selection) batch() *pipeline.Batch {
 	}
 	b.Warnings = offGlobe.appendWarning(b.Warnings, b.ID, "is not on the globe")
 	b.Warnings = append(b.Warnings, sel.joinWarnings()...)
-	return b
+	found := mergeRepeats(b)
+	b.ID, b.Name, b.Group = a.ids.keep(b.ID), a.names.keep(b.Name), a.groups.keep(b.Group)
+	return b, found
 }
 
 // flaw lists the cells of one quantity that could not be used.
@@ -78,42 +81,12 @@ func (f *flaw) appendWarning(warnings, ids []string, problem string) []string {
 	return append(warnings, warning)
 }
 
-// texts gathers a column of labels into one piece of fresh memory.
-func (sel *selection) texts(columns []*column, dropNulls bool) []string {
-	if columns == nil {
-		return nil
-	}
-	texts, size := make([]string, 0, sel.size), 0
-	for i, in := range sel.spans {
-		for _, row := range in.rows {
-			text := ""
-			if columns[i] != nil {
-				text = cell.Clean(columns[i].Text(int(row)))
-			}
-			// Only these spellings: Nan is a town.
-			if dropNulls && (text == "NA" || text == "NaN" || text == "null" || text == "NULL") {
-				text = ""
-			}
-			texts, size = append(texts, text), size+len(text)
-		}
-	}
-	var packed strings.Builder
-	packed.Grow(size)
-	for i, text := range texts {
-		packed.WriteString(text)
-		if texts[i] = ""; text != "" {
-			texts[i] = packed.String()[packed.Len()-len(text):]
-		}
-	}
-	return texts
-}
-
-// numbers gathers a column of numbers, with NaN for all that is no reading.
+// numbers gathers an arranged column, with NaN for all that is no reading.
 func (sel *selection) numbers(columns []*column, subject string, dropCodes bool) ([]float64, flaw) {
 	unusable := flaw{subject: subject}
 	var values []float64
-	if len(columns) == 1 && sel.size == len(columns[0].numbers) && !sel.spans[0].isShared(columns[0]) {
-		values = columns[0].numbers[:0] // the whole column: cleaned in place
+	if in := sel.spans[0]; len(columns) == 1 && !in.isShared(columns[0]) {
+		values = columns[0].numbers[in.start:][:0:sel.size] // cleaned in place
 	}
 	values = slices.Grow(values, sel.size)
 	for i, in := range sel.spans {
@@ -122,20 +95,19 @@ func (sel *selection) numbers(columns []*column, subject string, dropCodes bool)
 			continue
 		}
 		c := columns[i]
-		for _, row := range in.rows {
-			value := c.numbers[row] + 0 // -0 becomes 0
+		for j, value := range c.numbers[in.start:][:len(in.rows)] {
 			switch {
 			case math.IsInf(value, 0):
 				unusable.add(len(values), strconv.FormatFloat(value, 'g', -1, 64))
 				value = math.NaN()
-			case math.IsNaN(value):
-				if c.census.words > 0 && !in.missing.isWord(c.Text(int(row))) {
-					unusable.add(len(values), cell.Clean(c.Text(int(row))))
+			case math.IsNaN(value) && c.census.words > 0:
+				if text := c.Text(int(in.rows[j])); !in.missing.isWord(text) {
+					unusable.add(len(values), cell.Clean(text))
 				}
 			case dropCodes && in.missing.isCode(value):
 				value = math.NaN()
 			}
-			values = append(values, value)
+			values = append(values, value+0) // the sum makes -0 plain 0
 		}
 	}
 	return values, unusable
@@ -149,7 +121,7 @@ func (s *sheet) isShared(c *column) bool {
 			uses++
 		}
 	}
-	return uses > 1 || c.Numbers != nil && (c == s.id || c == s.name || c == s.group)
+	return uses > 1
 }
 
 // cleanPositions wraps longitudes and blanks positions that are incomplete or
@@ -176,59 +148,4 @@ func cleanPositions(b *pipeline.Batch, missing missingValues) flaw {
 
 func positionText(x, y float64) string {
 	return strconv.FormatFloat(x, 'f', -1, 64) + " " + strconv.FormatFloat(y, 'f', -1, 64)
-}
-
-// fillIDs gives a row without an id its name, or its position, or both if the
-// name is found at several positions.
-func fillIDs(b *pipeline.Batch) {
-	hasColumn := b.ID != nil
-	if !hasColumn {
-		b.ID = make([]string, len(b.X))
-	}
-	var lacking []int
-	for row, id := range b.ID {
-		if id == "" {
-			lacking = append(lacking, row)
-		}
-	}
-	if hasColumn && len(lacking) > 0 {
-		b.Warnings = append(b.Warnings, "the name or the position stands in for the id of "+plural(len(lacking), "row"))
-	}
-	namesakes := namesAtSeveralPositions(b, lacking)
-	unplaced := 0
-	for _, row := range lacking {
-		name := ""
-		if b.Name != nil {
-			name = b.Name[row]
-		}
-		switch placed := !math.IsNaN(b.X[row]); {
-		case name != "" && (!placed || !namesakes[name]):
-			b.ID[row] = name
-		case name != "":
-			b.ID[row] = name + " (" + positionText(b.X[row], b.Y[row]) + ")"
-		case placed:
-			b.ID[row] = positionText(b.X[row], b.Y[row])
-		default:
-			unplaced++
-			b.ID[row] = "unplaced " + strconv.Itoa(unplaced)
-		}
-	}
-}
-
-func namesAtSeveralPositions(b *pipeline.Batch, rows []int) map[string]bool {
-	if b.Name == nil {
-		return nil
-	}
-	firstRow, several := map[string]int{}, map[string]bool{}
-	for _, row := range rows {
-		if math.IsNaN(b.X[row]) {
-			continue
-		}
-		if first, ok := firstRow[b.Name[row]]; !ok {
-			firstRow[b.Name[row]] = row
-		} else if b.X[first] != b.X[row] || b.Y[first] != b.Y[row] {
-			several[b.Name[row]] = true
-		}
-	}
-	return several
 }

@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -217,6 +218,7 @@ func (s *sheet) station(row int) string {
 // periods returns the period of each of the sheet's stamps.
 func (s *sheet) periods(unit string) ([]pipeline.Period, error) {
 	periods := make([]pipeline.Period, len(s.calendar.stamps))
+	warned := false
 	for i, d := range s.calendar.stamps {
 		asked := s.opt.PeriodUnit
 		if asked == unitDay && d.Day == 0 || asked == unitMonth && d.Month == 0 {
@@ -224,6 +226,11 @@ func (s *sheet) periods(unit string) ([]pipeline.Period, error) {
 		}
 		if d.Day != 0 && len(s.dates) == 1 {
 			s.dates[0].detail = "each date stands for its " + unit + " (--period-unit)"
+		}
+		if !warned && unit == unitMonth && isLateOnLastDay(d.Date, s.dates[0].Text(d.row)) {
+			warned = true
+			s.warnf("%s: %s counts for the month that it names, though east of Greenwich it is midnight of the next: write dates in local time if that is meant",
+				s.at(s.dates[0], d.row), cell.Quote(s.dates[0].Text(d.row)))
 		}
 		if d.Day != 0 && unit == unitYear || asked == unitYear {
 			d.Month = 0
@@ -234,4 +241,12 @@ func (s *sheet) periods(unit string) ([]pipeline.Period, error) {
 		periods[i] = periodOf(d.Date)
 	}
 	return periods, nil
+}
+
+// lateInUTC matches the times in UTC that are midnight in some zone to the east.
+var lateInUTC = regexp.MustCompile(`[T ](1[0-9]|2[0-3]):[03]0(:00(\.0+)?)? ?(Z|UTC|\+00(:?00)?)$`)
+
+func isLateOnLastDay(date cell.Date, text string) bool {
+	next := cell.Date{Year: date.Year, Month: date.Month, Day: date.Day + 1}
+	return date.Day >= 28 && !next.Valid() && lateInUTC.MatchString(text)
 }

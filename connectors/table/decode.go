@@ -6,15 +6,17 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"unsafe"
 
 	"github.com/klauspost/compress/gzip"
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/charset"
+	"github.com/geostray/geostray/connectors/table/internal/columnar"
 	"github.com/geostray/geostray/connectors/table/internal/delimited"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
 	"github.com/geostray/geostray/connectors/table/internal/header"
+	"github.com/geostray/geostray/connectors/table/internal/jsonrows"
+	"github.com/geostray/geostray/connectors/table/internal/workbook"
 )
 
 // otherFormats names, by their first bytes, files that people may try.
@@ -68,6 +70,7 @@ func decode(data []byte, opt Options) (*frame.Frame, error) {
 		return nil, errors.New("the table has no rows")
 	}
 	ownNames(table)
+	table.SplitPoints()
 	return table, nil
 }
 
@@ -79,7 +82,15 @@ func ownNames(table *frame.Frame) {
 }
 
 func decodeFormat(data []byte, opt Options) (*frame.Frame, error) {
-	start := view(data)
+	start, limits := frame.View(data), opt.Limits.ofFrame()
+	switch {
+	case strings.HasPrefix(start, columnar.ParquetMagic) && !isLine(start):
+		return columnar.ReadParquet(data, limits)
+	case strings.HasPrefix(start, columnar.ArrowMagic) || strings.HasPrefix(start, columnar.ArrowStreamMagic):
+		return columnar.ReadArrow(data, limits)
+	case strings.HasPrefix(start, workbook.Magic):
+		return workbook.Read(data, opt.Sheet, header.Finder{Named: opt.columnNames()}, limits)
+	}
 	for _, format := range otherFormats {
 		if strings.HasPrefix(start, format.magic) {
 			return nil, errors.New("this is " + format.advice)
@@ -87,12 +98,12 @@ func decodeFormat(data []byte, opt Options) (*frame.Frame, error) {
 	}
 	decoded, err := charset.Decode(data, opt.Encoding)
 	switch {
-	case bytes.Count(data[:min(len(data), 512)], []byte{0}) > 16 && !strings.HasPrefix(decoded.Encoding, "UTF-") || errors.Is(err, charset.ErrUnknown) && bytes.IndexByte(data, 0) >= 0:
+	case (err != nil || decoded.Guess != "") && bytes.IndexByte(data[:min(len(data), 512)], 0) >= 0:
 		return nil, errors.New("this is neither text nor Parquet, Arrow or xlsx")
 	case err != nil:
 		return nil, fmt.Errorf("%w: name its encoding with --encoding, such as windows-1251, gbk or shift_jis", err)
 	}
-	table, err := decodeText(view(decoded.Data), opt)
+	table, err := decodeText(frame.View(decoded.Data), opt)
 	if err != nil {
 		return nil, err
 	}
@@ -113,10 +124,11 @@ func decodeText(text string, opt Options) (*frame.Frame, error) {
 		return nil, errors.New("the file is empty")
 	case strings.HasPrefix(start, "<?xml") || strings.HasPrefix(start, "<!") || strings.HasPrefix(start, "<html"):
 		return nil, errors.New("this is HTML or XML, not a table: a download may have failed")
+	case jsonrows.Is(text):
+		return jsonrows.Read(text, limits)
 	}
 	return delimited.Read(text, header.Finder{Named: opt.columnNames()}, limits)
 }
 
-// view returns the data as a string without copying it. The data does not
-// change while it is read, and whatever outlives the reading is cloned.
-func view(data []byte) string { return unsafe.String(unsafe.SliceData(data), len(data)) }
+// isLine reports whether text that starts with PAR1 goes on as a header would.
+func isLine(text string) bool { return len(text) > 4 && strings.IndexByte(",;\t", text[4]) >= 0 }

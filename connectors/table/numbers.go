@@ -75,7 +75,9 @@ func (s *sheet) parse(columns []*column) {
 			s.parseText(c)
 			return
 		}
-		c.numbers = c.Numbers
+		if c.numbers = c.Numbers; c == s.id || c == s.name || c == s.group {
+			c.numbers = slices.Clone(c.Numbers) // these will be rearranged, and the texts must not be
+		}
 		for _, value := range c.numbers {
 			if !math.IsNaN(value) {
 				c.census.numbers++

@@ -62,11 +62,10 @@ func Split(sources []Source, opt Options) ([]Part, *Report, error) {
 	}
 	parts, rows := make([]Part, len(selections)), 0
 	for _, sel := range selections {
-		sel.chooseVariables(opt.Vars)
 		rows += sel.size
 	}
-	frame.Each(len(parts), rows, func(i int) {
-		parts[i] = Part{Period: selections[i].period, Body: selections[i].encode(opt)}
+	frame.Each(len(parts), rows*len(r.variables), func(i int) {
+		parts[i] = Part{Period: selections[i].period, Body: selections[i].encode(r.variables, len(opt.Vars) > 0)}
 	})
 	batches, err := r.assemble(selections)
 	if err != nil {
@@ -109,21 +108,21 @@ func (w *partWriter) add(sources []*column, fallback string) string {
 	return name
 }
 
-func (sel *selection) encode(opt Options) []byte {
+func (sel *selection) encode(variables []*column, chosen bool) []byte {
 	w := partWriter{byFirst: map[*column][]int{}, taken: map[string]bool{}}
 	role := func(pick func(*sheet) *column) string { return w.add(sel.columnsOf(pick), "") }
 	m := manifest{
 		Version: partVersion, Period: sel.period, Projected: sel.isProjected(),
-		ID:     role(func(s *sheet) *column { return s.id }),
-		Name:   role(func(s *sheet) *column { return s.name }),
-		X:      role(func(s *sheet) *column { return s.x }),
-		Y:      role(func(s *sheet) *column { return s.y }),
-		Alt:    role(func(s *sheet) *column { return s.alt }),
-		Group:  role(func(s *sheet) *column { return s.group }),
-		Chosen: len(opt.Vars) > 0, Joined: sel.spans[0].joined || sel.spans[0].part.isJoined(),
+		ID:     role(idOf),
+		Name:   role(nameOf),
+		X:      role(xOf),
+		Y:      role(yOf),
+		Alt:    role(altOf),
+		Group:  role(groupOf),
+		Chosen: chosen, Joined: sel.spans[0].joined || sel.spans[0].part.isJoined(),
 		Missing: sel.spans[0].opt.Missing, Warnings: sel.joinWarnings(),
 	}
-	for _, c := range sel.variables {
+	for _, c := range variables {
 		sources := sel.variableColumns(c.key)
 		if sources == nil {
 			sources = make([]*column, len(sel.spans))
@@ -217,7 +216,7 @@ func openPart(source string, data []byte, opt Options) (*sheet, error) {
 	if !bytes.HasSuffix(rows, []byte("\n")) {
 		return nil, errors.New("the published batch is cut off")
 	}
-	table, err := delimited.ReadStrict(view(rows), opt.Limits.ofFrame())
+	table, err := delimited.ReadStrict(frame.View(rows), opt.Limits.ofFrame())
 	if err != nil {
 		return nil, err
 	}

@@ -27,7 +27,9 @@ type reader struct {
 	purpose  purpose
 	stations *stationList
 	sheets   []*sheet
-	report   *Report
+	// variables holds the first column of each variable.
+	variables []*column
+	report    *Report
 }
 
 func newReader(opt Options, purpose purpose) *reader {
@@ -139,13 +141,17 @@ func (r *reader) checkSheets() error {
 		for _, c := range s.variables {
 			if other := headers[c.key]; other == nil {
 				headers[c.key] = c
-				r.report.Variables = append(r.report.Variables, c.variable)
+				r.variables = append(r.variables, c)
 			} else if unit, otherUnit := c.unit(), other.unit(); unit != "" && otherUnit != "" && unit != otherUnit {
 				r.warnf("columns %q and %q are taken as one variable; units are not converted", other.Name, c.Name)
 			}
 		}
 	}
+	if len(r.opt.Vars) > 0 {
+		r.variables = nil
+	}
 	for _, name := range r.opt.Vars {
+		r.variables = append(r.variables, headers["="+name])
 		without := slices.DeleteFunc(slices.Clone(r.sheets), func(s *sheet) bool { return s.field(name) != nil })
 		if len(without) == len(r.sheets) {
 			return inFile(first.source, first.noColumn("vars", name))
@@ -154,9 +160,20 @@ func (r *reader) checkSheets() error {
 			r.warnf("%s has no column %s", without[0].source, cell.Quote(name))
 		}
 	}
-	if len(headers) > 0 {
+	return r.checkVariables()
+}
+
+func (r *reader) checkVariables() error {
+	for _, c := range r.variables {
+		r.report.Variables = append(r.report.Variables, c.variable)
+	}
+	if count, most := len(r.variables), r.opt.Limits.Variables; count > most {
+		return fmt.Errorf("%w: %d variables, more than %d (--max-variables); choose some with --vars", frame.ErrTooLarge, count, most)
+	}
+	if len(r.variables) > 0 {
 		return nil
 	}
+	first := r.sheets[0]
 	const problem = "no numeric column is left to be a variable: name some with --vars"
 	if r.purpose == forInspection {
 		r.warnf(problem)
@@ -173,24 +190,12 @@ func (r *reader) warnf(format string, args ...any) {
 
 // assemble makes the batches, which uses up the sheets' numbers.
 func (r *reader) assemble(selections []*selection) ([]*pipeline.Batch, error) {
-	cells := 0
-	for _, sel := range selections {
-		sel.chooseVariables(r.opt.Vars)
-		if count := len(sel.variables); count > r.opt.Limits.Variables {
-			return nil, fmt.Errorf("%w: %d variables, more than %d (--max-variables); choose some with --vars", frame.ErrTooLarge, count, r.opt.Limits.Variables)
-		}
-		if err := (frame.Limits{Bytes: r.opt.Limits.Bytes, Rows: sel.size}).CheckShape(sel.size, len(sel.variables)); err != nil {
-			return nil, err
-		}
-		cells += sel.size * len(sel.variables)
-	}
+	arrange(selections)
+	a := assembler{variables: r.variables}
 	batches, repeats := make([]*pipeline.Batch, len(selections)), make([]repeats, len(selections))
-	frame.Each(len(selections), cells, func(i int) {
-		batches[i] = selections[i].batch()
-		repeats[i] = mergeRepeats(batches[i])
-	})
-	for _, batch := range batches {
-		r.report.Periods = append(r.report.Periods, describePeriod(batch))
+	for i, sel := range selections {
+		batches[i], repeats[i] = a.batch(sel)
+		r.report.Periods = append(r.report.Periods, describePeriod(batches[i]))
 	}
 	return batches, r.judgeRepeats(selections, batches, repeats)
 }

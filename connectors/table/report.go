@@ -63,8 +63,6 @@ func (s *sheet) describe() FileReport {
 	file := FileReport{
 		Name: s.source, Format: s.table.Format, Encoding: s.table.Encoding, Separator: s.table.Separator,
 		Rows: s.table.Rows, Projected: s.projected, Columns: make([]ColumnReport, len(s.columns)),
-		Notes:    append([]string{}, s.table.Notes...),
-		Warnings: append(append([]string{}, s.table.Warnings...), s.warnings...),
 	}
 	if file.Separator != "" {
 		file.Decimal = s.decimalMark
@@ -74,11 +72,14 @@ func (s *sheet) describe() FileReport {
 			file.Columns[i].Numbers = describeNumbers(c.numbers, s.missing)
 		}
 	}
-	file.redescribeRoles(s)
+	file.update(s)
 	return file
 }
 
-func (f *FileReport) redescribeRoles(s *sheet) {
+// update takes over the decisions that can come after the numbers are read.
+func (f *FileReport) update(s *sheet) {
+	f.Notes = append([]string{}, s.table.Notes...)
+	f.Warnings = append(append([]string{}, s.table.Warnings...), s.warnings...)
 	for i, c := range s.columns {
 		f.Columns[i].Name, f.Columns[i].Role, f.Columns[i].Detail = c.Name, cmp.Or(c.role, roleIgnored), c.detail
 	}

@@ -20,6 +20,13 @@ type roles struct {
 	dates []*column
 }
 
+func idOf(s *sheet) *column    { return s.id }
+func nameOf(s *sheet) *column  { return s.name }
+func groupOf(s *sheet) *column { return s.group }
+func xOf(s *sheet) *column     { return s.x }
+func yOf(s *sheet) *column     { return s.y }
+func altOf(s *sheet) *column   { return s.alt }
+
 // assignRoles gives the columns that the options name their roles, and infers the others.
 func (s *sheet) assignRoles(list *stationList) error {
 	opt := s.opt

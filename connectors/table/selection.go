@@ -12,16 +12,17 @@ import (
 
 // selection is the rows that the sheets have for one period.
 type selection struct {
-	period    pipeline.Period
-	spans     []span
-	size      int
-	variables []*column // each the first of its key
+	period pipeline.Period
+	spans  []span
+	size   int
 }
 
 // span is the rows of one sheet in a selection.
 type span struct {
 	*sheet
 	rows []int32
+	// start is where the rows' numbers stand in the sheet's columns, once these are arranged.
+	start int
 }
 
 // byPeriod groups all rows, and keeps the period that the options ask for.
@@ -32,13 +33,13 @@ func (r *reader) byPeriod() ([]*selection, error) {
 		if err != nil {
 			return nil, inFile(s.source, err)
 		}
-		r.report.Files[i].redescribeRoles(s)
+		r.report.Files[i].update(s)
 		for period, rows := range groups {
 			if byPeriod[period] == nil {
 				byPeriod[period] = &selection{period: period}
 			}
 			sel := byPeriod[period]
-			sel.spans, sel.size = append(sel.spans, span{s, rows}), sel.size+len(rows)
+			sel.spans, sel.size = append(sel.spans, span{sheet: s, rows: rows}), sel.size+len(rows)
 		}
 	}
 	all := slices.SortedFunc(maps.Values(byPeriod), func(a, b *selection) int { return cmp.Compare(a.period, b.period) })
@@ -72,58 +73,80 @@ func (s *sheet) groupRows(unit string) (map[pipeline.Period][]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	lists, ofStamp := map[pipeline.Period]*[]int32{}, make([]*[]int32, len(periods))
+	indexOf, ofStamp := map[pipeline.Period]int{}, make([]int, len(periods))
 	for i, period := range periods {
-		if lists[period] == nil {
-			lists[period] = new([]int32)
+		if _, ok := indexOf[period]; !ok {
+			indexOf[period] = len(indexOf)
 		}
-		ofStamp[i] = lists[period]
+		ofStamp[i] = indexOf[period]
+	}
+	sizes, lists := make([]int, len(indexOf)), make([][]int32, len(indexOf))
+	for _, stamp := range s.calendar.of {
+		sizes[ofStamp[stamp]]++
 	}
 	for row, stamp := range s.calendar.of {
-		*ofStamp[stamp] = append(*ofStamp[stamp], int32(row))
+		group := ofStamp[stamp]
+		lists[group] = append(slices.Grow(lists[group], sizes[group]-len(lists[group])), int32(row))
 	}
 	groups := map[pipeline.Period][]int32{}
-	for period, rows := range lists {
-		groups[period] = *rows
+	for period, group := range indexOf {
+		groups[period] = lists[group]
 	}
 	return groups, nil
 }
 
-// chooseVariables takes the named variables, or else those of which the period
-// has some value, so that a batch does not depend on other periods.
-func (sel *selection) chooseVariables(named []string) {
-	var all []*column
-	listed, filled := map[string]bool{}, map[string]bool{}
-	for _, in := range sel.spans {
-		for _, c := range in.variables {
-			if !listed[c.key] {
-				listed[c.key], all = true, append(all, c)
-			}
-			filled[c.key] = filled[c.key] || in.part != nil ||
-				slices.ContainsFunc(in.rows, func(row int32) bool { return in.missing.isKnown(c.numbers[row]) })
+// arrange sorts the numbers of each sheet by period, in place, so that the
+// batches can keep pieces of them. The texts stay in the order of the file.
+func arrange(selections []*selection) {
+	orders := map[*sheet][][]int32{}
+	sizes := map[*sheet]int{}
+	for _, sel := range selections {
+		for i := range sel.spans {
+			in := &sel.spans[i]
+			in.start = sizes[in.sheet]
+			orders[in.sheet], sizes[in.sheet] = append(orders[in.sheet], in.rows), in.start+len(in.rows)
 		}
 	}
-	sel.variables = nil
-	for _, name := range named {
-		sel.variables = append(sel.variables, &column{key: "=" + name, variable: name})
+	var scratch []float64
+	for s, order := range orders {
+		if isIdentity(order) && sizes[s] == s.table.Rows {
+			continue
+		}
+		for _, c := range s.numericColumns() {
+			scratch = slices.Grow(scratch[:0], sizes[s])
+			for _, rows := range order {
+				for _, row := range rows {
+					scratch = append(scratch, c.numbers[row])
+				}
+			}
+			if len(scratch) < len(c.numbers) { // a batch must not keep the other periods alive
+				c.numbers = make([]float64, len(scratch))
+			}
+			copy(c.numbers, scratch)
+		}
 	}
-	if len(named) == 0 {
-		sel.variables = slices.DeleteFunc(slices.Clone(all), func(c *column) bool { return !filled[c.key] })
+}
+
+// isIdentity reports whether lists of ascending rows count from 0 without a gap.
+func isIdentity(order [][]int32) bool {
+	next := 0
+	for _, rows := range order {
+		if next += len(rows); int(rows[len(rows)-1]) != next-1 {
+			return false
+		}
 	}
-	if len(sel.variables) == 0 {
-		sel.variables = all
-	}
+	return true
 }
 
 // columnsOf returns, for each span, the column that pick finds in it, or nil
 // if no span has one.
 func (sel *selection) columnsOf(pick func(*sheet) *column) []*column {
-	columns, any := make([]*column, len(sel.spans)), false
+	columns, found := make([]*column, len(sel.spans)), false
 	for i, in := range sel.spans {
 		columns[i] = pick(in.sheet)
-		any = any || columns[i] != nil
+		found = found || columns[i] != nil
 	}
-	if !any {
+	if !found {
 		return nil
 	}
 	return columns

@@ -130,8 +130,8 @@ func (s *sheet) index() {
 func withoutFormulaGuard(text func(int) string) func(int) string {
 	return func(row int) string {
 		guarded := text(row)
-		if len(guarded) > 1 && guarded[0] == '\'' && strings.IndexByte("=+-@", guarded[1]) >= 0 {
-			return guarded[1:]
+		if rest, ok := strings.CutPrefix(guarded, "'"); ok && strings.IndexAny(rest, "=+-@＝＋－＠") == 0 {
+			return rest
 		}
 		return guarded
 	}

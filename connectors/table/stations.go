@@ -63,9 +63,8 @@ func readStations(source Source, opt Options) (*stationList, error) {
 	if list.keys = slices.DeleteFunc(list.keys, isAbsent); len(list.keys) == 0 {
 		return nil, fmt.Errorf("no ids found: name their column with --stations-id. %s", s.listColumns())
 	}
-	position := slices.DeleteFunc([]*column{s.x, s.y, s.alt}, isAbsent)
-	s.parse(position)
-	if err := s.settleNumbers(position); err != nil {
+	s.parse(s.numericColumns())
+	if err := s.settleNumbers(s.numericColumns()); err != nil {
 		return nil, err
 	}
 	return list, s.checkPositions()

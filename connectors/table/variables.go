@@ -28,22 +28,31 @@ func (s *sheet) readVariables() error {
 			candidates = append(candidates, c)
 		}
 	}
-	position := slices.DeleteFunc([]*column{s.x, s.y, s.alt}, func(c *column) bool { return c == nil })
-	others := slices.DeleteFunc(slices.Clone(candidates), func(c *column) bool { return slices.Contains(position, c) })
-	s.parse(append(others, position...))
+	s.variables = candidates
+	s.parse(s.numericColumns())
 	if !named {
-		if candidates, err = s.numericOf(candidates); err != nil {
+		if s.variables, err = s.numericOf(candidates); err != nil {
 			return err
 		}
 	}
-	s.variables = candidates
 	for _, c := range s.variables {
 		c.take(roleVariable, "")
 		if named && s.part == nil && c.census.numbers == 0 && c.census.words > 1 {
 			return fmt.Errorf("%s: %s is no number, nor is any other cell of this variable (--vars)", s.at(c, c.census.firstWord), cell.Quote(c.Text(c.census.firstWord)))
 		}
 	}
-	return s.settleNumbers(slices.Concat(position, slices.DeleteFunc(slices.Clone(s.variables), func(c *column) bool { return slices.Contains(position, c) })))
+	return s.settleNumbers(s.numericColumns())
+}
+
+// numericColumns returns the position and the variables, each once.
+func (s *sheet) numericColumns() []*column {
+	var position []*column
+	for _, c := range []*column{s.x, s.y, s.alt} {
+		if c != nil && c.variable == "" && !slices.Contains(position, c) {
+			position = append(position, c)
+		}
+	}
+	return append(position, s.variables...)
 }
 
 // namedVariables returns the columns that the options or a Part name as variables.

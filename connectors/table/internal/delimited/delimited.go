@@ -81,7 +81,7 @@ func open(text string, separator byte, finder header.Finder) opening {
 }
 
 func (o opening) read(text string, limits frame.Limits) (*frame.Frame, error) {
-	s := scanner{text: text, separator: o.separator, heading: text[o.start:min(o.end, len(text))]}
+	s := scanner{text: text, separator: o.separator, heading: text[o.start : o.end-1]}
 	o.names[0] = cell.Trim(strings.TrimPrefix(o.names[0], "#"))
 	table, err := s.table(o.names, o.end, limits)
 	if err != nil {

@@ -1,6 +1,8 @@
 package delimited
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -12,16 +14,24 @@ import (
 // chunkBytes is the amount of text that one goroutine scans at a time.
 const chunkBytes = 1 << 20
 
+// offset is a position within a row. Most tables need a byte for it, so their
+// index takes far less memory than their text.
+type offset interface{ uint8 | uint16 | uint32 }
+
+var errLongRow = errors.New("a row is too long for its offsets")
+
 // chunk is a run of lines and what was found in it.
-type chunk struct {
+type chunk[T offset] struct {
 	start, end int
-	// bounds holds, for each row, where each field starts and where one more would.
-	bounds      []uint32
-	stop        int // where scanning ended: beyond end if a quoted field went on
-	short, long tally
-	comments    tally
-	err         error
+	stop       int      // where scanning ended: beyond end if a quoted field went on
+	starts     []uint32 // of the rows
+	ends       []T      // for each field, where the next would start
+	oddities
+	err error
 }
+
+// oddities counts the lines that are not plain rows.
+type oddities struct{ short, long, comments tally }
 
 // tally counts lines of one kind and remembers where the first starts.
 type tally struct{ count, first int }
@@ -36,85 +46,96 @@ func (t *tally) add(other tally) {
 // table reads the rows from start on.
 func (s *scanner) table(names []string, start int, limits frame.Limits) (*frame.Frame, error) {
 	start = min(start, len(s.text))
-	width, stride := len(names), len(names)+1
 	// Lines may be empty, so this bound is loose; the exact one follows the scan.
 	lines := lineAt(s.text[start:], len(s.text))
-	if err := limits.CheckShape(max(lines/2-1000, 0), width); err != nil {
+	if err := cmp.Or(limits.CheckShape(max(lines/2-1000, 0), len(names)), frame.CheckDensity(lines, len(names), len(s.text))); err != nil {
 		return nil, err
 	}
-	if err := frame.CheckDensity(lines, width, len(s.text)); err != nil {
+	table, err := scanTable[uint8](s, names, start, lines)
+	if errors.Is(err, errLongRow) {
+		table, err = scanTable[uint16](s, names, start, lines)
+	}
+	if errors.Is(err, errLongRow) {
+		table, err = scanTable[uint32](s, names, start, lines)
+	}
+	if err != nil {
 		return nil, err
 	}
-	all := s.scanAll(start, width, make([]uint32, lines*stride))
-	if all.err != nil {
+	return table, limits.CheckShape(table.Rows, len(names))
+}
+
+func scanTable[T offset](s *scanner, names []string, start, lines int) (*frame.Frame, error) {
+	width := len(names)
+	all := chunk[T]{start: start, end: len(s.text), starts: make([]uint32, 0, lines), ends: make([]T, 0, lines*width)}
+	if all = all.scanInParallel(s, width); all.err != nil {
 		return nil, all.err
 	}
-	text, bounds := s.text, all.bounds
+	text, starts, ends := s.text, all.starts, all.ends
 	table := &frame.Frame{
 		Format:    "CSV",
 		Separator: separatorNames[s.separator],
-		Rows:      len(bounds) / stride,
-		Place:     func(row int) string { return "line " + strconv.Itoa(lineAt(text, int(bounds[row*stride]))) },
+		Rows:      len(starts),
+		Place:     func(row int) string { return "line " + strconv.Itoa(lineAt(text, int(starts[row]))) },
 	}
 	for i, name := range names {
 		table.Columns = append(table.Columns, frame.Column{Name: name, Text: func(row int) string {
-			from, to := bounds[row*stride+i], bounds[row*stride+i+1]
+			from, to := 0, int(ends[row*width+i])
+			if i > 0 {
+				from = int(ends[row*width+i-1])
+			}
 			if to == from {
 				return ""
 			}
-			return unquote(text[from : to-1])
+			return unquote(text[starts[row]:][from : to-1])
 		}})
 	}
-	if err := limits.CheckShape(table.Rows, width); err != nil {
-		return nil, err
-	}
-	return table, s.judge(all, table)
+	return table, s.judge(all.oddities, table)
 }
 
-// scanAll scans chunks side by side, assuming that no quoted field spans two.
-// If one does, it scans again in one piece.
-func (s *scanner) scanAll(start, width int, space []uint32) chunk {
-	var chunks []chunk
-	for at, free := start, space; at < len(s.text); {
-		end := min(lineEnd(s.text, min(at+chunkBytes, len(s.text)))+1, len(s.text))
-		size := lineAt(s.text[at:], end-at-1) * (width + 1)
-		chunks = append(chunks, chunk{start: at, end: end, bounds: free[:0:size]})
-		at, free = end, free[size:]
+// scanInParallel scans pieces of an empty chunk side by side, each into its
+// share of the chunk's memory. If a quoted field turns out to span two pieces,
+// it scans again in one.
+func (c chunk[T]) scanInParallel(s *scanner, width int) chunk[T] {
+	var pieces []chunk[T]
+	for at, row := c.start, 0; at < c.end; {
+		end := min(lineEnd(s.text, min(at+chunkBytes, c.end))+1, c.end)
+		next := row + lineAt(s.text[at:], end-at-1)
+		pieces = append(pieces, chunk[T]{start: at, end: end, starts: c.starts[row:row:next], ends: c.ends[row*width : row*width : next*width]})
+		at, row = end, next
 	}
-	frame.Each(len(chunks), len(space), func(i int) { s.scan(&chunks[i], width) })
+	frame.Each(len(pieces), cap(c.ends), func(i int) { pieces[i].scan(s, width) })
 
-	all := chunk{start: start, end: len(s.text), bounds: space[:0]}
-	for _, part := range chunks {
-		if part.err != nil {
-			return part
+	all := c
+	for _, piece := range pieces {
+		if piece.err != nil {
+			return piece
 		}
-		if part.stop > part.end && part.end < len(s.text) {
-			all = chunk{start: start, end: len(s.text), bounds: space[:0]}
-			s.scan(&all, width)
-			break
+		if piece.stop > piece.end && piece.end < c.end {
+			c.scan(s, width)
+			return c
 		}
-		all.bounds = append(all.bounds, part.bounds...)
-		all.short.add(part.short)
-		all.long.add(part.long)
-		all.comments.add(part.comments)
+		all.starts, all.ends = append(all.starts, piece.starts...), append(all.ends, piece.ends...)
+		all.short.add(piece.short)
+		all.long.add(piece.long)
+		all.comments.add(piece.comments)
 	}
 	return all
 }
 
-func (s *scanner) scan(c *chunk, width int) {
+func (c *chunk[T]) scan(s *scanner, width int) {
 	for c.stop = c.start; c.stop < c.end && c.err == nil; {
-		if s.strict || !s.skip(c, width) {
-			c.err = s.scanRow(c, width)
+		if s.strict || !c.skip(s, width) {
+			c.err = c.scanRow(s, width)
 		}
 	}
 }
 
 // skip passes over the next line if it holds no data.
-func (s *scanner) skip(c *chunk, width int) bool {
+func (c *chunk[T]) skip(s *scanner, width int) bool {
 	rest := s.text[c.stop:]
 	line := rest[:lineEnd(rest, 0)]
 	switch {
-	case strings.HasPrefix(strings.TrimPrefix(rest, "\ufeff"), s.heading) && !strings.Contains(s.heading[:len(s.heading)-1], "\n"):
+	case strings.TrimPrefix(line, "\ufeff") == s.heading:
 	case isRule(line) && strings.Count(line, `"`)%2 == 0:
 	case line[0] == '#' && strings.Count(line, string(s.separator)) < width-1:
 		c.comments.add(tally{1, c.stop})
@@ -125,21 +146,23 @@ func (s *scanner) skip(c *chunk, width int) bool {
 	return true
 }
 
-func (s *scanner) scanRow(c *chunk, width int) error {
+func (c *chunk[T]) scanRow(s *scanner, width int) error {
 	start, at, fields := c.stop, c.stop, 0
-	c.bounds = append(c.bounds, uint32(start))
 	for more := true; more; fields++ {
 		end, err := s.fieldEnd(at)
 		switch {
 		case err != nil:
 			return err
 		case fields < width:
-			c.bounds = append(c.bounds, uint32(end+1))
+			c.ends = append(c.ends, T(end+1-start))
 		case unquote(s.text[at:end]) != "":
 			return fmt.Errorf("line %d has more fields than the header's %d, from %s on: quote any text or number that holds a %s",
 				lineAt(s.text, start), width, cell.Quote(s.text[at:end]), separatorNames[s.separator])
 		}
 		at, more = end+1, end < len(s.text) && s.text[end] != '\n'
+	}
+	if int(T(at-start)) != at-start {
+		return errLongRow
 	}
 	if fields > width {
 		c.long.add(tally{1, start})
@@ -147,14 +170,14 @@ func (s *scanner) scanRow(c *chunk, width int) error {
 		c.short.add(tally{1, start})
 	}
 	for ; fields < width; fields++ {
-		c.bounds = append(c.bounds, uint32(at))
+		c.ends = append(c.ends, T(at-start))
 	}
-	c.stop = at
+	c.starts, c.stop = append(c.starts, uint32(start)), at
 	return nil
 }
 
 // judge reports rows whose cells may have slipped into other columns.
-func (s *scanner) judge(all chunk, table *frame.Frame) error {
+func (s *scanner) judge(all oddities, table *frame.Frame) error {
 	warn := func(lines tally, what string) {
 		more := ""
 		if lines.count > 1 {

@@ -5,13 +5,7 @@ package frame
 import (
 	"strconv"
 	"time"
-)
-
-// The names of the columns that hold a point geometry.
-const (
-	GeometryX = "geometry.x"
-	GeometryY = "geometry.y"
-	GeometryZ = "geometry.z"
+	"unsafe"
 )
 
 // Frame is a table. Its strings may share memory with the file.
@@ -91,3 +85,7 @@ func (f *Frame) DropFirst() {
 	f.Place = func(row int) string { return place(row + 1) }
 	f.Rows--
 }
+
+// View returns the data as a string without copying it. The data must not
+// change while the string is in use.
+func View(data []byte) string { return unsafe.String(unsafe.SliceData(data), len(data)) }

@@ -3,6 +3,7 @@ package frame
 import (
 	"errors"
 	"fmt"
+	"sync/atomic"
 )
 
 // MaxColumns is the most columns that a table may have.
@@ -46,4 +47,29 @@ func CheckDensity(rows, columns, size int) error {
 		return fmt.Errorf("%w: %d rows of %d columns, nearly all of them empty", ErrTooLarge, rows, columns)
 	}
 	return nil
+}
+
+// Budget counts the bytes that unpacking one file takes. It is safe for concurrent use.
+type Budget struct {
+	limits    Limits
+	plausible int64
+	spent     atomic.Int64
+}
+
+// NewBudget returns the budget for a file of the given size: the limit, or
+// less if the file is so small that only damage could explain as much.
+func (l Limits) NewBudget(size int) *Budget {
+	return &Budget{limits: l, plausible: 32<<20 + 1000*int64(size)}
+}
+
+// Spend takes bytes from the budget, or refuses them.
+func (b *Budget) Spend(size int64) error {
+	if err := b.limits.CheckBytes(size); err != nil {
+		return err
+	}
+	spent := b.spent.Add(size)
+	if err := b.limits.CheckBytes(spent); err != nil || spent <= b.plausible {
+		return err
+	}
+	return fmt.Errorf("%w: the file claims to unpack to over 1000 times its size", ErrTooLarge)
 }
