@@ -118,7 +118,7 @@ func (l *layer) view() view {
 		v.Variables = append(v.Variables, variableView{name, slices.Contains(fitted, name), exact(name), derived("expected_" + name)})
 	}
 	for _, method := range []string{pipeline.MethodErnst, pipeline.MethodFilzmoser, pipeline.MethodLOF} {
-		if slices.Contains(model.Settings.Methods, method) {
+		if slices.Contains(model.Settings.Methods, method) && l.index(method+"_score") >= 0 {
 			v.Methods = append(v.Methods, methodView{method, derived(method + "_score")})
 		}
 	}

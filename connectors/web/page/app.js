@@ -204,6 +204,6 @@ function versionOf({ network, period, revision, files }) {
  */
 function choiceOf(layer, row, neighbors) {
   const { name, observed } = leadingVariable(layer, row);
-  const format = formatLike(observed);
+  const format = formatLike(observed, [row, ...neighbors]);
   return { row, neighbors, variable: name, reading: (at) => format(observed[at]) };
 }

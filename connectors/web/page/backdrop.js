@@ -48,7 +48,7 @@ export function drawGraticule(context, camera, { columns, rows }) {
 }
 
 /**
- * Labels the graticule along the edges, clear of the controls in the corners.
+ * Labels the graticule along the edges, clear of the scale bar.
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
  * @param {ReturnType<typeof graticule>} lines
@@ -59,7 +59,7 @@ export function labelGraticule(context, camera, { columns, rows }) {
     if (at < camera.width - 170) writeOnMap(context, label, at + 4, camera.height - 9, style);
   }
   for (const { at, label } of rows) {
-    if (at > 60 && at < camera.height - 30) writeOnMap(context, label, 5, at - 7, style);
+    if (at > 14 && at < camera.height - 20) writeOnMap(context, label, 5, at - 7, style);
   }
 }
 
@@ -72,7 +72,8 @@ export function labelGraticule(context, camera, { columns, rows }) {
 export function drawScaleBar(context, camera, { geographic, turn, inverse }) {
   const latitude = inverse(camera.x, camera.y)[1];
   const perUnit = geographic ? (2 * Math.PI * EARTH_RADIUS_KM * Math.cos(latitude * RADIANS)) / turn : 1;
-  if (perUnit <= 0 || (geographic && Math.abs(latitude) > 89)) return;
+  const { top, bottom } = camera.box();
+  if (geographic && (Math.abs(latitude) > 89 || bottom - top > 90)) return; // no one length holds across such a view
   const length = niceStep((32 * perUnit) / camera.scale);
   const pixels = (length / perUnit) * camera.scale;
   const [left, base, color] = [camera.width - 12 - pixels, camera.height - 8, themeColor("muted")];

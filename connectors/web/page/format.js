@@ -1,6 +1,6 @@
 // Writes numbers, periods and distances for people.
 
-/** @import { Layer } from "./types.js" */
+/** @import { Layer, Numbers } from "./types.js" */
 
 const UNKNOWN = "–";
 
@@ -17,12 +17,13 @@ export function formatNumber(value, digits = 6) {
 }
 
 /**
- * Makes a formatter that writes as many decimals as a variable is reported with.
- * @param {(number | null)[]} readings
+ * Makes a formatter that writes as many decimals as some stations report.
+ * @param {Numbers} readings
+ * @param {number[]} rows
  * @returns {(value: number | null | undefined) => string}
  */
-export function formatLike(readings) {
-  const sample = readings.filter((reading) => reading !== null).slice(0, 200);
+export function formatLike(readings, rows) {
+  const sample = rows.flatMap((row) => readings[row] ?? []);
   const decimals = [0, 1, 2, 3].find((places) => sample.every((reading) => Number(reading.toFixed(places)) === reading));
   return (value) => {
     if (value == null || decimals === undefined || Math.abs(value) >= 1e12) return formatNumber(value, 4);
@@ -38,6 +39,14 @@ export function formatScore(score) {
 /** @param {number} count */
 export function formatCount(count) {
   return count.toLocaleString("en");
+}
+
+/**
+ * Shortens a count of five digits or more to such as 97K.
+ * @param {number} count
+ */
+export function formatTally(count) {
+  return count.toLocaleString("en", { notation: count < 1e4 ? "standard" : "compact" });
 }
 
 /**

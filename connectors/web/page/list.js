@@ -1,7 +1,7 @@
 // The list of stations, with its tally, its search and its sorting.
 
 import { cells, fill, find, html, part, symbol } from "./dom.js";
-import { formatCount, formatScore } from "./format.js";
+import { formatCount, formatScore, formatTally } from "./format.js";
 import { MEANINGS, STATUSES, nameOf, scoreOf } from "./layer.js";
 
 /** @import { Go, Route } from "./route.js" */
@@ -113,10 +113,12 @@ function tallyButtons(layer, route, go) {
   const shown = route.show.split(",");
   return STATUSES.map((status) => {
     const toggled = STATUSES.filter((other) => shown.includes(other) !== (other === status));
+    const title = `${formatCount(layer.counts[status])} ${status}: ${MEANINGS[status].toLowerCase()}`;
+    const onclick = () => go({ show: toggled.join(), search: "" });
     return html(
       "button",
-      { id: `show-${status}`, "aria-pressed": shown.includes(status), title: MEANINGS[status], onclick: () => go({ show: toggled.join(), search: "" }) },
-      html("b", {}, symbol(status), formatCount(layer.counts[status])),
+      { id: `show-${status}`, "aria-pressed": shown.includes(status), title, onclick },
+      html("b", {}, symbol(status), formatTally(layer.counts[status])),
       status,
     );
   });

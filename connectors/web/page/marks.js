@@ -10,7 +10,7 @@ import { MEANINGS, STATUSES, innerRange, isFlagged, scoreOf } from "./layer.js";
 /** @typedef {{marks: Mark[], rows: number[][]}} Marking The rows that bear each mark, in the order of drawing. */
 /** @typedef {{key: string, label: string, values: Numbers}} Measure A column to color by. */
 
-const VIRIDIS = ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"];
+const VIRIDIS = ["#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725"];
 const GRADE_SCORES = [1.5, 2.5, 5];
 
 /** The share of values at either end that lies beyond the color scale, so that one gross value cannot flatten it. */
@@ -105,6 +105,7 @@ export function drawSprite(mark, dot, density) {
     context.arc(0, 0, radius, 0, 2 * Math.PI);
   }
   Object.assign(context, { fillStyle: mark.fill, strokeStyle: color, lineWidth: width });
+  if (mark.fill === themeColor("ok")) context.globalAlpha = Math.min(1, dot / 1.6); // a crowd recedes behind the flagged
   context.fill();
   if (width > 0) context.stroke();
   return context;
@@ -135,9 +136,9 @@ export function contextOf(canvas, settings) {
 export function legendOf(measure) {
   if (!measure) {
     const keys = STATUSES.filter(isFlagged).map((status) =>
-      html("p", {}, symbol(status), html("b", {}, status), html("span", { class: "wide" }, MEANINGS[status].toLowerCase())),
+      html("p", {}, symbol(status), html("b", {}, status), html("span", { class: "meaning" }, MEANINGS[status].toLowerCase())),
     );
-    return [...keys, html("p", { class: "wide muted" }, "Larger marks have higher scores.")];
+    return [...keys, html("p", { class: "aside" }, "larger marks have higher scores")];
   }
   const swatches = VIRIDIS.map((color) => {
     const swatch = html("span");
@@ -145,5 +146,8 @@ export function legendOf(measure) {
     return swatch;
   });
   const [low, high] = innerRange(measure.values, CLIPPED_SHARE).map((value) => formatNumber(value, 3));
-  return [html("p", {}, html("b", {}, measure.label)), html("p", {}, low, html("span", { class: "ramp" }, ...swatches), high)];
+  return [
+    html("p", {}, low, html("span", { class: "ramp" }, ...swatches), high),
+    html("p", { class: "meaning" }, "diamonds are suspects, ringed circles outliers"),
+  ];
 }

@@ -68,7 +68,8 @@ function profileAxis(variable, x, row, neighbors) {
   const [lower, upper] = innerRange(variable.observed, 0.25);
   const slack = Math.max(0, upper - lower - (most - least)) / 2;
   const empty = shown.every((value) => value === null);
-  return { variable, x, least, most, empty, y: linearScale(least - slack, most + slack, PROFILE_BOTTOM, PROFILE_TOP) };
+  const format = formatLike(variable.observed, [row, ...neighbors]);
+  return { variable, x, least, most, empty, format, y: linearScale(least - slack, most + slack, PROFILE_BOTTOM, PROFILE_TOP) };
 }
 
 /**
@@ -76,8 +77,7 @@ function profileAxis(variable, x, row, neighbors) {
  * @param {boolean} leading
  * @param {number} room in pixels
  */
-function drawProfileAxis({ variable, x, y, least, most, empty }, leading, room) {
-  const format = formatLike(variable.observed);
+function drawProfileAxis({ variable, x, y, least, most, empty, format }, leading, room) {
   const letters = Math.floor(room / 6.5);
   const name = variable.name.length > letters ? `${variable.name.slice(0, letters - 1)}…` : variable.name;
   const heading = chartText(name, x, 11, "middle", leading ? "heading leading" : "heading");

@@ -55,16 +55,16 @@ export class Sheet {
     const camera = view.resized(overhung(view.width), overhung(view.height));
     const context = this.#context;
     sizeCanvas(context, camera, density);
-    traceOutlines(context, camera, world.outlines);
-    context.strokeStyle = themeColor("outline");
-    context.lineWidth = 1 / density; // a hairline, which is the fastest to draw
-    context.stroke();
-
     const { left, top, right, bottom } = camera.box();
     const { x, y } = world;
     const groups = marking.rows.map((rows) => rows.filter((r) => x[r] >= left && x[r] <= right && y[r] >= top && y[r] <= bottom));
     this.rows = /** @type {number[]} */ ([]).concat(...groups);
     this.dot = dotRadius(camera, world, this.rows.length);
+
+    traceOutlines(context, camera, world.outlines);
+    context.strokeStyle = themeColor(this.dot < 1.3 ? "rule" : "outline"); // fainter in a crowd
+    context.lineWidth = 1 / density; // a hairline, which is the fastest to draw
+    context.stroke();
 
     context.resetTransform();
     const pixels = this.rows.length > CROWD ? context.getImageData(0, 0, context.canvas.width, context.canvas.height) : null;

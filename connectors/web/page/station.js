@@ -41,7 +41,7 @@ export function stationPanel(layer, row, neighbors, moments, go) {
       layer.note[row] && html("p", { id: "sentence" }, layer.note[row]),
       status !== "unchecked" && html("p", { class: "scores" }, ...scoresOf(layer, row)),
     ),
-    section("Readings", readingsTable(layer, row, neighbors), basis && caption(basis)),
+    section("Readings", readingsTable(layer, row, rows), basis && caption(basis)),
     rows.length > 0 && section("Against its neighbors", ...profileChart(layer, row, rows)),
     moments && historySection(layer, row, moments, go),
     rows.length > 0 && section(formatCounted(neighbors.length, "neighbor"), neighborsTable(layer, row, shown, go)),
@@ -79,13 +79,13 @@ function scoresOf(layer, row) {
 /**
  * @param {Layer} layer
  * @param {number} row
- * @param {Neighbor[]} neighbors
+ * @param {number[]} neighbors
  */
 function readingsTable(layer, row, neighbors) {
   const leading = isFlagged(layer.status[row]) && leadingVariable(layer, row);
   const rows = layer.variables.map((variable) => {
-    const format = formatLike(variable.observed);
-    const theirs = neighbors.map((neighbor) => variable.observed[neighbor.row]);
+    const format = formatLike(variable.observed, [row, ...neighbors]);
+    const theirs = neighbors.map((neighbor) => variable.observed[neighbor]);
     const range = theirs.some((value) => value !== null) ? innerRange(theirs, 0).map(format).join(" to ") : format(null);
     const name = variable.fitted ? variable.name : html("span", { class: "muted" }, `${variable.name} (not fitted)`);
     const kind = variable === leading ? `leading ${layer.status[row]}` : undefined;
@@ -117,7 +117,7 @@ function historySection(layer, row, moments, go) {
  */
 function neighborsTable(layer, row, neighbors, go) {
   const { name, observed } = leadingVariable(layer, row);
-  const format = formatLike(observed);
+  const format = formatLike(observed, [row, ...neighbors.map((neighbor) => neighbor.row)]);
   const hasAltitude = layer.alt[row] !== null;
   const rows = neighbors.map(({ row: at, distance }) => {
     const similar = layer.id[at] === layer.mostSimilar[row] && html("small", {}, "most similar");

@@ -59,7 +59,7 @@ export class Toolbar {
   }
 
   /**
-   * Says something for a while. Nothing takes back what was said.
+   * Says something for a while. An empty message clears the last.
    * @param {...(Node | string)} message
    */
   notify(...message) {

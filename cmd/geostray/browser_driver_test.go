@@ -1,0 +1,153 @@
+//go:build external
+
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+)
+
+const browserPatience = 45 * time.Second
+
+// browser is a tab of headless Chromium. An error or a warning on its console fails the test.
+type browser struct {
+	t   testing.TB
+	ctx context.Context
+}
+
+func openBrowser(t testing.TB) browser {
+	t.Helper()
+	path, err := exec.LookPath("chromium")
+	if err != nil {
+		t.Fatal(err)
+	}
+	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
+		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	for _, flag := range []string{"disable-background-networking", "disable-component-update", "disable-sync", "disable-quic", "no-first-run"} {
+		options = append(options, chromedp.Flag(flag, true))
+	}
+	ctx, quit := chromedp.NewExecAllocator(context.Background(), options...)
+	ctx, closeTab := chromedp.NewContext(ctx)
+
+	var listening sync.WaitGroup
+	messages := chromedp.Console(ctx)
+	listening.Go(func() {
+		for message, err := range messages {
+			if err != nil {
+				return
+			}
+			if message.Type != chromedp.ConsoleDebug && message.Type != chromedp.ConsoleInfo {
+				t.Errorf("console: %s %s", message, message.URL)
+			}
+		}
+	})
+	t.Cleanup(func() {
+		closeTab()
+		quit()
+		listening.Wait()
+	})
+	b := browser{t, ctx}
+	b.do(chromedp.EmulateViewport(1366, 800))
+	return b
+}
+
+func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	resultOf(b, chromedp.Steps(actions...))
+}
+
+func resultOf[T any](b browser, action chromedp.Action[T]) T {
+	b.t.Helper()
+	ctx, cancel := context.WithTimeout(b.ctx, browserPatience)
+	defer cancel()
+	result, err := chromedp.Run(ctx, action)
+	if err != nil {
+		b.t.Fatal(err)
+	}
+	return result
+}
+
+func evaluated[T any](b browser, expression string) T {
+	b.t.Helper()
+	return resultOf(b, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
+}
+
+// visit loads a page afresh, and waits until it shows a layer.
+func (b browser) visit(url string) {
+	b.t.Helper()
+	b.do(chromedp.Navigate("about:blank"), chromedp.Navigate(url))
+	b.await(`document.body.ariaBusy`, "false")
+	b.awaitFrame()
+}
+
+func (b browser) click(selector string) {
+	b.t.Helper()
+	b.do(chromedp.Click(chromedp.CSS(selector)))
+}
+
+func (b browser) press(keys string) {
+	b.t.Helper()
+	b.do(chromedp.KeyEvent(keys))
+}
+
+// await waits until an expression, as text, has a value.
+func (b browser) await(expression, want string) {
+	b.t.Helper()
+	for deadline := time.Now().Add(browserPatience); ; time.Sleep(25 * time.Millisecond) {
+		got := evaluated[string](b, "String("+expression+")")
+		if got == want {
+			return
+		}
+		if time.Now().After(deadline) {
+			b.t.Fatalf("%s is %q, want %q", expression, got, want)
+		}
+	}
+}
+
+func (b browser) awaitText(selector, want string) {
+	b.t.Helper()
+	b.await(fmt.Sprintf(`document.querySelector(%q)?.textContent`, selector), want)
+}
+
+func (b browser) awaitCount(selector string, want int) {
+	b.t.Helper()
+	b.await(fmt.Sprintf(`document.querySelectorAll(%q).length`, selector), fmt.Sprint(want))
+}
+
+func (b browser) awaitFrame() {
+	b.t.Helper()
+	evaluated[float64](b, `new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))`)
+}
+
+func (b browser) texts(selector string) []string {
+	b.t.Helper()
+	return evaluated[[]string](b, fmt.Sprintf(`Array.from(document.querySelectorAll(%q), (e) => e.textContent)`, selector))
+}
+
+// pixelOf finds the last pixel of the map that has a color of the style sheet, and returns its place on the page.
+func (b browser) pixelOf(color string) (x, y float64) {
+	b.t.Helper()
+	b.awaitFrame()
+	place := evaluated[[]float64](b, fmt.Sprintf(`{
+		const canvas = document.getElementById("canvas"), { left, top } = canvas.getBoundingClientRect();
+		const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+		copy.fillStyle = getComputedStyle(canvas).getPropertyValue("--%s");
+		copy.fillRect(0, 0, 1, 1);
+		copy.drawImage(canvas, 0, 1, canvas.width, canvas.height - 1, 0, 1, canvas.width, canvas.height - 1);
+		const pixels = new Uint32Array(copy.getImageData(0, 0, canvas.width, canvas.height).data.buffer);
+		const at = pixels.lastIndexOf(pixels[0]);
+		at > 0 ? [left + (at %% canvas.width), top + Math.floor(at / canvas.width)] : [];
+	}`, color))
+	if len(place) == 0 {
+		b.t.Fatalf("no pixel of the map has the color %s", color)
+	}
+	return place[0], place[1]
+}
