@@ -84,7 +84,7 @@ func smallestHolder(space Space, areas []Area, point orb.Point) (id string) {
 	return id
 }
 
-// borderDistance bounds the distance to an area's border from above and below, by samples along it.
+// borderDistance bounds the distance to an area's border from above and below, by its vertices.
 func borderDistance(space Space, area Area, point orb.Point) (atLeast, atMost float64) {
 	atLeast, atMost = math.Inf(1), math.Inf(1)
 	for _, polygon := range area.Shape {
@@ -94,6 +94,16 @@ func borderDistance(space Space, area Area, point orb.Point) (atLeast, atMost fl
 		}
 	}
 	return atLeast, atMost
+}
+
+func checkNearest(t *testing.T, space Space, areas []Area, point orb.Point, joined Area) {
+	t.Helper()
+	atLeast, _ := borderDistance(space, joined, point)
+	for _, area := range areas {
+		if _, atMost := borderDistance(space, area, point); atMost < atLeast {
+			t.Errorf("%v joined %s, but %s is nearer", point, joined.ID, area.ID)
+		}
+	}
 }
 
 func TestRealPolygons(t *testing.T) {
@@ -113,12 +123,7 @@ func TestRealPolygons(t *testing.T) {
 					continue
 				}
 				outside++
-				chosen, _ := borderDistance(f.space, cell.Area, point)
-				for _, area := range areas {
-					if _, other := borderDistance(f.space, area, point); other < chosen {
-						t.Errorf("%v joined %s, but %s is nearer", point, cell.ID, area.ID)
-					}
-				}
+				checkNearest(t, f.space, areas, point, cell.Area)
 			}
 			if p.Outside != outside {
 				t.Errorf("%d points are outside, want %d", p.Outside, outside)

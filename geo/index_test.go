@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/paulmach/orb"
+	"pgregory.net/rapid"
 )
 
 // network is a named set of points.
@@ -110,29 +111,43 @@ func TestNeighborsMatchBruteForce(t *testing.T) {
 	for _, n := range networks() {
 		t.Run(n.name, func(t *testing.T) {
 			for _, member := range masks(len(n.points)) {
-				index := NewIndex(n.space, n.points, member)
-				nearest, within := map[int][][]int32{}, map[float64][][]int32{}
-				for _, k := range []int{1, 10, 60} {
-					nearest[k] = must(index.Nearest(t.Context(), k))
-				}
-				for _, radius := range []float64{0, n.space.Distance(n.points[0], n.points[2%len(n.points)]), 1e9} {
-					within[radius] = must(index.Within(t.Context(), radius))
-				}
-				for row := range n.points {
-					all := n.bruteForce(row, member)
-					for k, lists := range nearest {
-						want := all
-						if len(all) > k {
-							want = upTo(all, all[k-1])
-						}
-						n.checkList(t, row, member, lists[row], want[:min(len(want), 4*k)])
-					}
-					for radius, lists := range within {
-						n.checkList(t, row, member, lists[row], upTo(all, radius))
-					}
-				}
+				n.checkIndex(t, member)
 			}
 		})
+	}
+}
+
+func (n network) checkIndex(t *testing.T, member []bool) {
+	index := NewIndex(n.space, n.points, member)
+	nearest, within := map[int][][]int32{}, map[float64][][]int32{}
+	for _, k := range []int{1, 10, 60} {
+		nearest[k] = must(index.Nearest(t.Context(), k))
+	}
+	for _, radius := range []float64{0, n.space.Distance(n.points[0], n.points[2%len(n.points)]), 1e9} {
+		within[radius] = must(index.Within(t.Context(), radius))
+	}
+	for row := range n.points {
+		all := n.bruteForce(row, member)
+		for k, lists := range nearest {
+			want := all
+			if len(all) > k {
+				want = upTo(all, all[k-1])
+			}
+			n.checkList(t, row, member, lists[row], want[:min(len(want), 4*k)])
+		}
+		for radius, lists := range within {
+			n.checkList(t, row, member, lists[row], upTo(all, radius))
+		}
+	}
+}
+
+func TestNearestMatchesBruteForceAmongTies(t *testing.T) {
+	point := rapid.Custom(func(t *rapid.T) orb.Point {
+		return orb.Point{45 * float64(rapid.IntRange(-4, 4).Draw(t, "x")), 30 * float64(rapid.IntRange(-3, 3).Draw(t, "y"))}
+	})
+	for seed := range 40 {
+		n := network{"", Space(seed % 2), rapid.SliceOfN(point, 1+5*seed, 200).Example(seed)}
+		n.checkIndex(t, masks(len(n.points))[seed/2%2])
 	}
 }
 

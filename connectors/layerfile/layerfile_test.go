@@ -143,7 +143,7 @@ func TestCSVKeepsFormulasAsText(t *testing.T) {
 		"+A1":               "'+A1",
 		"-2+3":              "'-2+3",
 		"@SUM(A1)":          "'@SUM(A1)",
-		" =A1":              "' =A1",
+		"  =A1":             "'  =A1",
 		"\t=A1":             "\"'\t=A1\"",
 		"＝A1":               "'＝A1",
 		"-12":               "-12",
