@@ -14,6 +14,8 @@ import (
 
 const (
 	maxSweeps = 30
+	// Up to so many neighborhoods lean on each other so heavily that the start matters.
+	fewNeighborhoods = 5
 	// Sweeps end once one changes the determinants by less than this share on average.
 	leastChange = 1e-5
 	// Ratios of determinants are held within e^±widestLogRatio, so that their products stay finite.
@@ -46,28 +48,53 @@ type move struct {
 	refused  bool        // its last move raised f even on its own
 }
 
+// descend runs the descent, several times if there are few neighborhoods, and returns the best end.
 func descend(ctx context.Context, pr *Problem, mix mixing) (*state, error) {
-	d := newDescent(newState(pr, mix))
-	if err := d.each(ctx, 1, d.begin); err != nil {
-		return nil, err
+	runs := 1
+	if count := len(pr.groups); count > 1 && count <= fewNeighborhoods && mix.lambda > 0 {
+		runs = subset.Starts
 	}
-	if err := d.smooth(ctx); err != nil {
-		return nil, err
-	}
-	d.report(0)
-	for sweep := 1; sweep <= maxSweeps; sweep++ {
-		if err := d.proposeAll(ctx); err != nil {
+	var best *state
+	for run := range runs {
+		d := newDescent(newState(pr, mix))
+		if err := d.run(ctx, run, runs); err != nil {
 			return nil, err
 		}
-		more, err := d.accept(ctx)
-		if err != nil {
-			return nil, err
+		if best == nil || d.logObjective() < best.logObjective()-subset.Tie {
+			best = d.state
 		}
-		if d.report(sweep); !more {
+	}
+	return best, nil
+}
+
+// run descends from the start-th start of every neighborhood.
+func (d *descent) run(ctx context.Context, start, runs int) error {
+	err := d.each(ctx, 1, func(w *scratch, i int) {
+		starts := d.groups[i].Starts
+		for k, mask := range starts {
+			copy(d.candidates[i][k], mask)
+		}
+		d.choose(w, i, starts[start%len(starts)])
+	})
+	if err == nil {
+		err = d.smooth(ctx)
+	}
+	for sweep, more := 0, true; err == nil; sweep++ {
+		if d.opt.Trace != nil {
+			d.opt.Trace(start, sweep, d.logObjective())
+		}
+		if d.opt.Progress != nil {
+			left := (float64(runs-start-1) + 1/float64(1+sweep)) / float64(runs)
+			d.opt.Progress(1 - (1-d.opt.preparedShare())*left)
+		}
+		if !more || sweep == maxSweeps {
 			break
 		}
+		if err = d.proposeAll(ctx); err == nil {
+			more, err = d.accept(ctx)
+		}
 	}
-	return d.state, nil
+	return err
 }
 
 func newDescent(s *state) *descent {
@@ -86,22 +113,6 @@ func newDescent(s *state) *descent {
 		d.moves[i].from, d.candidates[i] = masks[i*each], masks[i*each+1:][:len(g.Starts)]
 	}
 	return d
-}
-
-func (d *descent) begin(w *scratch, i int) {
-	for k, start := range d.groups[i].Starts {
-		copy(d.candidates[i][k], start)
-	}
-	d.choose(w, i, d.candidates[i][0])
-}
-
-func (d *descent) report(sweep int) {
-	if d.opt.Trace != nil {
-		d.opt.Trace(0, sweep, d.logObjective())
-	}
-	if d.opt.Progress != nil {
-		d.opt.Progress(1 - (1-d.opt.preparedShare())/float64(1+sweep))
-	}
 }
 
 func ratio(logRatio float64) float64 {
@@ -180,7 +191,7 @@ func (d *descent) concentrate(ctx context.Context, w *scratch, i int, mask kerne
 		sym.AddSquare(w.metric, w.smoothed, d.p, d.mix.own(i)*det)
 		sym.Root(w.metric, d.p)
 		w.Nearest(w.next, w.Distances(&g.X, w.mean, w.metric), g.H)
-		if bytes.Equal(w.next, mask) {
+		if bytes.Equal(w.next, mask) && (g.X.Rows > exchangeRows || !d.exchange(w, i, det, cost)) {
 			break
 		}
 	}

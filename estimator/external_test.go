@@ -3,9 +3,12 @@
 package estimator
 
 import (
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const shared = "../../shared/"
@@ -49,4 +52,31 @@ func TestAustrianOutliers(t *testing.T) {
 func BenchmarkDetectAustria(b *testing.B) {
 	net, _ := austria(b)
 	benchmarkDetect(b, net)
+}
+
+func TestAustrianVerdictsIgnoreOrderAndUnits(t *testing.T) {
+	net, _ := austria(t)
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 20 {
+		checkRowOrder(t, net, random)
+		checkColumnOrder(t, net, random)
+		checkUnits(t, net, random)
+	}
+}
+
+func TestKolaMoss(t *testing.T) {
+	net := readNetwork(t, shared+"data/kola/moss.csv", 3, 31)
+	// Strips of 23 sites from south to north: fewer rows than variables.
+	northings, strips := make([]float64, len(net.points)), make([]int, len(net.points))
+	for i, point := range net.points {
+		northings[i] = point[1]
+	}
+	order := make([]int, len(northings))
+	floats.Argsort(northings, order)
+	for rank, i := range order {
+		strips[i] = rank / 23
+	}
+	net.connect(strips, 10)
+	checkSound(t, net.detect(t, DefaultOptions()))
+	checkUnits(t, net, rand.New(rand.NewPCG(1, 2)))
 }

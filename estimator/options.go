@@ -34,7 +34,8 @@ type Options struct {
 	// it from one goroutine at a time.
 	Progress func(share float64)
 	// Trace, if not nil, receives the objective after each step of each start, in
-	// order. Both count from 0; step 0 is the start itself. Descent has one start.
+	// order. Both count from 0; step 0 is the start itself.
+	// Descent has one start, or six if there are two to five neighborhoods.
 	Trace func(start, step int, logObjective float64)
 }
 

@@ -64,6 +64,8 @@ func (pr *Problem) newMasks(each int) []kernel.Mask {
 type scratch struct {
 	subset.Stepper
 	mean, scatter, smoothed, gradient, metric []float64
+	rows                                      kernel.Panel // a column for each row of a small neighborhood
+	white, linear                             []float64    // their inner products
 	next                                      kernel.Mask
 	visited                                   []uint8 // subsets, end to end
 }

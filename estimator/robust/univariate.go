@@ -32,7 +32,9 @@ func known(dst, x []float64) []float64 {
 
 func sorted(x []float64) []float64 {
 	x = known(nil, x)
-	order.Sort(x)
+	if !slices.IsSorted(x) {
+		order.Sort(x)
+	}
 	return x
 }
 

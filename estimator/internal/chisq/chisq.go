@@ -25,34 +25,48 @@ func Consistency(p int, share float64) float64 {
 // as x is with from, for from ≤ to. It stays finite and increasing far beyond the
 // point where the tail probability underflows.
 func Convert(x float64, from, to int) float64 {
-	if from == to || x <= 0 || x > 1e18 {
+	if from == to || x < 1e-300 || x > 1e18 {
 		return x
 	}
 	a, b := float64(from)/2, float64(to)/2
 	if x < float64(from) {
-		return Quantile(to, mathext.GammaIncReg(a, x/2))
+		want, _ := logHead(a, math.Log(x/2))
+		return 2 * math.Exp(solve(want, math.Log(b), func(logY float64) (float64, float64) { return logHead(b, logY) }))
 	}
-	// Newton's method on the logarithm of the tail, which is concave.
 	want, _ := logTail(a, x/2)
-	y := x/2 + b - a
+	return 2 * solve(want, x/2+b-a, func(y float64) (float64, float64) { return logTail(b, y) })
+}
+
+// solve finds where a concave monotone f is want, by Newton's method from x.
+func solve(want, x float64, f func(x float64) (value, slope float64)) float64 {
 	for range 50 {
-		have, hazard := logTail(b, y)
-		step := (have - want) / hazard
-		y += step
-		if math.Abs(step) < 1e-12*y {
+		value, slope := f(x)
+		step := (want - value) / slope
+		if x += step; math.Abs(step) < 1e-9*(1+math.Abs(x)) {
 			break
 		}
 	}
-	return 2 * y
+	return x
 }
 
-// logTail returns log P(Y > y) for Y ~ Gamma(a), and minus its derivative.
-func logTail(a, y float64) (tail, hazard float64) {
+// logHead returns log P(Y ≤ y) for Y ~ Gamma(a), and its derivative in log y.
+func logHead(a, logY float64) (head, slope float64) {
+	y, series := math.Exp(logY), 1.0
+	for k, term := 1.0, 1.0; term > 1e-17*series; k++ {
+		term *= y / (a + k)
+		series += term
+	}
+	logGamma, _ := math.Lgamma(a + 1)
+	return a*logY - y - logGamma + math.Log(series), a / series
+}
+
+// logTail returns log P(Y > y) for Y ~ Gamma(a), and its derivative.
+func logTail(a, y float64) (tail, slope float64) {
 	logGamma, _ := math.Lgamma(a)
 	logDensity := (a-1)*math.Log(y) - y - logGamma
 	if logDensity > -500 {
 		tail = math.Log(mathext.GammaIncRegComp(a, y))
-		return tail, math.Exp(logDensity - tail)
+		return tail, -math.Exp(logDensity - tail)
 	}
 	// Tail ÷ density = 1 + (a−1)/y + (a−1)(a−2)/y² + …
 	ratio := 1.0
@@ -60,5 +74,5 @@ func logTail(a, y float64) (tail, hazard float64) {
 		term *= (a - k) / y
 		ratio += term
 	}
-	return logDensity + math.Log(ratio), 1 / ratio
+	return logDensity + math.Log(ratio), -1 / ratio
 }

@@ -46,20 +46,31 @@ func qnGap(b *bracket, x, work []float64) float64 {
 			return b.high
 		}
 		guess := b.guess()
-		b.narrow(guess, countGaps(x, guess))
+		count, below, above := countGaps(x, guess)
+		// Moving the ends on to real gaps gets past ties, which rounded data is full of.
+		if count < b.wanted {
+			below = math.Nextafter(above, 0)
+		}
+		b.narrow(below, count)
 	}
 	return Select(listGaps(work[:0], x, b.low, b.high), b.rank())
 }
 
-// countGaps returns the number of pairs i < j with x[j] − x[i] ≤ limit, for limit ≥ 0.
-func countGaps(x []float64, limit float64) (count int64) {
+// countGaps returns the number of pairs i < j with x[j] − x[i] ≤ limit, for
+// limit ≥ 0, with the largest of those gaps and the least of the others.
+func countGaps(x []float64, limit float64) (count int64, below, above float64) {
+	// Gaps are ordered like their bits, which can be compared without a branch.
+	largest, least := uint64(0), math.Float64bits(math.Inf(1))
 	for i, j := 0, 1; j < len(x); {
-		within := kernel.One(x[j]-x[i] <= limit)
+		gap := math.Abs(x[j] - x[i])
+		within := kernel.One(gap <= limit)
+		largest = max(largest, math.Float64bits(gap)&uint64(-within))
+		least = min(least, math.Float64bits(gap)|uint64(-within))
 		count += int64((j - i) & -within)
 		j += within
 		i += 1 - within
 	}
-	return count
+	return count, math.Float64frombits(largest), math.Float64frombits(least)
 }
 
 // listGaps appends the gaps in (low, high] to dst.
@@ -107,13 +118,13 @@ func (b *bracket) tight() bool {
 }
 
 // interpolations is how many guesses go by before ties are suspected.
-const interpolations = 8
+const interpolations = 6
 
 // guess returns a number inside a bracket that is not tight. Interpolation needs
 // three or four guesses on smooth data; bisection bounds the worst case.
 func (b *bracket) guess() float64 {
 	switch {
-	case b.guesses < interpolations && b.next > b.low && b.next < b.high:
+	case b.guesses < interpolations && b.next > max(b.low, 0) && b.next < b.high:
 		return b.next
 	case b.low < 0:
 		return 0

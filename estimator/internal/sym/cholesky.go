@@ -2,11 +2,7 @@
 // allocating. A matrix is packed: its lower triangle, row after row.
 package sym
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/mat"
-)
+import "math"
 
 // Len returns the length of a packed p×p matrix, which is also where row p starts.
 func Len(p int) int {
@@ -21,17 +17,6 @@ func Diag(i int) int {
 // Row returns row i up to the diagonal.
 func Row(a []float64, i int) []float64 {
 	return a[Len(i):][:i+1]
-}
-
-// Pack returns the packed form of a.
-func Pack(dst []float64, a *mat.SymDense) []float64 {
-	dst = dst[:0]
-	for i := range a.SymmetricDim() {
-		for j := range i + 1 {
-			dst = append(dst, a.At(i, j))
-		}
-	}
-	return dst
 }
 
 // Shrink sets a to ridge·I + scale·a.
@@ -116,6 +101,13 @@ func Whitener(a []float64, p int) (logDet, unexplained float64) {
 	logDet, unexplained = Cholesky(a, p)
 	InvertFactor(a, p)
 	return logDet, unexplained
+}
+
+// MultiplyLower replaces x by Rx, for a lower triangular R.
+func MultiplyLower(x, r []float64) {
+	for i := len(x) - 1; i >= 0; i-- {
+		x[i] = dot(Row(r, i), x)
+	}
 }
 
 // AddSquare adds weight·R′R to dst, for a lower triangular R.
