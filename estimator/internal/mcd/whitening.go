@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/geostray/geostray/estimator/internal/kernel"
 	"github.com/geostray/geostray/estimator/internal/subset"
 	"github.com/geostray/geostray/estimator/internal/sym"
@@ -46,33 +48,43 @@ func NewWhitening(target []float64, p int) (Whitening, error) {
 // EquicorrelatedMRCD is [MRCD] with a target that gives all pairs of columns the
 // same correlation.
 func EquicorrelatedMRCD(ctx context.Context, x *kernel.Panel, alpha float64) (*Fit, error) {
-	p, r := x.Cols, meanCorrelation(short(x))
-	// The symmetric root of the target stretches the diagonal direction by one
-	// factor and all others by another, so it favors no column.
-	along, across := math.Sqrt(1+float64(p-1)*r), math.Sqrt(1-r)
+	p := x.Cols
+	w := equicorrelationWhitening(p, meanCorrelation(short(x)))
 	var z kernel.Panel
-	subset.Project(&z, x, stretch(p, 1/along, 1/across))
+	subset.Project(&z, x, w.Forward)
 	fit, err := MRCD(ctx, &z, alpha)
 	if err != nil {
 		return nil, err
 	}
-	back, mean := stretch(p, along, across), make([]float64, p)
-	sym.Transform(fit.Cov, back, slices.Clone(fit.Cov), mean, p)
-	clear(mean)
-	for k, v := range back {
-		mean[k/p] += v * fit.Mean[k%p]
+	mean := make([]float64, p)
+	sym.Transform(fit.Cov, w.Back, slices.Clone(fit.Cov), mean, p)
+	for j := range mean {
+		mean[j] = floats.Dot(w.Back[j*p:][:p], fit.Mean)
 	}
 	fit.Mean = mean
 	return fit, nil
 }
 
-// stretch returns the matrix that scales (1, …, 1) by along and its complement by across.
-func stretch(p int, along, across float64) []float64 {
-	b := slices.Repeat([]float64{(along - across) / float64(p)}, p*p)
-	for j := range p {
-		b[j*p+j] += across
+// equicorrelationWhitening maps onto principal axes of the matrix whose
+// correlations are all r: (1, …, 1) and, for the repeated eigenvalue 1 − r,
+// Helmert's contrasts (1, …, 1, −k, 0, …).
+func equicorrelationWhitening(p int, r float64) Whitening {
+	w := Whitening{make([]float64, p*p), make([]float64, p*p)}
+	set := func(axis, j int, v, variance float64) {
+		w.Forward[axis*p+j], w.Back[j*p+axis] = v/math.Sqrt(variance), v*math.Sqrt(variance)
 	}
-	return b
+	for k := range p {
+		set(0, k, 1/math.Sqrt(float64(p)), 1+float64(p-1)*r)
+		if k == 0 {
+			continue
+		}
+		v := 1 / math.Sqrt(float64(k*(k+1)))
+		for j := range k {
+			set(k, j, v, 1-r)
+		}
+		set(k, k, -float64(k)*v, 1-r)
+	}
+	return w
 }
 
 // meanCorrelation averages sin(π/2 · Spearman's correlation) over the pairs of
