@@ -1,10 +1,13 @@
 package estimator
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -74,6 +77,28 @@ func BenchmarkFit(b *testing.B) {
 				_, err := Fit(b.Context(), net.x, net.neighborhood, net.weights, DefaultOptions())
 				must(b, err)
 			}
+		})
+	}
+}
+
+// BenchmarkCancel reports the longest that a fit ran on after its context ended.
+func BenchmarkCancel(b *testing.B) {
+	for _, shape := range [][3]int{{16_400, 61, 6}, {1, 1_000_000, 6}, {25, 2_000, 100}} {
+		b.Run(fmt.Sprintf("%dx%dx%d", shape[0], shape[1], shape[2]), func(b *testing.B) {
+			net := lattice(1, shape[0], shape[1], shape[2])
+			var longest time.Duration
+			for b.Loop() {
+				for after, err := time.Millisecond, context.DeadlineExceeded; err != nil; after *= 2 {
+					deadline := time.Now().Add(after)
+					ctx, cancel := context.WithDeadline(b.Context(), deadline)
+					_, err = Fit(ctx, net.x, net.neighborhood, net.weights, DefaultOptions())
+					longest = max(longest, time.Since(deadline))
+					if cancel(); !errors.Is(err, context.DeadlineExceeded) {
+						must(b, err)
+					}
+				}
+			}
+			b.ReportMetric(longest.Seconds(), "s-late")
 		})
 	}
 }

@@ -80,7 +80,7 @@ func prepare(ctx context.Context, x *mat.Dense, neighborhood []int, opt Options)
 	if len(neighborhood) != n {
 		return nil, fmt.Errorf("%d rows, but neighborhoods for %d", n, len(neighborhood))
 	}
-	sample, err := mcd.NewSample(ctx, x, func(row int) bool { return neighborhood[row] >= 0 })
+	sample, err := mcd.NewSample(ctx, x, func(row int) bool { return neighborhood[row] >= 0 }, mcd.Rough)
 	if err != nil {
 		return nil, err
 	}
@@ -137,12 +137,10 @@ func (pr *Problem) findStarts(ctx context.Context, neighborhood []int) error {
 	return parallel.For(ctx, len(pr.groups), pr.grain(len(rows), 100), func(from, to int) {
 		w := subset.NewWorkspace()
 		defer w.Release()
-		var u kernel.Panel
 		for i := from; i < to; i++ {
 			members := pr.rows[i]
-			u.Gather(&pr.sample.U, members)
 			var z kernel.Panel
-			subset.Project(&z, &u, pr.whitening.Forward)
+			subset.Project(&z, w.Gathered(&pr.sample.U, members), pr.whitening.Forward)
 			pr.groups[i] = w.Regularize(ctx, &z, subset.Size(z.Rows, pr.opt.Alpha), consistency[z.Rows])
 			for k, member := range members {
 				members[k] = rows[member]

@@ -38,7 +38,7 @@ const (
 // all rows within χ²(p, 0.975) of that. alpha lies in [0.5, 1]. Rows with a value
 // that is not finite are left out.
 func MCD(ctx context.Context, x *mat.Dense, alpha float64) (Estimate, error) {
-	return estimate(ctx, "MCD", x, alpha, func(s *mcd.Sample) (*mcd.Fit, error) {
+	return estimate(ctx, "MCD", x, alpha, mcd.Rough, func(s *mcd.Sample) (*mcd.Fit, error) {
 		return mcd.MCD(ctx, &s.U, alpha)
 	})
 }
@@ -49,7 +49,7 @@ func MCD(ctx context.Context, x *mat.Dense, alpha float64) (Estimate, error) {
 // ρ·target + (1−ρ)·c·Cov has the least determinant, with ρ just large enough for a
 // condition number of 50. alpha and incomplete rows are as in [MCD].
 func MRCD(ctx context.Context, x *mat.Dense, alpha float64, target Target) (Estimate, error) {
-	return estimate(ctx, "MRCD", x, alpha, func(s *mcd.Sample) (*mcd.Fit, error) {
+	return estimate(ctx, "MRCD", x, alpha, mcd.Precise, func(s *mcd.Sample) (*mcd.Fit, error) {
 		switch target {
 		case Identity:
 			return mcd.MRCD(ctx, &s.U, alpha)
@@ -60,11 +60,13 @@ func MRCD(ctx context.Context, x *mat.Dense, alpha float64, target Target) (Esti
 	})
 }
 
-func estimate(ctx context.Context, name string, x *mat.Dense, alpha float64, method func(*mcd.Sample) (*mcd.Fit, error)) (Estimate, error) {
+func estimate(ctx context.Context, name string, x *mat.Dense, alpha float64, scaling mcd.Scaling,
+	method func(*mcd.Sample) (*mcd.Fit, error),
+) (Estimate, error) {
 	if alpha < 0.5 || alpha > 1 || math.IsNaN(alpha) {
 		return Estimate{}, fmt.Errorf("%s: alpha is %v, not between 0.5 and 1", name, alpha)
 	}
-	s, err := mcd.NewSample(ctx, x, nil)
+	s, err := mcd.NewSample(ctx, x, nil, scaling)
 	if err != nil {
 		return Estimate{}, fmt.Errorf("%s: %w", name, err)
 	}

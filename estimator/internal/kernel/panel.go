@@ -56,6 +56,11 @@ func (x *Panel) Slice(from, to int) Panel {
 	return Panel{x.Data[from:], to - from, x.Cols, x.Stride}
 }
 
+// Columns returns a view of count columns from first on.
+func (x *Panel) Columns(first, count int) Panel {
+	return Panel{x.Data[first*x.Stride:], x.Rows, count, x.Stride}
+}
+
 // Thin fills x with the given number of evenly spaced rows of all.
 func (x *Panel) Thin(all *Panel, rows int) {
 	x.Resize(rows, all.Cols)

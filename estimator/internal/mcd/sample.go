@@ -54,8 +54,18 @@ func Complete(row []float64) bool {
 	return zero == 0
 }
 
+// Scaling says how many rows the scales of a sample come from.
+type Scaling int
+
+const (
+	// Rough scales come from a few hundred rows. That is all an MCD needs.
+	Rough Scaling = iota
+	// Precise scales come from thousands. They shape the target of an MRCD.
+	Precise
+)
+
 // NewSample takes the complete rows of x for which use, if not nil, is true.
-func NewSample(ctx context.Context, x *mat.Dense, use func(row int) bool) (*Sample, error) {
+func NewSample(ctx context.Context, x *mat.Dense, use func(row int) bool, scaling Scaling) (*Sample, error) {
 	if x == nil || x.IsEmpty() {
 		return nil, errors.New("no data")
 	}
@@ -82,7 +92,7 @@ func NewSample(ctx context.Context, x *mat.Dense, use func(row int) bool) (*Samp
 			}
 		}
 	})
-	if err := s.standardize(ctx); err != nil {
+	if err := s.standardize(ctx, scaling); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -105,9 +115,13 @@ func short(x *kernel.Panel) *kernel.Panel {
 	return thinned
 }
 
-func (s *Sample) standardize(ctx context.Context) error {
+func (s *Sample) standardize(ctx context.Context, scaling Scaling) error {
 	w := subset.NewWorkspace()
-	w.Summarize(s.Median, s.Scale, short(&s.U))
+	if scaling == Rough {
+		w.Summarize(s.Median, s.Scale, w.Thinned(&s.U))
+	} else {
+		w.Summarize(s.Median, s.Scale, short(&s.U))
+	}
 	w.Release()
 	common := make([]float64, s.U.Cols)
 	err := parallel.For(ctx, s.U.Cols, parallel.Grain(s.U.Rows), func(from, to int) {

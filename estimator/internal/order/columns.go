@@ -50,58 +50,76 @@ func (s *Sorter) Summarize(medians, qns []float64, x *kernel.Panel) {
 	}
 }
 
+// laneSearch is a bracket with the counts by row at its two ends, which say which
+// gaps are in it.
+type laneSearch struct {
+	bracket
+	lows, highs []kernel.Counts
+}
+
+// listable reports whether the bracket holds no more gaps than there are rows.
+func (l *laneSearch) listable() bool {
+	return l.lows != nil && l.highs != nil && l.size() <= int64(len(l.lows))
+}
+
 // qnGaps is qnGap for the first width of the sorted lanes.
 func (s *Sorter) qnGaps(n, width int) (gaps kernel.Lanes) {
-	const fewRows = 14
+	const fewRows = 13
 	if n <= fewRows {
 		return s.sortGaps(n)
 	}
-	inf := math.Inf(1)
-	for i := n; i < len(s.sorted); i++ {
+	var all [4]laneSearch
+	searches := all[:width]
+	s.closeIn(searches, n)
+
+	longest := 0
+	for lane := range searches {
+		if l := &searches[lane]; l.listable() {
+			longest = max(longest, int(l.size()))
+		} else { // many gaps tie
+			gaps[lane], l.lows = s.finishAlone(&l.bracket, n, lane), nil
+		}
+	}
+	s.gaps = kernel.Grow(s.gaps, longest+2)
+	for lane := range searches {
+		s.listGaps(searches[lane].lows, searches[lane].highs, lane)
+	}
+	kernel.SortLanes(s.gaps[:longest])
+	for lane := range searches {
+		if l := &searches[lane]; l.lows != nil {
+			gaps[lane] = s.gaps[l.rank()][lane]
+		}
+	}
+	return gaps
+}
+
+// closeIn narrows all brackets together until they are listable or interpolation has had its chance.
+func (s *Sorter) closeIn(searches []laneSearch, n int) {
+	for i, inf := n, math.Inf(1); i < len(s.sorted); i++ {
 		s.sorted[i] = kernel.Lanes{inf, inf, inf, inf}
 	}
-	var brackets [4]bracket
-	for lane := range width {
-		brackets[lane] = newBracket(n, s.sorted[n/4+n/2][lane]-s.sorted[n/4][lane])
+	for lane := range searches {
+		searches[lane].bracket = newBracket(n, s.sorted[n/4+n/2][lane]-s.sorted[n/4][lane])
 	}
-	// Each round's counts by row are kept: those at a bracket's ends say which gaps are in it.
-	var lows, highs [4][]kernel.Counts
 	s.counts = kernel.Grow(s.counts, interpolations*n)
-	open := func(lane int) bool {
-		return !brackets[lane].tight() && (lows[lane] == nil || highs[lane] == nil || brackets[lane].size() > int64(n))
-	}
 	for round, more := 0, true; more && round < interpolations; round++ {
 		var limits kernel.Lanes
-		for lane := range width {
-			limits[lane] = brackets[lane].guess()
+		for lane := range searches {
+			limits[lane] = searches[lane].guess()
 		}
 		counts := s.counts[round*n:][:n]
 		totals := kernel.CountGaps(counts, s.sorted, &limits)
 		more = false
-		for lane := range width {
-			b := &brackets[lane]
-			if b.tight() {
-				continue
-			}
-			if b.narrow(limits[lane], totals[lane]); totals[lane] < b.wanted {
-				lows[lane] = counts
+		for lane := range searches {
+			l := &searches[lane]
+			if l.narrow(limits[lane], totals[lane]); totals[lane] < l.wanted {
+				l.lows = counts
 			} else {
-				highs[lane] = counts
+				l.highs = counts
 			}
-			more = more || open(lane)
+			more = more || !l.listable() && !l.tight()
 		}
 	}
-	for lane := range width {
-		switch b := &brackets[lane]; {
-		case b.tight():
-			gaps[lane] = b.high
-		case open(lane): // many gaps tie
-			gaps[lane] = s.finishAlone(b, n, lane)
-		default:
-			gaps[lane] = Select(s.listGaps(lows[lane], highs[lane], lane), b.rank())
-		}
-	}
-	return gaps
 }
 
 // sortGaps finds Qn's gap among few rows by sorting all gaps that could be it.
@@ -121,23 +139,30 @@ func (s *Sorter) sortGaps(n int) kernel.Lanes {
 	return s.gaps[qnRank(n)-1]
 }
 
-// listGaps returns the gaps, at most one for each row on average, that high
-// counts and low does not.
-func (s *Sorter) listGaps(low, high []kernel.Counts, lane int) []float64 {
-	s.work = kernel.Grow(s.work, len(low)+2)
-	gaps, sorted, count := s.work, s.sorted, 0
+// listGaps fills a lane of s.gaps with the gaps that high counts and low does
+// not, and then with +Inf.
+func (s *Sorter) listGaps(low, high []kernel.Counts, lane int) {
+	gaps, sorted, count := s.gaps, s.sorted, 0
 	high, lane = high[:len(low)], lane&3
-	for i := range low {
-		// Most rows have no more than two. Writing two regardless spares a branch.
-		from, size, v := i+1+int(low[i][lane]), int(high[i][lane]-low[i][lane]), sorted[i][lane]
-		to, pair := (*[2]float64)(gaps[count:]), (*[2]kernel.Lanes)(sorted[from:])
-		to[0], to[1] = pair[0][lane]-v, pair[1][lane]-v
-		for k := 2; k < size; k++ {
-			gaps[count+k] = sorted[from+k][lane] - v
+	for first := 0; first < len(low); first += 64 {
+		var rows uint64 // a bit for each row that has any
+		for i := min(first+64, len(low)) - 1; i >= first; i-- {
+			rows += rows + uint64(low[i][lane]-high[i][lane])>>63
 		}
-		count += size
+		for ; rows != 0; rows &= rows - 1 {
+			// Few rows have more than two. Writing two regardless spares a branch.
+			i := first + bits.TrailingZeros64(rows)
+			from, size, v := i+1+int(low[i][lane]), int(high[i][lane]-low[i][lane]), sorted[i][lane]
+			gaps[count][lane], gaps[count+1][lane] = sorted[from][lane]-v, sorted[from+1][lane]-v
+			for k := 2; k < size; k++ {
+				gaps[count+k][lane] = sorted[from+k][lane] - v
+			}
+			count += size
+		}
 	}
-	return gaps[:count]
+	for i := count; i < len(gaps); i++ {
+		gaps[i][lane] = math.Inf(1)
+	}
 }
 
 func (s *Sorter) finishAlone(b *bracket, n, lane int) float64 {

@@ -93,6 +93,7 @@ type bracket struct {
 	upToLow, upToHigh int64 // how many gaps are no larger
 	wanted            int64
 	next              float64 // the interpolated guess
+	near              float64 // the miss, in gaps, that counts as close
 	guesses           int
 }
 
@@ -103,6 +104,7 @@ func newBracket(n int, iqr float64) bracket {
 		low: -1, high: math.Inf(1),
 		upToHigh: int64(n) * int64(n-1) / 2,
 		wanted:   qnRank(n),
+		near:     0.4 * float64(n),
 		next:     gapPerIQR * iqr * (1 + 2/float64(n)),
 	}
 }
@@ -120,7 +122,7 @@ func (b *bracket) tight() bool {
 // interpolations is how many guesses go by before ties are suspected.
 const interpolations = 6
 
-// guess returns a number inside a bracket that is not tight. Interpolation needs
+// guess returns a number inside the bracket, or an end if it is tight. Interpolation needs
 // three or four guesses on smooth data; bisection bounds the worst case.
 func (b *bracket) guess() float64 {
 	switch {
@@ -134,18 +136,22 @@ func (b *bracket) guess() float64 {
 }
 
 // narrow records that count gaps are at most limit. The next guess takes the
-// count to be proportional to the limit, and aims a little past the wanted gap
-// so as to land on its other side.
+// count to be nearly proportional to the limit. Once close, it aims past the
+// wanted gap by twice its likely error, so as to land on the other side.
 func (b *bracket) narrow(limit float64, count int64) {
+	const elasticity = 0.93 // of the count to the limit, in a normal distribution
 	b.guesses++
-	miss := float64(b.wanted-count) - 0.5
+	side := 1.0
 	if count < b.wanted {
 		b.low, b.upToLow = limit, count
 	} else {
-		b.high, b.upToHigh = limit, count
+		b.high, b.upToHigh, side = limit, count, -1
 	}
-	aim := miss + math.Copysign(math.Sqrt(math.Abs(miss))+1, miss)
-	b.next = limit * (1 + aim/float64(count+1))
+	miss := math.Abs(float64(b.wanted-count) - 0.5)
+	if miss < b.near {
+		miss += 2*math.Sqrt(miss) + 3
+	}
+	b.next = limit * (1 + side*miss/(elasticity*float64(count+1)))
 	if b.next <= b.low || b.next >= b.high {
 		b.next = b.low/2 + b.high/2
 	}

@@ -65,8 +65,6 @@ func (w *Workspace) Regularize(ctx context.Context, x *kernel.Panel, h int, c fl
 	var odds [Starts]float64 // ρ/(1−ρ)
 	p := x.Cols
 	w.shape, w.mean = kernel.Grow(w.shape, sym.Len(p)), kernel.Grow(w.mean, p)
-	w.root = kernel.Grow(w.root, Starts*p)
-	spectra := w.root
 	for k, start := range starts {
 		if same := Index(starts[:k], start); same >= 0 {
 			odds[k] = odds[same]
@@ -74,9 +72,8 @@ func (w *Workspace) Regularize(ctx context.Context, x *kernel.Panel, h int, c fl
 		}
 		w.Moments(w.mean, w.shape, x, start, h)
 		sym.Shrink(w.shape, p, 0, c/float64(h-1))
-		w.eigen.Decompose(w.shape, p, false)
-		copy(spectra[k*p:], w.eigen.Values)
-		odds[k] = leastOdds(w.eigen.Values)
+		w.eigens[k].Decompose(w.shape, p, false)
+		odds[k] = leastOdds(w.eigens[k].Values)
 	}
 	chosen := chooseOdds(odds)
 	g.Rho, g.Weight = chosen/(1+chosen), c/(1+chosen)
@@ -88,7 +85,7 @@ func (w *Workspace) Regularize(ctx context.Context, x *kernel.Panel, h int, c fl
 			continue
 		}
 		g.Starts = append(g.Starts, start)
-		if logDet := logProduct(spectra[k*p:][:p], chosen); logDet < least-Tie {
+		if logDet := logProduct(w.eigens[k].Values, chosen); logDet < least-Tie {
 			least = logDet
 			g.Starts[0], g.Starts[len(g.Starts)-1] = start, g.Starts[0]
 		}

@@ -1,24 +1,18 @@
 package subset
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
+	"github.com/geostray/geostray/estimator/internal/parallel"
 	"github.com/geostray/geostray/estimator/internal/sym"
 )
 
-// shapes each set w.shape from the standardized rows w.u. Only the eigenvectors
-// of a shape matter. They run in this order: normalScoreShape reuses the ranks.
-var shapes = [Starts]func(w *Workspace){
-	(*Workspace).tanhShape,
-	(*Workspace).rankShape,
-	(*Workspace).normalScoreShape,
-	(*Workspace).signShape,
-	(*Workspace).innerHalfShape,
-	(*Workspace).pairwiseShape,
-}
+// Each method named for a shape sets w.shape from the standardized rows w.u. Only
+// the eigenvectors of a shape matter.
 
 // tanhShape is the correlation of the hyperbolic tangents.
 func (w *Workspace) tanhShape() {
@@ -45,7 +39,7 @@ func (w *Workspace) RankCorrelation(x *kernel.Panel) []float64 {
 	return w.shape
 }
 
-// normalScoreShape is the correlation of the normal scores of the ranks.
+// normalScoreShape is the correlation of the normal scores of the ranks in w.b.
 func (w *Workspace) normalScoreShape() {
 	n := w.b.Rows
 	scores := w.normalScores[n]
@@ -83,7 +77,7 @@ func (w *Workspace) correlate(x *kernel.Panel) {
 // signShape is the scatter of the rows' directions from the median.
 func (w *Workspace) signShape() {
 	clear(w.mean)
-	scales := w.squaredRadii(&w.u, w.mean, 0)
+	scales := w.squaredRadii(&w.u, w.mean)
 	for i, square := range scales {
 		scales[i] = 1 / max(math.Sqrt(square), leastSpread)
 	}
@@ -103,35 +97,52 @@ func (w *Workspace) innerHalfShape() {
 	half := max(2, (w.u.Rows+1)/2)
 	clear(w.mean)
 	w.mask.Reset(w.u.Rows, 0)
-	w.Nearest(w.mask, w.squaredRadii(&w.u, w.mean, 0), half)
+	w.Nearest(w.mask, w.squaredRadii(&w.u, w.mean), half)
 	w.Moments(w.mean, w.shape, &w.u, w.mask, half)
 }
 
 // pairwiseShape is the estimate of Gnanadesikan and Kettenring: the covariance of
 // a and b is (Qn(a+b)² − Qn(a−b)²) / 4.
-func (w *Workspace) pairwiseShape() {
-	const batch = 8 // pairs whose sums and differences are sorted in one call
-	var (
-		entries [batch]int
-		qns     [2 * batch]float64
-		pending int
-	)
+func (w *Workspace) pairwiseShape(ctx context.Context) {
 	p := w.u.Cols
-	w.a.Resize(w.u.Rows, 2*batch)
+	pairs, grain := sym.Len(p-1), pairBatch*parallel.Grain(pairBatch*w.u.Rows*5)
 	for i := range p {
 		w.shape[sym.Diag(i)] = 1
-		for j := range i {
-			sumAndDifference(w.a.Col(2*pending), w.a.Col(2*pending+1), w.u.Col(i), w.u.Col(j))
-			entries[pending] = sym.Len(i) + j
-			if pending++; pending < batch && j < p-2 {
-				continue
+	}
+	if pairs <= grain {
+		w.covaryPairs(w.shape, &w.u, 0, pairs)
+		return
+	}
+	_ = parallel.For(ctx, pairs, grain, func(from, to int) { // the callers of SixStarts check ctx
+		own := NewWorkspace()
+		defer own.Release()
+		own.covaryPairs(w.shape, &w.u, from, to)
+	})
+}
+
+// pairBatch is how many pairs have their sums and differences sorted in one call.
+const pairBatch = 8
+
+// covaryPairs sets a range of the entries below the diagonal of shape.
+func (w *Workspace) covaryPairs(shape []float64, u *kernel.Panel, from, to int) {
+	var (
+		entries [pairBatch]int
+		qns     [2 * pairBatch]float64
+	)
+	for i := 1; from < to; from += pairBatch {
+		count := min(pairBatch, to-from)
+		w.a.Resize(u.Rows, 2*count)
+		for k := range count {
+			for sym.Len(i) <= from+k {
+				i++
 			}
-			w.a.Cols = 2 * pending
-			w.sorter.Summarize(nil, qns[:], &w.a)
-			for k, entry := range entries[:pending] {
-				w.shape[entry] = (qns[2*k]*qns[2*k] - qns[2*k+1]*qns[2*k+1]) / 4
-			}
-			pending = 0
+			j := from + k - sym.Len(i-1)
+			sumAndDifference(w.a.Col(2*k), w.a.Col(2*k+1), u.Col(i), u.Col(j))
+			entries[k] = sym.Len(i) + j
+		}
+		w.sorter.Summarize(nil, qns[:], &w.a)
+		for k, entry := range entries[:count] {
+			shape[entry] = (qns[2*k]*qns[2*k] - qns[2*k+1]*qns[2*k+1]) / 4
 		}
 	}
 }

@@ -23,14 +23,15 @@ const (
 type Workspace struct {
 	Stepper
 	sorter order.Sorter
-	eigen  sym.Eigen
+	eigens [Starts]sym.Eigen
 
 	sample, u, all kernel.Panel // a sample, the same standardized, and all rows standardized
+	views          kernel.Panel // u as each start sees it, side by side
 	a, b           kernel.Panel
 	mask           kernel.Mask
 	normalScores   map[int][]float64
 
-	shape, mean, medians, spreads, root, radii []float64
+	shape, mean, medians, spreads, roots, radii []float64
 }
 
 var workspaces = sync.Pool{New: func() any { return &Workspace{normalScores: map[int][]float64{}} }}
@@ -48,30 +49,61 @@ func (w *Workspace) Release() {
 // SixStarts returns the deterministic h-subsets of Hubert, Rousseeuw and Verdonck
 // (2012). Each takes its axes from a cheap robust shape, its scale along each axis
 // from Qn and its center from medians. Of a long panel, evenly spaced rows stand
-// for all in these estimates. If ctx ends, the subsets are incomplete.
+// for all in these estimates. If ctx ends, the subsets mean nothing.
 func (w *Workspace) SixStarts(ctx context.Context, x *kernel.Panel, h int) (starts [Starts]kernel.Mask) {
-	p, size := x.Cols, kernel.Pad(x.Rows)
-	w.shape, w.root = kernel.Grow(w.shape, sym.Len(p)), kernel.Grow(w.root, p*p)
-	w.mean, w.medians, w.spreads = kernel.Grow(w.mean, p), kernel.Grow(w.medians, p), kernel.Grow(w.spreads, p)
+	p := x.Cols
+	w.shape, w.mean, w.roots = kernel.Grow(w.shape, sym.Len(p)), kernel.Grow(w.mean, p), kernel.Grow(w.roots, Starts*p*p)
+	w.medians, w.spreads = kernel.Grow(w.medians, Starts*p), kernel.Grow(w.spreads, Starts*p)
 	all := w.standardize(x)
-	masks := make(kernel.Mask, Starts*size)
+
+	// The six go in step, so that their columns fill the lanes of the sorter.
+	w.views.Resize(w.u.Rows, Starts*p)
+	shapes := [Starts]func(){w.tanhShape, w.rankShape, w.normalScoreShape, w.signShape, w.innerHalfShape, func() { w.pairwiseShape(ctx) }}
 	for k, setShape := range shapes {
-		starts[k] = masks[k*size:][:size:size]
-		if ctx.Err() == nil {
-			setShape(w)
-			w.Nearest(starts[k], w.shapeDistances(all), h)
+		setShape()
+		w.eigens[k].Decompose(w.shape, p, true)
+		w.setView(k, w.eigens[k].Vectors)
+	}
+	w.summarize(&w.views)
+	for k := range Starts {
+		w.poolRepeatedAxes(k)
+		w.setView(k, w.inverseRoot(k))
+	}
+	w.sorter.Summarize(w.medians, nil, &w.views)
+
+	size := kernel.Pad(x.Rows)
+	masks := make(kernel.Mask, Starts*size)
+	for k := range starts {
+		view := w.views.Columns(k*p, p)
+		if all != &w.u {
+			Project(&w.a, all, w.roots[k*p*p:])
+			view = w.a
 		}
+		starts[k] = masks[k*size:][:size:size]
+		w.Nearest(starts[k], w.squaredRadii(&view, w.medians[k*p:]), h)
 	}
 	return starts
 }
 
+// Thinned returns x if it is short, and otherwise the evenly spaced rows that stand
+// for it in the starts. They are valid until the workspace is used again.
+func (w *Workspace) Thinned(x *kernel.Panel) *kernel.Panel {
+	if rows := max(sampleRows, 4*x.Cols); x.Rows > 2*rows {
+		w.sample.Thin(x, rows)
+		return &w.sample
+	}
+	return x
+}
+
+// Gathered returns the given rows of x. They are valid until the workspace is used again.
+func (w *Workspace) Gathered(x *kernel.Panel, rows []int) *kernel.Panel {
+	w.sample.Gather(x, rows)
+	return &w.sample
+}
+
 // standardize sets u and returns all rows of x on the same scale.
 func (w *Workspace) standardize(x *kernel.Panel) *kernel.Panel {
-	sample := x
-	if rows := max(sampleRows, 8*x.Cols); x.Rows > 2*rows {
-		w.sample.Thin(x, rows)
-		sample = &w.sample
-	}
+	sample := w.Thinned(x)
 	w.summarize(sample)
 	w.rescale(&w.u, sample)
 	if sample == x {
@@ -84,7 +116,7 @@ func (w *Workspace) standardize(x *kernel.Panel) *kernel.Panel {
 // summarize sets the median and a positive spread of each column.
 func (w *Workspace) summarize(x *kernel.Panel) {
 	w.sorter.Summarize(w.medians, w.spreads, x)
-	for j, median := range w.medians {
+	for j, median := range w.medians[:x.Cols] {
 		floor := leastSpread * max(1, math.Abs(median))
 		if w.spreads[j] <= floor {
 			w.spreads[j] = order.MeanDeviation(x.Col(j), median)
@@ -97,7 +129,7 @@ func (w *Workspace) summarize(x *kernel.Panel) {
 
 func (w *Workspace) rescale(dst, x *kernel.Panel) {
 	dst.Resize(x.Rows, x.Cols)
-	for j, median := range w.medians {
+	for j, median := range w.medians[:x.Cols] {
 		to, scale := dst.Col(j), 1/w.spreads[j]
 		for i, v := range x.Col(j) {
 			to[i] = (v - median) * scale
@@ -105,39 +137,43 @@ func (w *Workspace) rescale(dst, x *kernel.Panel) {
 	}
 }
 
-// shapeDistances returns the squared distances of all rows under the current shape.
-func (w *Workspace) shapeDistances(all *kernel.Panel) []float64 {
-	p := all.Cols
-	w.eigen.Decompose(w.shape, p, true)
-	Project(&w.a, &w.u, w.eigen.Vectors)
-	w.summarize(&w.a)
-	w.poolRepeatedAxes()
+// setView sets the view of a start to B times each row of u.
+func (w *Workspace) setView(start int, b []float64) {
+	p := w.u.Cols
+	for j := range p {
+		kernel.Combine(w.views.Padded(start*p+j), &w.u, b[j*p:])
+	}
+}
 
-	// The inverse square root of the scatter, Σₖ aₖaₖ′ / sₖ.
-	clear(w.root)
-	for k, spread := range w.spreads {
-		axis, scale := w.eigen.Vector(k), 1/spread
+// inverseRoot returns the inverse square root of a start's scatter: Σₖ aₖaₖ′ / sₖ
+// over its axes a and their spreads s.
+func (w *Workspace) inverseRoot(start int) []float64 {
+	p := w.u.Cols
+	root := w.roots[start*p*p:][:p*p]
+	clear(root)
+	for k, spread := range w.spreads[start*p:][:p] {
+		axis, scale := w.eigens[start].Vector(k), 1/spread
 		for i, v := range axis {
-			row := w.root[i*p:][:len(axis)]
+			row := root[i*p:][:i+1]
 			v *= scale
-			for j, u := range axis {
+			for j, u := range axis[:i+1] {
 				row[j] += v * u
 			}
 		}
 	}
-	Project(&w.a, &w.u, w.root)
-	w.sorter.Summarize(w.medians, nil, &w.a)
-	if all != &w.u {
-		Project(&w.a, all, w.root)
+	for i := range p {
+		for j := range i {
+			root[j*p+i] = root[i*p+j]
+		}
 	}
-	return w.squaredRadii(&w.a, w.medians, 0)
+	return root
 }
 
 // poolRepeatedAxes gives the axes of a repeated eigenvalue one spread. Any
 // rotation of them is as good as another, so the spread must not depend on which
 // came out: it is the root mean square per axis of the median radius.
-func (w *Workspace) poolRepeatedAxes() {
-	values := w.eigen.Values
+func (w *Workspace) poolRepeatedAxes(start int) {
+	values, first := w.eigens[start].Values, start*w.u.Cols
 	tolerance := Tie * max(-values[0], values[len(values)-1])
 	clear(w.mean)
 	for from, to := 0, 1; from < len(values); from, to = to, to+1 {
@@ -147,7 +183,8 @@ func (w *Workspace) poolRepeatedAxes() {
 		if to-from == 1 {
 			continue
 		}
-		squares := w.squaredRadii(&w.a, w.mean[from:to], from)
+		axes := w.views.Columns(first+from, to-from)
+		squares := w.squaredRadii(&axes, w.mean)
 		square := order.Median(squares)
 		if square <= leastSpread*leastSpread {
 			square = order.MeanDeviation(squares, 0)
@@ -157,19 +194,18 @@ func (w *Workspace) poolRepeatedAxes() {
 			spread = 1
 		}
 		for k := from; k < to; k++ {
-			w.spreads[k] = spread
+			w.spreads[first+k] = spread
 		}
 	}
 }
 
-// squaredRadii returns each row's squared distance from origin, whose coordinates
-// belong to the columns that start at first.
-func (w *Workspace) squaredRadii(x *kernel.Panel, origin []float64, first int) []float64 {
+// squaredRadii returns each row's squared distance from origin.
+func (w *Workspace) squaredRadii(x *kernel.Panel, origin []float64) []float64 {
 	w.radii = kernel.Grow(w.radii, x.Rows)
 	radii := w.radii
 	clear(radii)
-	for j, c := range origin {
-		for i, v := range x.Col(first + j)[:len(radii)] {
+	for j, c := range origin[:x.Cols] {
+		for i, v := range x.Col(j)[:len(radii)] {
 			radii[i] += (v - c) * (v - c)
 		}
 	}
