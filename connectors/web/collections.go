@@ -189,7 +189,8 @@ func (s *server) describe(r *http.Request, c collection) (description, error) {
 		{"items", mediaGeoJSON, c.url(r) + "/items", "The features"},
 	}
 	if c.kind == stationKind {
-		d.Links = append(d.Links, link{"describedby", mediaSchema, c.url(r) + "/schema", "The fields and their types"})
+		// Case does not matter in a relation, but GDAL 3.6 knows only this spelling.
+		d.Links = append(d.Links, link{"describedBy", mediaSchema, c.url(r) + "/schema", "The fields and their types"})
 	}
 	for _, file := range newest.Files {
 		if strings.HasPrefix(file.Name, c.kind.name+".") {

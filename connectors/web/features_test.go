@@ -73,7 +73,8 @@ func TestFilters(t *testing.T) {
 		var ids []string
 		for _, feature := range allPages(t, handler, target+"&limit=2", func() {}) {
 			ids = append(ids, feature.ID)
-			if single := askJSON[struct{ Properties map[string]any }](t, handler, strings.Split(target, "?")[0]+"/"+feature.ID); !cmp.Equal(single.Properties, feature.Properties) {
+			single := askJSON[struct{ Properties map[string]any }](t, handler, strings.Split(target, "?")[0]+"/"+feature.ID)
+			if !cmp.Equal(single.Properties, feature.Properties) {
 				t.Errorf("%s is another feature when asked for alone", feature.ID)
 			}
 		}
@@ -142,7 +143,9 @@ func TestDiscovery(t *testing.T) {
 		t.Fatalf("the collections are %+v", all)
 	}
 	extent, _ := json.Marshal(all[0].Extent)
-	if want := `{"spatial":{"bbox":[[-179,0,30,30]],"crs":"` + crs84 + `"},"temporal":{"interval":[["2024-01-01T00:00:00Z","2024-03-31T23:59:59Z"]]}}`; string(extent) != want {
+	const want = `{"spatial":{"bbox":[[-179,0,30,30]],"crs":"` + crs84 + `"},` +
+		`"temporal":{"interval":[["2024-01-01T00:00:00Z","2024-03-31T23:59:59Z"]]}}`
+	if string(extent) != want {
 		t.Errorf("the extent is %s", extent)
 	}
 	for _, l := range slices.Concat(landing.Links, all[0].Links, all[1].Links) {

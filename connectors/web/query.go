@@ -156,7 +156,7 @@ func parseInterval(text string) (*interval, error) {
 	}
 	switch {
 	case !fromOK || !toOK:
-		return nil, errors.New("is not a time: write 2024-07, 2024-07-15T00:00:00Z, or a range such as 2024-01/2024-06 or 2024-01/..")
+		return nil, errors.New("is not a time: write 2024-07, 2024-07-15T00:00:00Z, or a range such as 2024-01/.. or 2024-01/2024-06")
 	case last.Before(first):
 		return nil, errors.New("ends before it starts")
 	}

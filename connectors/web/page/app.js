@@ -133,7 +133,7 @@ export class App {
     this.list.show(layer, route);
     this.#showPanel(entry, layer, route, row);
     this.map.show(entry.network, layer, route.color, this.#choice);
-    this.map.position = route.map;
+    this.map.position = readRoute().map; // the reader may have panned while the layer loaded
     if (route.station !== this.#station && (chosen || !route.map)) this.map.reveal();
     this.#station = route.station;
 

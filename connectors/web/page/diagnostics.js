@@ -69,7 +69,10 @@ function distanceHistogram({ outlierScore, cutoff }) {
       svg("path", { class: "cutoff", d: `M${x(cutoff)} 2V${bottom}` }),
       chartText(`cutoff ${formatNumber(cutoff, 3)}`, x(cutoff) + 5, 12, "start", "heading haloed"),
     ),
-    caption(`Each station’s distance to its most similar neighbor. Outliers lie beyond the cutoff.${clipped ? " The last bar holds all that lie farther." : ""}`),
+    caption(
+      "Each station’s distance to its most similar neighbor. Outliers lie beyond the cutoff." +
+        (clipped ? " The last bar holds all that lie farther." : ""),
+    ),
   ];
 }
 
@@ -168,6 +171,9 @@ function distancePlot({ outlierScore, globalOutlier }, method, scores) {
       svg("path", { class: "dots global", d: [...global].join("") }),
     ),
     chartKey(["dots neighbor", "station"], ["dots global", "global outlier"], ["cutoff", "cutoffs"]),
-    caption(`Score ÷ cutoff, ssMRCD across and ${method} up; those above ${HIGHEST_PLOTTED_SCORE} lie on the edge. Both flag ${formatCounted(both, "station")}.`),
+    caption(
+      `Score ÷ cutoff, ssMRCD across and ${method} up; those above ${HIGHEST_PLOTTED_SCORE} lie on the edge. ` +
+        `Both flag ${formatCounted(both, "station")}.`,
+    ),
   ];
 }

@@ -133,7 +133,8 @@ function listHeadings(sort, go) {
     const descending = sort.startsWith("-") !== (key === "score");
     const order = sort.replace(/^-/, "") !== key ? undefined : descending ? "descending" : "ascending";
     const text = html("span", { class: key === "status" ? "unseen" : undefined }, label);
-    const button = html("button", { id: `sort-${key}`, title: `Sort by ${key}`, onclick: () => go({ sort: sort === key ? `-${key}` : key }) }, text);
+    const onclick = () => go({ sort: sort === key ? `-${key}` : key });
+    const button = html("button", { id: `sort-${key}`, title: `Sort by ${key}`, onclick }, text);
     return html("th", { scope: "col", "aria-sort": order }, button);
   });
   return html("tr", {}, ...headings);

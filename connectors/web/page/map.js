@@ -99,7 +99,7 @@ export class StationMap {
   }
 
   set position(text) {
-    if (!this.#world || text === this.position) return;
+    if (!this.#world || this.#resting || text === this.position) return; // while the map moves, the address lags behind
     const [x, y, scale] = text.split(",").map(Number);
     this.#showsAll = !(Number.isFinite(x + y + scale) && scale > 0);
     if (!this.#showsAll) this.#camera = new Camera(...this.#world.projection.forward(x, y), scale, 1, 1);

@@ -30,7 +30,8 @@ export function profileChart(layer, row, neighbors) {
     });
     const dots = points.map((point) => (point ? `M${point}h0` : "")).join("");
     const title = svg("title", {}, column === "observed" ? nameOf(layer, at) : column);
-    return svg("g", { "data-row": at }, title, svg("path", { class: `line ${kind}`, d: linePath(points) }), svg("path", { class: `dots ${kind}`, d: dots }));
+    const paths = [svg("path", { class: `line ${kind}`, d: linePath(points) }), svg("path", { class: `dots ${kind}`, d: dots })];
+    return svg("g", { "data-row": at }, title, ...paths);
   };
   const leading = leadingVariable(layer, row);
   const own = `own ${layer.status[row]}`;
