@@ -93,7 +93,7 @@ func TestAwkwardDataStillShowTheFault(t *testing.T) {
 func TestAnyDataGiveASoundModelOrAnError(t *testing.T) {
 	extremes := []float64{0, 1, -1, 1e-300, 5e-324, 1e9, 1e150, 1e300, math.MaxFloat64, -math.MaxFloat64}
 	fitted := 0
-	for seed := range uint64(1500) {
+	for seed := uint64(8000); seed < 9500; seed++ {
 		random := rand.New(rand.NewPCG(seed, 3))
 		count, size, p := 1+random.IntN(4), 1+random.IntN(20), 1+random.IntN(6)
 		kinds, share := random.Perm(8), random.Float64()

@@ -48,6 +48,7 @@ func (s *state) model(ctx context.Context) (*Model, error) {
 	var overflow atomic.Bool
 	err := s.each(ctx, 4, func(w *scratch, i int) {
 		s.smoothed(w.smoothed, i, s.scatters.Col(i))
+		liftAboveRounding(w.smoothed, s.p)
 		sym.Transform(w.scatter, s.whitening.Back, w.smoothed, w.mean, s.p)
 		cov := s.sample.Covariance(w.scatter)
 		if !mcd.Complete(cov.RawSymmetric().Data) {
@@ -69,6 +70,16 @@ func (s *state) model(ctx context.Context) (*Model, error) {
 	}
 	s.raiseTiedVariances(m)
 	return m, nil
+}
+
+// liftAboveRounding adds a few rounding errors to the diagonal of a. Otherwise the
+// huge variance of an absurd value could leave another variance negative.
+func liftAboveRounding(a []float64, p int) {
+	trace := 0.0
+	for j := range p {
+		trace += a[sym.Diag(j)]
+	}
+	sym.Shrink(a, p, 1e-14*trace, 1)
 }
 
 // mean averages the subset of neighborhood i in the data as given.
