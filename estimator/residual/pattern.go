@@ -1,0 +1,173 @@
+package residual
+
+import (
+	"math"
+
+	"github.com/geostray/geostray/estimator/internal/order"
+)
+
+const (
+	// halfLife is the age, in periods, at which the past counts half.
+	halfLife = 24
+	// probation is the age below which a period has no say in what is normal, if
+	// anchorLength older ones do: a fault must not vouch for itself.
+	probation    = 12
+	anchorLength = 12
+	// rejection is the miss, in standard deviations, at which the biweight reaches 0.
+	rejection = 4.8
+	// shift is the mean miss, in standard deviations, at which the latest periods count as one fault.
+	shift = 3
+)
+
+// calendar weighs the past by age − 1.
+type calendar struct {
+	recency  []float64
+	likeness []float64 // recency, raised for the same season
+	cos, sin []float64 // of the angle between that season and this one
+}
+
+func newCalendar(depth int, cycle float64) (c calendar) {
+	for age := 1; age <= depth; age++ {
+		sin, cos := 0.0, 1.0
+		if cycle > 0 {
+			sin, cos = math.Sincos(2 * math.Pi * float64(age) / cycle)
+		}
+		recency := math.Exp2(-float64(age) / halfLife)
+		c.recency, c.likeness = append(c.recency, recency), append(c.likeness, recency*math.Exp(cos))
+		c.cos, c.sin = append(c.cos, cos), append(c.sin, sin)
+	}
+	return c
+}
+
+// pattern is what a site's past misses say about the next.
+type pattern struct {
+	bias, spread float64
+	support      float64 // the weight of the periods behind spread
+	leverage     float64 // the variance of bias, in units of spread²
+}
+
+// wave is a level with a yearly cycle.
+type wave struct{ level, cos, sin float64 }
+
+func (w wave) at(c *calendar, t int) float64 { return w.level + w.cos*c.cos[t] + w.sin*c.sin[t] }
+
+// findPattern fits a wave to the misses by two steps of Tukey's biweight: to the
+// settled periods, and then to all that came before any recent shift. It adds a
+// part of what the last few of those strayed from the wave.
+func (s *student) findPattern() (p pattern) {
+	var fit wave
+	settled := s.settled()
+	if fit.level, p.spread = s.anchor(settled); p.spread > 0 {
+		fit, _ = s.refit(settled, fit, p.spread)
+		p.spread, _ = s.scatter(settled, fit, p.spread)
+	}
+	if !(p.spread > 0) {
+		return pattern{bias: fit.level}
+	}
+	trusted := s.shiftedRun(settled, fit, p.spread)
+	fit, p.leverage = s.refit(trusted, fit, p.spread)
+	p.spread, p.support = s.scatter(trusted, fit, p.spread)
+
+	p.bias = fit.level + fit.cos
+	persistence := 0.3
+	for t, miss := range s.misses[:leastShared] {
+		if stray := miss - fit.at(&s.calendar, t); t >= trusted && !math.IsNaN(stray) {
+			p.bias += persistence * max(-2*p.spread, min(stray, 2*p.spread))
+		}
+		persistence /= 2
+	}
+	return p
+}
+
+// settled returns the index of the newest miss that is past its probation.
+func (s *student) settled() (from int) {
+	known := 0
+	for from = len(s.misses); from > 0 && (from >= probation || known < anchorLength); from-- {
+		if !math.IsNaN(s.misses[from-1]) {
+			known++
+		}
+	}
+	return from
+}
+
+// shiftedRun returns the length of the latest run of periods on probation that
+// lies to one side of fit, or 0. Of all runs it tries the one with the largest |sum|/√count.
+func (s *student) shiftedRun(settled int, fit wave, spread float64) (length int) {
+	var sum, count, evidence, mean float64
+	for t, miss := range s.misses[:settled] {
+		if math.IsNaN(miss) {
+			continue
+		}
+		sum += max(-rejection, min((miss-fit.at(&s.calendar, t))/spread, rejection))
+		if count++; sum*sum/count > evidence {
+			length, evidence, mean = t+1, sum*sum/count, sum/count
+		}
+	}
+	if math.Abs(mean) < shift {
+		return 0
+	}
+	return length
+}
+
+// anchor returns the median and a robust spread of the newest two years of misses from an index on.
+func (s *student) anchor(from int) (level, spread float64) {
+	settled := s.weights[:0]
+	for _, miss := range s.misses[from:] {
+		if !math.IsNaN(miss) && len(settled) < 2*anchorLength {
+			settled = append(settled, miss)
+		}
+	}
+	level = order.Median(settled)
+	mean := 0.0
+	for i, miss := range settled {
+		settled[i] = math.Abs(miss - level)
+		mean += settled[i] / float64(len(settled))
+	}
+	if spread = 1.4826 * order.Median(settled); spread > 1e-3*mean {
+		return level, spread
+	}
+	return level, max(spread, min(1.2533*mean, 1e3*quantile(settled, 0.9)))
+}
+
+// refit is one step of weighted least squares, with a ridge of 1 on the cycle.
+func (s *student) refit(from int, fit wave, spread float64) (_ wave, leverage float64) {
+	var w, c, n, e, cc, cn, nn, ce, ne float64 // weighted sums of cosines, sines and errors
+	inverse := 1 / (rejection * spread)
+	for t := from; t < len(s.misses); t++ {
+		miss := s.misses[t]
+		if u := (miss - fit.at(&s.calendar, t)) * inverse; u*u < 1 {
+			weight := s.recency[t] * (1 - u*u) * (1 - u*u)
+			cos, sin := weight*s.cos[t], weight*s.sin[t]
+			w, c, n, e = w+weight, c+cos, n+sin, e+weight*miss
+			cc, cn, nn = cc+cos*s.cos[t], cn+cos*s.sin[t], nn+sin*s.sin[t]
+			ce, ne = ce+cos*miss, ne+sin*miss
+		}
+	}
+	if w == 0 {
+		return fit, 1
+	}
+	cc, cn, nn, ce, ne = cc-c*c/w+1, cn-c*n/w, nn-n*n/w+1, ce-c*e/w, ne-n*e/w
+	det := cc*nn - cn*cn
+	fit.cos, fit.sin = (nn*ce-cn*ne)/det, (cc*ne-cn*ce)/det
+	fit.level = (e - fit.cos*c - fit.sin*n) / w
+	cos, sin := 1-c/w, -n/w // this period's season, from the mean
+	return fit, 1/w + (nn*cos*cos-2*cn*cos*sin+cc*sin*sin)/det
+}
+
+// scatter returns the spread of the misses about fit, each capped at 2.5 times
+// the spread so far, and their total weight.
+func (s *student) scatter(from int, fit wave, spread float64) (_, support float64) {
+	squares, limit := 0.0, 2.5*spread
+	for t := from; t < len(s.misses); t++ {
+		stray := math.Abs(s.misses[t] - fit.at(&s.calendar, t))
+		if math.IsNaN(stray) {
+			continue
+		}
+		if stray > limit {
+			stray = limit
+		}
+		squares += s.likeness[t] * stray * stray
+		support += s.likeness[t]
+	}
+	return math.Sqrt(squares / support), support
+}

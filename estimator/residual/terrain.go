@@ -1,0 +1,115 @@
+package residual
+
+import (
+	"context"
+	"math"
+)
+
+const (
+	// closest is the number of neighbors that measure the slope and vote in the first pass.
+	closest = 7
+	// heightPenalty lowers the weight of a neighbor at another altitude.
+	heightPenalty = 0.3
+	// slopeRidge holds a site's own slope near the network's.
+	slopeRidge = 3
+)
+
+// terrain is how a variable depends on altitude across the network.
+type terrain struct {
+	relief float64 // the usual climb between neighbors; 0 if unknown or flat
+	slope  float64 // the change over one relief
+}
+
+// surveyTerrain fits the differences between neighbors by least absolute deviations.
+func surveyTerrain(series *Series) terrain {
+	if series.Altitude == nil {
+		return terrain{}
+	}
+	const sampleSize = 2000
+	slopes := make(ballot, 0, closest*min(len(series.Now), sampleSize))
+	climbed := 0.0
+	for site := 0; site < len(series.Now); site += len(series.Now)/sampleSize + 1 {
+		near := series.Neighbors[site]
+		for _, other := range near[:min(len(near), closest)] {
+			climb := series.Altitude[site] - series.Altitude[other]
+			if slope := (series.Now[site] - series.Now[other]) / climb; math.Abs(slope) <= largest {
+				slopes = append(slopes, vote{value: slope, weight: math.Abs(climb)})
+				climbed += math.Abs(climb)
+			}
+		}
+	}
+	if len(slopes) == 0 {
+		return terrain{}
+	}
+	relief := climbed / float64(len(slopes))
+	return terrain{relief: relief, slope: slopes.median() * relief}
+}
+
+// setting is how a site lies among its neighbors, in units of the relief.
+type setting struct {
+	height    float64 // above them
+	roughness float64 // root mean square of the climbs to them
+}
+
+// predictFromTerrain sets every site's expectation as if it had no past.
+func (p *pass) predictFromTerrain(ctx context.Context) error {
+	settings := make([]setting, len(p.Now))
+	err := p.eachSite(ctx, func(site int, votes *ballot) {
+		e := &p.expected[site]
+		if len(p.Neighbors[site]) == 0 {
+			e.Value = math.NaN()
+			return
+		}
+		if e.Basis = Neighbors; p.terrain.relief > 0 && !math.IsNaN(p.Altitude[site]) {
+			e.Basis = Altitude
+		}
+		e.Value, settings[site] = p.levelNeighbors(site, votes)
+	})
+	if err != nil {
+		return err
+	}
+	return p.setTolerances(ctx, settings)
+}
+
+// levelNeighbors moves the neighbors' values to the site's altitude, along the
+// network's slope and then along what a ridge regression finds left of it.
+func (p *pass) levelNeighbors(site int, votes *ballot) (value float64, lie setting) {
+	near := p.Neighbors[site]
+	if p.trust == nil {
+		near = near[:min(len(near), closest)]
+	}
+	*votes = (*votes)[:0]
+	for rank, other := range near {
+		climb := p.climb(site, other)
+		weight := 1 / (float64(rank+2) * (1 + heightPenalty*climb*climb))
+		*votes = append(*votes, vote{p.Now[other] + p.terrain.slope*climb, weight, other})
+	}
+	trusted := p.trusted(*votes)
+
+	var w, x, y, xx, xy float64
+	for _, v := range *votes {
+		climb := p.climb(site, v.site)
+		w += v.weight
+		x += v.weight * climb
+		y += v.weight * v.value
+		xx += v.weight * climb * climb
+		xy += v.weight * climb * v.value
+	}
+	x, y, xx, xy = x/w, y/w, xx/w, xy/w
+	lie = setting{height: x, roughness: math.Sqrt(xx)}
+	if !trusted {
+		return votes.median(), lie
+	}
+	return y - x*(xy-x*y)/(xx-x*x+slopeRidge), lie
+}
+
+// climb is the height of site above other in units of the relief, or 0 if it is unknown.
+func (p *pass) climb(site int, other int32) float64 {
+	if p.terrain.relief == 0 {
+		return 0
+	}
+	if climb := (p.Altitude[site] - p.Altitude[other]) / p.terrain.relief; !math.IsNaN(climb) {
+		return climb
+	}
+	return 0
+}

@@ -1,0 +1,92 @@
+package residual
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// extrapolation widens the tolerance of a site far above or below its neighbors, such as a summit.
+	extrapolation = 0.3
+	// localShare is the share of a site's variance that comes from the errors at its neighbors.
+	localShare = 0.4
+	// errorCap, in standard deviations, keeps a fault from widening the tolerances.
+	errorCap = 3
+)
+
+// setTolerances says how far off terrain's prediction usually is at each site:
+// more in rough country, by as much as this period shows, and more where it is
+// off at the neighbors.
+func (p *pass) setTolerances(ctx context.Context, settings []setting) error {
+	misses := make([]float64, len(p.Now))
+	for site := range misses {
+		misses[site] = math.Abs(p.Now[site] - p.expected[site].Value)
+	}
+	flat, perRoughness := roughnessLine(misses, settings)
+	for site, lie := range settings {
+		tolerance := (flat + perRoughness*lie.roughness) * math.Sqrt(1+extrapolation*lie.height*lie.height)
+		p.expected[site].Tolerance = tolerance
+		misses[site] /= tolerance
+	}
+	usual := usualMiss(misses)
+	return p.eachSite(ctx, func(site int, _ *ballot) {
+		local := 0.0
+		for _, other := range p.Neighbors[site] {
+			if miss := misses[other] / usual; miss < errorCap {
+				local += miss * miss
+			} else {
+				local += errorCap * errorCap
+			}
+		}
+		p.expected[site].Tolerance *= usual * math.Sqrt(1-localShare+localShare*local/float64(len(p.Neighbors[site])))
+	})
+}
+
+// roughnessLine regresses the capped misses on roughness. The line does not
+// fall, is 1 at the mean roughness, and is at least 0.2 on a plain.
+func roughnessLine(misses []float64, settings []setting) (intercept, slope float64) {
+	limit := errorCap * usualMiss(misses)
+	var n, x, y, xx, xy float64
+	for site, lie := range settings {
+		if miss := min(misses[site], limit); !math.IsNaN(miss) {
+			n++
+			x += lie.roughness
+			y += miss
+			xx += lie.roughness * lie.roughness
+			xy += lie.roughness * miss
+		}
+	}
+	x, y, xx, xy = x/n, y/n, xx/n, xy/n
+	if slope = (xy - x*y) / (xx - x*x) / y; !(slope > 0) {
+		return 1, 0
+	}
+	slope = min(slope, 0.8/x)
+	return 1 - slope*x, slope
+}
+
+// usualMiss estimates the standard deviation behind absolute errors. It is
+// positive even if most of them are 0, as in a dry month.
+func usualMiss(misses []float64) float64 {
+	const sampleSize = 20_000
+	sample := make([]float64, 0, min(len(misses), sampleSize))
+	for site := 0; site < len(misses); site += len(misses)/sampleSize + 1 {
+		if !math.IsNaN(misses[site]) {
+			sample = append(sample, misses[site])
+		}
+	}
+	if len(sample) == 0 {
+		return 1
+	}
+	// Each quantile stands for its counterpart in |N(0, 1)|, unless it is mere rounding beside the next.
+	common, large, rare := quantile(sample, 0.75)/1.150, quantile(sample, 0.9)/1.645, quantile(sample, 0.97)/2.170
+	switch {
+	case common > 1e-3*large:
+		return common
+	case large > 1e-3*rare:
+		return large
+	}
+	return cmp.Or(max(rare, floats.Sum(sample)/float64(len(sample))), 1)
+}
