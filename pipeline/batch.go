@@ -53,6 +53,17 @@ func (b *Batch) label(row int) string {
 	return b.ID[row]
 }
 
+// columns returns the values of the named variables, with nil for those that the batch lacks.
+func (b *Batch) columns(names []string) [][]float64 {
+	columns := make([][]float64, len(names))
+	for i, name := range names {
+		if v := slices.Index(b.Variables, name); v >= 0 {
+			columns[i] = b.Values[v]
+		}
+	}
+	return columns
+}
+
 func (b *Batch) validate() error {
 	if len(b.Variables) == 0 || len(b.Values) != len(b.Variables) {
 		return fmt.Errorf("the batch has %d variables and %d columns of values", len(b.Variables), len(b.Values))

@@ -41,6 +41,8 @@ func (l *Layer) Columns() []Column {
 		{Name: "basis", Text: func(row int) string { return verdicts[row].Basis }},
 	}
 
+	trailing = append(trailing, l.comparisonColumns()...)
+
 	// GIS formats compare names without regard to case.
 	taken := map[string]bool{"geometry": true, "lon": true, "lat": true, "x": true, "y": true}
 	for _, columns := range [][]Column{leading, trailing} {

@@ -9,10 +9,11 @@ import (
 
 // Layer is the result for one batch.
 type Layer struct {
-	Batch    *Batch
-	Verdicts []Verdict   // one per row of the batch
-	Expected [][]float64 // Expected[variable][row], in the variable's own unit
-	Model    Model
+	Batch       *Batch
+	Verdicts    []Verdict    // one per row of the batch
+	Expected    [][]float64  // Expected[variable][row], in the variable's own unit
+	Comparisons []Comparison // of the further methods that the settings name
+	Model       Model
 }
 
 // newLayer returns a layer in which nothing is known yet.
@@ -35,6 +36,9 @@ func (l *Layer) finish(scene *Scene) {
 		l.Verdicts[twin.row] = l.Verdicts[original]
 		for _, expected := range l.Expected {
 			expected[twin.row] = expected[original]
+		}
+		for _, comparison := range l.Comparisons {
+			comparison.Scores[twin.row] = comparison.Scores[original]
 		}
 	}
 	for row := range l.Verdicts {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/geostray/geostray/estimator"
+	"github.com/geostray/geostray/estimator/residual"
 	"github.com/geostray/geostray/geo"
 )
 
@@ -35,6 +36,16 @@ func (s *Scene) outlierNote(site int, match estimator.Match) string {
 	v := match.TopVariable
 	return fmt.Sprintf("%s is %s; its most similar neighbor, %s, has %s",
 		s.Variables[v], reading(s.X.At(site, v)), s.batch.label(s.Rows[match.Neighbor]), reading(s.X.At(match.Neighbor, v)))
+}
+
+func (s *Scene) suspectNote(site, v int, expected residual.Expectation) string {
+	witnesses := map[residual.Basis]string{
+		residual.Neighbors: "its neighbors",
+		residual.Altitude:  "its neighbors and its altitude",
+		residual.History:   "its neighbors and its past",
+	}
+	return fmt.Sprintf("%s is %s; %s suggest %s", s.Variables[v], reading(s.X.At(site, v)),
+		witnesses[expected.Basis], reading(roundTo(expected.Value, expected.Tolerance/2)))
 }
 
 func (s *Scene) describeDistance(distance float64) string {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/geostray/geostray/estimator"
@@ -22,13 +21,16 @@ type outlierCheck struct {
 }
 
 func (s *Scene) checkOutliers(ctx context.Context, progress func(float64)) (outlierCheck, error) {
-	model, err := s.fit(ctx, s.X, progress)
+	options := s.settings.FitOptions()
+	options.Progress = progress
+	model, err := estimator.Fit(ctx, s.X, s.Partition.Of, s.Weights, options)
 	if err != nil {
 		return outlierCheck{}, err
 	}
 	if model.Regularized {
 		s.warnf("the target is a regularized covariance (MRCD): there are few stations for so many variables, or their values tie or depend on each other")
 	}
+	s.allowForTies(model)
 	matches, err := model.NextDistances(ctx, s.X, s.Partition.Of, s.Neighbors)
 	if err != nil {
 		return outlierCheck{}, err
@@ -39,12 +41,6 @@ func (s *Scene) checkOutliers(ctx context.Context, progress func(float64)) (outl
 	}
 	gaps, err := s.gaps(ctx)
 	return outlierCheck{model, matches, cutoff, gaps}, err
-}
-
-func (s *Scene) fit(ctx context.Context, x *mat.Dense, progress func(float64)) (*estimator.Model, error) {
-	options := s.settings.FitOptions()
-	options.Progress = progress
-	return estimator.Fit(ctx, x, s.Partition.Of, s.Weights, options)
 }
 
 // cutoff returns the upper fence of the complete sites' distances.
@@ -61,10 +57,15 @@ func (s *Scene) cutoff(matches []estimator.Match) (cutoff float64, collapsed boo
 	return estimator.Cutoff(distances)
 }
 
+// chiQuantile returns a quantile of the Mahalanobis distances of normal data.
+func (s *Scene) chiQuantile(level float64) float64 {
+	return math.Sqrt(distuv.ChiSquared{K: float64(len(s.Variables))}.Quantile(level))
+}
+
 // record writes the check into the sites' verdicts.
 func (c outlierCheck) record(s *Scene, verdicts []Verdict) {
 	global := c.model.GlobalDistances(s.X)
-	globalCutoff := math.Sqrt(distuv.ChiSquared{K: float64(len(s.Variables))}.Quantile(globalLevel))
+	globalCutoff := s.chiQuantile(globalLevel)
 	for site, match := range c.matches {
 		verdict := &verdicts[s.Rows[site]]
 		verdict.Neighborhood = s.Partition.Cells[s.Partition.Of[site]].ID

@@ -23,8 +23,16 @@ func run(ctx context.Context, batch *Batch, history []*Batch, s Settings, progre
 	if err != nil {
 		return nil, err
 	}
+	suspects, err := scene.checkSuspects(ctx, outliers.model, history, func(share float64) { progress(0.5 + share/2) })
+	if err != nil {
+		return nil, err
+	}
 	layer := newLayer(batch)
 	outliers.record(scene, layer.Verdicts)
+	suspects.record(scene, layer)
+	if layer.Comparisons, err = scene.compareMethods(ctx); err != nil {
+		return nil, err
+	}
 	layer.finish(scene)
 	layer.Model = describeModel(scene, outliers, layer.Verdicts, history)
 	progress(1)

@@ -66,6 +66,13 @@ func (s *Scene) warnf(format string, args ...any) {
 	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
 }
 
+// tolerate turns the failure of a further check into a warning, since the
+// outliers stand without it. It returns an error only if ctx has ended.
+func (s *Scene) tolerate(ctx context.Context, check string, err error) error {
+	s.warnf("%s could not run: %v", check, err)
+	return ctx.Err()
+}
+
 func (s *Scene) placeSites() (err error) {
 	batch := s.batch
 	rows := usableRows(batch)

@@ -98,7 +98,7 @@ func (p Plan) open(files *pendingFiles, results, log io.Writer) ([]sink, error) 
 		if format, ok := layerfile.FormatOf(path); ok {
 			sinks = append(sinks, tableFile{layerfile.NewWriter(file, format)})
 		} else {
-			sinks = append(sinks, report(file, p.Network))
+			sinks = append(sinks, &report{w: file, network: p.Network})
 		}
 	}
 	if p.Model != "" {

@@ -1,10 +1,10 @@
 package output
 
 import (
-	"errors"
 	"io"
 
 	"github.com/geostray/geostray/connectors/layerfile"
+	"github.com/geostray/geostray/connectors/web"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -52,9 +52,19 @@ func (m *models) add(layer *pipeline.Layer) error {
 
 func (m *models) finish() error { return layerfile.WriteModels(m.w, m.layers...) }
 
-func report(io.Writer, string) eachLayer {
-	return func(*pipeline.Layer) error { return errors.New("this build cannot write reports") }
+// report holds all layers, since its page shows them all.
+type report struct {
+	w       io.Writer
+	network string
+	layers  []*pipeline.Layer
 }
+
+func (r *report) add(layer *pipeline.Layer) error {
+	r.layers = append(r.layers, layer)
+	return nil
+}
+
+func (r *report) finish() error { return web.WriteReport(r.w, r.network, r.layers...) }
 
 // pendingFiles are the files of a run that are not yet in their places.
 type pendingFiles []*layerfile.PendingFile

@@ -1,0 +1,99 @@
+package pipeline_test
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/geostray/geostray/connectors/table"
+	"github.com/geostray/geostray/pipeline"
+)
+
+const shared = "../../shared"
+
+// referenceCase is one of the cases that the R baseline times.
+type referenceCase struct {
+	name, file string
+	grid       int // cells per side; 0 for Austria's own areas
+}
+
+var referenceCases = []referenceCase{
+	{"austria", shared + "/data/austria/stations-2021.csv", 0},
+	{"moving-p5", "../estimator/testdata/moving-p5.csv.gz", 5},
+	{"moving-p20", "../estimator/testdata/moving-p20.csv.gz", 5},
+	{"moving-p5-n100", "../estimator/testdata/moving-p5.csv.gz", 10},
+}
+
+func (c referenceCase) load(tb testing.TB) (*pipeline.Batch, pipeline.Settings) {
+	settings, options := pipeline.DefaultSettings(), table.Options{}
+	settings.Grid, settings.Planar = [2]int{c.grid, c.grid}, true
+	if c.grid == 0 {
+		settings.MinSize = 3
+		options = table.Options{ID: "name", Vars: []string{"p", "s", "vv", "t", "rsum", "rel"}, GroupBy: "area"}
+	}
+	return readBatches(tb, c.file, options)[0], settings
+}
+
+// baseline runs the case in R and returns its seconds, or 0 without R or the shared folder.
+func (c referenceCase) baseline(b *testing.B) float64 {
+	_, noR := exec.LookPath("Rscript")
+	if _, noScript := os.Stat(filepath.Join(shared, "oracle/baseline.R")); noR != nil || noScript != nil {
+		return 0
+	}
+	cmd := exec.Command("Rscript", "oracle/baseline.R", c.name)
+	cmd.Dir, cmd.Stderr = shared, os.Stderr
+	out, err := cmd.Output()
+	if err != nil {
+		b.Logf("no baseline: %v", err)
+		return 0
+	}
+	seconds, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimPrefix(string(out), c.name)), 64)
+	if err != nil {
+		b.Fatal(err)
+	}
+	return seconds
+}
+
+func BenchmarkAgainstR(b *testing.B) {
+	for _, c := range referenceCases {
+		if _, err := os.Stat(c.file); err != nil {
+			b.Logf("%s is left out: %v", c.name, err)
+			continue
+		}
+		b.Run(c.name, func(b *testing.B) {
+			baseline := c.baseline(b)
+			batch, settings := c.load(b)
+			for b.Loop() {
+				if _, err := pipeline.FindOutliers(b.Context(), batch, settings); err != nil {
+					b.Fatal(err)
+				}
+			}
+			if baseline > 0 {
+				b.ReportMetric(baseline, "baseline-s")
+				b.ReportMetric(baseline/b.Elapsed().Seconds()*float64(b.N), "times-faster")
+			}
+		})
+	}
+}
+
+func BenchmarkColoradoMonth(b *testing.B) {
+	batches := colorado(b)
+	month := batches[72]
+	b.Run("outliers", func(b *testing.B) {
+		for b.Loop() {
+			if _, err := pipeline.FindOutliers(b.Context(), month, pipeline.DefaultSettings()); err != nil {
+				b.Fatal(err)
+			}
+		}
+	})
+	for _, months := range []int{0, 60} {
+		b.Run("suspects-after-"+strconv.Itoa(months)+"-months", func(b *testing.B) {
+			for b.Loop() {
+				run(b, month, batches[72-months:72]...)
+			}
+		})
+	}
+}
