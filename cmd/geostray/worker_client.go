@@ -22,7 +22,7 @@ import (
 )
 
 // connectPatience lets a command follow a worker that was started a moment ago.
-const connectPatience = 3 * time.Second
+const connectPatience = 5 * time.Second
 
 // client is what the commands that talk to workers have in common.
 type client struct {
@@ -158,7 +158,12 @@ func (c *client) printReceipts(cmd *cobra.Command, receipts []receipt) error {
 		return []any{r.Network, r.Period, r.Outcome, detail}
 	})
 	var failures []error
-	for _, r := range receipts {
+	for i, r := range receipts {
+		if i == len(receipts)-1 { // an archive's would be too many; --json has them all
+			for _, warning := range r.Warnings {
+				fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s: %s\n", r.Period, oneLine(warning))
+			}
+		}
 		if r.Outcome == worker.OutcomeFailed {
 			failures = append(failures, fmt.Errorf("%s %s failed: %s", r.Network, r.Period, oneLine(r.Cause)))
 		}

@@ -48,7 +48,7 @@ func (b *Broker) Publish(ctx context.Context, key worker.Key, body []byte) (uint
 		if !Passing(err) || try == tries || ctx.Err() != nil {
 			return sequence, err
 		}
-		time.Sleep(2 * reconnectWait)
+		time.Sleep(time.Duration(try) * 2 * reconnectWait)
 	}
 }
 
@@ -74,12 +74,12 @@ func (b *Broker) keyOf(subject string) worker.Key {
 	return worker.Key{Network: network, Period: pipeline.Period(period)}
 }
 
-func (b *Broker) newBatch(subject string, sequence uint64, received time.Time) worker.Task {
-	return worker.Task{
+func (b *Broker) newBatch(subject string, sequence uint64, received time.Time) worker.Job {
+	return worker.Job{ID: fmt.Sprint("batch-", sequence), Task: worker.Task{
 		Key:   b.keyOf(subject),
 		Kind:  worker.KindNew,
 		Batch: worker.Origin{Stream: b.names.batches, Sequence: sequence, Subject: subject, Received: received.UTC()},
-	}
+	}}
 }
 
 type batches struct{ *Broker }
@@ -138,22 +138,22 @@ func (b batches) absence(ctx context.Context, sequence uint64) error {
 	})
 }
 
-func (b batches) InFlight(ctx context.Context, network string) ([]worker.Task, error) {
+func (b batches) InFlight(ctx context.Context, network string) ([]worker.Job, error) {
 	info, err := b.progress(ctx, b.names.batches)
 	if err != nil {
 		return nil, err
 	}
 	newest := info.Delivered.Stream
-	var tasks []worker.Task
+	var jobs []worker.Job
 	for sequence := max(info.AckFloor.Stream, newest-min(newest, inFlightWindow)); sequence < newest; {
 		message, err := b.message(ctx, b.names.batches, after(sequence, b.names.subject("batches", network+".*")))
 		if message == nil || message.Sequence > newest {
-			return tasks, err
+			return jobs, err
 		}
 		sequence = message.Sequence
-		tasks = append(tasks, b.newBatch(message.Subject, sequence, message.Time))
+		jobs = append(jobs, b.newBatch(message.Subject, sequence, message.Time))
 	}
-	return tasks, nil
+	return jobs, nil
 }
 
 func (b batches) Discard(ctx context.Context, key worker.Key, before uint64, spare []uint64) error {

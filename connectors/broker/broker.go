@@ -187,7 +187,10 @@ func (b *Broker) publish(ctx context.Context, message *nats.Msg, options ...jets
 	defer cancel()
 	ack, err := b.js.PublishMsg(ctx, message, options...)
 	if err != nil {
-		subject, _, _ := strings.Cut(message.Subject, ".C.") // a chunk's id tells nobody anything
+		subject := message.Subject
+		if strings.HasPrefix(subject, "$O.") {
+			subject = "object store " + strings.Split(subject, ".")[1] // the rest is unreadable
+		}
 		return 0, b.explain("publish to "+subject, err)
 	}
 	return ack.Sequence, nil

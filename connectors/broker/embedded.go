@@ -2,6 +2,7 @@ package broker
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -9,6 +10,7 @@ import (
 	"os"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -19,10 +21,21 @@ import (
 
 // Server is a NATS server inside this process.
 type Server struct {
-	nats   *server.Server
+	config *server.Options
 	opt    Options
 	log    *slog.Logger
-	unlock func()
+	url    string
+
+	current  atomic.Pointer[instance]
+	stop     func()
+	watching sync.WaitGroup
+	unlock   func()
+}
+
+// instance is the server from one start to its shutdown.
+type instance struct {
+	*server.Server
+	log *serverLog
 }
 
 // Serve starts a JetStream server that keeps its data in store and syncs every
@@ -54,18 +67,20 @@ func Serve(address, store string, opt Options, log *slog.Logger) (*Server, error
 	if err := os.MkdirAll(store, 0o700); err != nil {
 		return nil, err
 	}
-	s := &Server{opt: opt, log: log}
+	s := &Server{config: config, opt: opt, log: log}
 	if s.unlock, err = dirlock.Try(store); err != nil {
 		return nil, fmt.Errorf("store %s: %w", store, err)
 	}
-	if s.nats, err = server.NewServer(config); err != nil {
-		s.unlock()
-		return nil, err
-	}
 	if err := s.start(); err != nil {
-		s.Close()
+		s.unlock()
 		return nil, fmt.Errorf("embedded NATS server: %w", err)
 	}
+	if listening, ok := s.current.Load().Addr().(*net.TCPAddr); ok {
+		s.url, config.Port = s.current.Load().ClientURL(), listening.Port
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	s.stop = stop
+	s.watching.Go(func() { s.watch(ctx) })
 	return s, nil
 }
 
@@ -89,61 +104,46 @@ func listenAt(address string, opt Options) (host string, port int, err error) {
 }
 
 func (s *Server) start() error {
-	log := &serverLog{log: s.log}
-	s.nats.SetLoggerV2(log, false, false, false)
-	s.nats.Start()
-	for log.fatal() == nil && !s.nats.ReadyForConnections(50*time.Millisecond) {
-		if !s.nats.Running() {
-			return errors.New("it stopped while starting")
+	started, err := server.NewServer(s.config.Clone())
+	if err != nil {
+		return err
+	}
+	running := &instance{started, &serverLog{log: s.log}}
+	s.current.Store(running)
+	running.SetLoggerV2(running.log, false, false, false)
+	running.Start()
+	for running.log.fatal() == nil && running.Running() {
+		if running.ReadyForConnections(50 * time.Millisecond) {
+			return nil
 		}
 	}
-	return log.fatal()
+	running.shutdown()
+	return cmp.Or(running.log.fatal(), errors.New("it stopped while starting"))
 }
 
-// URL returns where other processes reach the server.
-func (s *Server) URL() string { return s.nats.ClientURL() }
+func (i *instance) shutdown() {
+	i.Shutdown()
+	i.WaitForShutdown()
+}
+
+// URL returns where other processes reach the server, or "" if they cannot.
+func (s *Server) URL() string { return s.url }
 
 // Connect opens a connection within the process.
 func (s *Server) Connect() (*Broker, error) {
 	login := Options{Token: s.opt.Token, User: s.opt.User, Password: s.opt.Password}
-	return connect("", s.opt.Prefix, s.log, append(login.credentials(), nats.InProcessServer(s.nats))...)
+	return connect("", s.opt.Prefix, s.log, append(login.credentials(), nats.InProcessServer(pipeTo{s}))...)
 }
+
+// pipeTo connects to whichever instance is running.
+type pipeTo struct{ *Server }
+
+func (p pipeTo) InProcessConn() (net.Conn, error) { return p.current.Load().InProcessConn() }
 
 // Close stops the server and frees its store.
 func (s *Server) Close() {
-	s.nats.Shutdown()
-	s.nats.WaitForShutdown()
+	s.stop()
+	s.watching.Wait()
+	s.current.Load().shutdown()
 	s.unlock()
 }
-
-// serverLog passes on the server's warnings, and keeps the error that stopped it.
-type serverLog struct {
-	log *slog.Logger
-
-	mu  sync.Mutex
-	err error
-}
-
-func (l *serverLog) fatal() error {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.err
-}
-
-func (l *serverLog) Fatalf(format string, args ...any) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.err = cmp.Or(l.err, fmt.Errorf(format, args...))
-}
-
-func (l *serverLog) Errorf(format string, args ...any) {
-	l.log.Error("embedded server", "error", fmt.Sprintf(format, args...))
-}
-
-func (l *serverLog) Warnf(format string, args ...any) {
-	l.log.Warn("embedded server", "warning", fmt.Sprintf(format, args...))
-}
-
-func (*serverLog) Noticef(string, ...any) {}
-func (*serverLog) Debugf(string, ...any)  {}
-func (*serverLog) Tracef(string, ...any)  {}

@@ -12,7 +12,7 @@ import (
 type events struct{ *Broker }
 
 func (e events) Publish(ctx context.Context, event worker.Message) error {
-	message := nats.NewMsg(e.names.subject(event.Topic, event.Key.String()))
+	message := nats.NewMsg(e.names.subject(event.Topic, event.String()))
 	message.Data = event.Body
 	message.Header.Set("Content-Type", event.MediaType)
 	_, err := e.publish(ctx, message, jetstream.WithMsgID(event.ID))

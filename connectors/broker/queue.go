@@ -68,13 +68,14 @@ func (q *queue) deliver(message jetstream.Msg) (worker.Delivery, error) {
 		return nil, err
 	}
 	sequence := meta.Sequence.Stream
-	job := worker.Job{ID: fmt.Sprint("batch-", sequence), Repeat: meta.NumDelivered > 1}
+	job := worker.Job{ID: fmt.Sprint("task-", sequence)}
 	if meta.Stream == q.names.batches {
-		job.Task = q.newBatch(message.Subject(), sequence, meta.Timestamp)
-	} else if job.ID = fmt.Sprint("task-", sequence); json.Unmarshal(message.Data(), &job.Task) != nil {
+		job = q.newBatch(message.Subject(), sequence, meta.Timestamp)
+	} else if json.Unmarshal(message.Data(), &job.Task) != nil {
 		_ = message.Ack() // it holds no data, and if this fails it comes here again
 		return nil, fmt.Errorf("dropped a message on %s that is not a task", message.Subject())
 	}
+	job.Repeat = meta.NumDelivered > 1
 	alive, end := context.WithCancel(context.Background())
 	go keepAlive(alive, message, q.ackWait)
 	return &delivery{job, message, end}, nil
@@ -82,13 +83,8 @@ func (q *queue) deliver(message jetstream.Msg) (worker.Delivery, error) {
 
 func keepAlive(ctx context.Context, message jetstream.Msg, ackWait time.Duration) {
 	const beatsPerWait = 4
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(ackWait / beatsPerWait):
-			_ = message.InProgress() // at worst, another worker does the job too
-		}
+	for pause(ctx, ackWait/beatsPerWait) == nil {
+		_ = message.InProgress() // at worst, another worker does the job too
 	}
 }
 
@@ -154,13 +150,11 @@ func (b *Broker) progress(ctx context.Context, name string) (info *jetstream.Con
 // AwaitTask returns once a worker has finished the task with that number.
 func (b *Broker) AwaitTask(ctx context.Context, number uint64) error {
 	for wait := 5 * time.Millisecond; ; wait = min(wait*3/2, idleWait/2) {
-		if waiting, err := b.message(ctx, b.names.tasks, at(number)); waiting == nil {
+		if waiting, err := b.message(ctx, b.names.tasks, at(number)); waiting == nil && !Passing(err) {
 			return err
 		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(wait):
+		if err := pause(ctx, wait); err != nil {
+			return err
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -134,12 +135,12 @@ func (b *Broker) adjust(ctx context.Context, have, want jetstream.StreamConfig) 
 	return err
 }
 
-// Passing reports whether an error of [Connect] or [Broker.Setup] may go away by
-// itself, as while a cluster starts.
+// Passing reports whether an error may go away by itself, as while a cluster starts.
 func Passing(err error) bool {
 	const noPeers, unavailable jetstream.ErrorCode = 10005, 10008
 	if api, ok := errors.AsType[*jetstream.APIError](err); ok {
 		return api.ErrorCode == noPeers || api.ErrorCode == unavailable || api.ErrorCode == jetstream.JSErrCodeStreamNotFound
 	}
-	return errors.Is(err, ErrUnreachable) || errors.Is(err, context.DeadlineExceeded)
+	return errors.Is(err, ErrUnreachable) || errors.Is(err, context.DeadlineExceeded) ||
+		errors.Is(err, nats.ErrDisconnected) || errors.Is(err, jetstream.ErrNoStreamResponse)
 }

@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"time"
@@ -49,14 +50,25 @@ func (d Directory) Lock(ctx context.Context, key worker.Key) (unlock func(), err
 		return nil, err
 	}
 	for {
-		if unlock, err := dirlock.Try(dir); !errors.Is(err, dirlock.ErrLocked) {
-			return unlock, err
+		if unlock, err := dirlock.Try(dir); err == nil {
+			removeLeftovers(dir)
+			return unlock, nil
+		} else if !errors.Is(err, dirlock.ErrLocked) {
+			return nil, err
 		}
 		select {
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		case <-time.After(poll):
 		}
+	}
+}
+
+// removeLeftovers clears away the temporary files of a worker that died while saving.
+func removeLeftovers(dir string) {
+	names, _ := fs.Glob(os.DirFS(dir), ".geostray-*.tmp") // the pattern is valid
+	for _, name := range names {
+		_ = os.Remove(filepath.Join(dir, name)) // one that stays does no harm
 	}
 }
 

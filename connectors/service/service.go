@@ -86,9 +86,7 @@ func (s *Service) join(ctx context.Context, opt Options) error {
 			return err
 		}
 		s.closers, connect = append(s.closers, server.Close), server.Connect
-		if opt.Listen != "" {
-			s.NATS = server.URL()
-		}
+		s.NATS = server.URL()
 	}
 	err := s.await(ctx, func() (err error) {
 		s.Broker, err = connect()

@@ -57,20 +57,28 @@ func (r *run) candidates(ctx context.Context) (map[pipeline.Period][]uint64, err
 	if r.job.Repeat {
 		return candidates, nil // an untried batch may be what killed the last worker
 	}
-	for _, task := range inFlight {
-		known, sequence := candidates[task.Period], task.Batch.Sequence
-		if task.Check() != nil || !r.job.Period.Remembers(task.Period) || len(known) > 0 && sequence <= known[0] {
+	for _, other := range inFlight {
+		known, sequence := candidates[other.Period], other.Batch.Sequence
+		if other.Check() != nil || !r.job.Period.Remembers(other.Period) || len(known) > 0 && sequence <= known[0] {
 			continue
 		}
-		failure, _, err := r.catalog.failures.get(ctx, sequenceName(sequence))
-		if err != nil {
+		if sound, err := r.promising(ctx, other); err != nil {
 			return nil, err
-		}
-		if failure == nil {
-			candidates[task.Period] = append(known, sequence)
+		} else if sound {
+			candidates[other.Period] = append(known, sequence)
 		}
 	}
 	return candidates, nil
+}
+
+// promising reports whether a batch has neither failed nor may be killing workers.
+func (w *Worker) promising(ctx context.Context, job Job) (bool, error) {
+	failure, _, err := w.catalog.failures.get(ctx, sequenceName(job.Batch.Sequence))
+	if failure != nil || err != nil {
+		return false, err
+	}
+	marks, _, err := w.crashes.get(ctx, job.ID)
+	return marks == nil, err
 }
 
 // load returns a kept batch, decoded under the current settings.

@@ -85,7 +85,7 @@ type Batches interface {
 	// Body fails with ErrMissing or ErrTooLarge if trying again is of no use.
 	Body(ctx context.Context, sequence uint64, maxBytes int64) ([]byte, error)
 	// InFlight lists a network's batches that workers may be busy with, oldest first.
-	InFlight(ctx context.Context, network string) ([]Task, error)
+	InFlight(ctx context.Context, network string) ([]Job, error)
 	// Discard removes the period's batches before a sequence, but for those to spare.
 	Discard(ctx context.Context, key Key, before uint64, spare []uint64) error
 }

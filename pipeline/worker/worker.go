@@ -105,19 +105,20 @@ func (w *Worker) Run(ctx context.Context) {
 			return err
 		})
 		if delivery != nil {
-			w.handle(jobCtx, delivery)
+			w.handle(ctx, jobCtx, delivery)
 		}
 	}
 }
 
-func (w *Worker) handle(ctx context.Context, delivery Delivery) {
+// handle works under jobCtx, but waits out faults only while ctx lasts.
+func (w *Worker) handle(ctx, jobCtx context.Context, delivery Delivery) {
 	started := time.Now()
 	r := w.newRun(delivery.Job())
 	err := w.persist(ctx, r.log, func() error {
-		if err := r.advance(ctx); err != nil {
+		if err := r.advance(jobCtx); err != nil {
 			return err
 		}
-		return delivery.Done(ctx)
+		return delivery.Done(jobCtx)
 	})
 	switch {
 	case err == nil:
