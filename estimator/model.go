@@ -68,7 +68,6 @@ func (s *state) model(ctx context.Context) (*Model, error) {
 	if overflow.Load() {
 		return nil, errors.New("a covariance overflows: change the units of the data or of the target")
 	}
-	s.raiseTiedVariances(m)
 	return m, nil
 }
 

@@ -35,14 +35,6 @@ type Sample struct {
 	U             kernel.Panel // (x − Median) / Scale
 	Rows, Cols    []int        // where each row and column of U is in the table
 	Median, Scale []float64    // for each column of U
-	Tied          []Tied
-}
-
-// Tied is a column of the table that has one value in most rows, and others in
-// more than a twentieth.
-type Tied struct {
-	Col    int
-	Common float64 // the deviation from that value that a twentieth of the rows exceed
 }
 
 // Complete reports whether all values are finite.
@@ -123,12 +115,11 @@ func (s *Sample) standardize(ctx context.Context, scaling Scaling) error {
 		w.Summarize(s.Median, s.Scale, short(&s.U))
 	}
 	w.Release()
-	common := make([]float64, s.U.Cols)
 	err := parallel.For(ctx, s.U.Cols, parallel.Grain(s.U.Rows), func(from, to int) {
 		for j := from; j < to; j++ {
 			col, median := s.U.Col(j), s.Median[j]
 			if s.Scale[j] <= 1e-13*math.Abs(median) {
-				s.Scale[j], common[j] = tiedScale(col, median)
+				s.Scale[j] = tiedScale(col, median)
 			}
 			scale := s.Scale[j]
 			for i, v := range col {
@@ -140,17 +131,13 @@ func (s *Sample) standardize(ctx context.Context, scaling Scaling) error {
 		if scale > widest || scale < 1/widest {
 			return fmt.Errorf("variable %d spreads by %.3g, too extreme for a covariance: change its unit", s.Cols[j]+1, scale)
 		}
-		if common[j] > 0 {
-			s.Tied = append(s.Tied, Tied{s.Cols[j], common[j]})
-		}
 	}
 	return err
 }
 
 // tiedScale stands in for a Qn that ties have made zero. It is the mean deviation,
 // with each deviation capped so that one absurd value cannot hide the merely wrong.
-// common is as in [Tied], or 0 if the column is not one.
-func tiedScale(x []float64, median float64) (scale, common float64) {
+func tiedScale(x []float64, median float64) float64 {
 	const grossDeviation = 1e4 // times the typical one
 	var deviations []float64
 	for _, v := range x {
@@ -160,16 +147,13 @@ func tiedScale(x []float64, median float64) (scale, common float64) {
 	}
 	n, others := len(x), len(deviations)
 	if others == 0 {
-		return 1, 0
+		return 1
 	}
 	limit := min(widest/2, grossDeviation*order.Select(deviations, (others-1)/2))
 	for i, d := range deviations {
 		deviations[i] = min(d, limit)
 	}
-	if rare := max(2, n/20); others > rare && 2*others < n {
-		common = order.Select(deviations, others-1-rare)
-	}
-	return order.MeanDeviation(deviations, 0) * float64(others) / float64(n), common
+	return order.MeanDeviation(deviations, 0) * float64(others) / float64(n)
 }
 
 // Location returns a point of the standardized space in the table's terms.
