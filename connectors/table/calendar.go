@@ -3,7 +3,6 @@ package table
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,13 +20,82 @@ type calendar struct {
 
 // stamp is one spelling of a date.
 type stamp struct {
-	cell.Date
-	open bool // day and month could be the other way round
-	row  int  // the first that has it
+	cell.Stamp
+	row int // the first that has it
 }
 
 func notPeriod(text string) string {
 	return cell.Quote(text) + " is no period or date with a four-digit year, such as 2024-07, 07/2024 or 2024-07-15: correct it, or name another column with --period-column"
+}
+
+// assignDates finds the columns that --period-column names.
+func (s *sheet) assignDates() error {
+	if s.opt.PeriodColumn == "" {
+		return nil
+	}
+	names := []string{s.opt.PeriodColumn}
+	if !s.has(names[0]) || strings.Contains(names[0], ",") && s.has(strings.Split(names[0], ",")[0]) {
+		names = strings.SplitN(names[0], ",", 3)
+	}
+	for i, name := range names {
+		c, err := s.find(name)
+		if c == nil {
+			return cmp.Or(err, s.noColumn("period-column", name))
+		}
+		role := header.Period
+		if len(names) > 1 {
+			role = []header.Role{header.Year, header.Month, header.Day}[i]
+		}
+		c.take(role, "--period-column")
+		s.dates = append(s.dates, c)
+	}
+	return nil
+}
+
+// inferDates looks for a column of periods or dates, and else for year, month and day.
+func (s *sheet) inferDates() error {
+	first := func(role header.Role) *column {
+		for _, c := range s.candidates(role) {
+			if text, _ := s.firstCell(c); cell.IsNumber(text) || text != "" && role == header.Month {
+				return c
+			}
+		}
+		return nil
+	}
+	year, month, day := first(header.Year), first(header.Month), first(header.Day)
+	whole := slices.Concat(s.candidates(header.Period), s.candidates(header.Month), s.candidates(header.Day))
+	if i := slices.IndexFunc(whole, s.holdsDates); i >= 0 {
+		whole[i].take(header.Period, "")
+		s.dates = whole[i : i+1]
+		return nil
+	}
+	if year != nil {
+		for _, c := range []*column{year, month, day} {
+			if c == nil {
+				break
+			}
+			c.take(c.suggestion, "")
+			s.dates = append(s.dates, c)
+		}
+		return nil
+	}
+	for _, c := range whole {
+		if text, row := s.firstCell(c); row >= 0 && c.suggestion != header.Day && s.opt.Period == "" && !strings.Contains(text, ":") {
+			return fmt.Errorf("%s: %s; or give the whole table one period with --period", s.at(c, row), notPeriod(text))
+		}
+	}
+	return nil
+}
+
+// holdsDates reports whether some cell near the top is a period or a date.
+func (s *sheet) holdsDates(c *column) bool {
+	_, first := s.firstCell(c)
+	for row := first; row >= 0 && row < min(first+10, s.table.Rows); row++ {
+		if _, ok := s.parseDate(c.Text(row)); ok {
+			return true
+		}
+	}
+	return false
 }
 
 // readCalendar parses the columns of dates.
@@ -63,7 +131,7 @@ func (s *sheet) readCalendar() error {
 }
 
 func (s *sheet) stampOf(texts [3]string, row int) (stamp, error) {
-	date, open, ok := s.parseDate(texts[0])
+	date, ok := s.parseDate(texts[0])
 	if !ok || len(s.dates) > 1 && date.Month != 0 {
 		return stamp{}, fmt.Errorf("%s: %s", s.at(s.dates[0], row), notPeriod(texts[0]))
 	}
@@ -77,26 +145,26 @@ func (s *sheet) stampOf(texts [3]string, row int) (stamp, error) {
 			return stamp{}, fmt.Errorf("%s: %s is no day of that month: correct it, or name other columns with --period-column", s.at(s.dates[2], row), cell.Quote(texts[2]))
 		}
 	}
-	return stamp{date, open, row}, nil
+	return stamp{date, row}, nil
 }
 
 // parseDate also reads the counts of days that workbooks store.
-func (s *sheet) parseDate(text string) (date cell.Date, open, ok bool) {
+func (s *sheet) parseDate(text string) (cell.Stamp, bool) {
 	if number, isNumber := cell.ParseNumber(text); isNumber && !s.table.Epoch.IsZero() && number.Value >= 3000 && number.Value < 100_000 {
-		return cell.DateOf(s.table.Epoch.AddDate(0, 0, int(number.Value))), false, true
+		return cell.Stamp{Date: cell.DateOf(s.table.Epoch.AddDate(0, 0, int(number.Value)))}, true
 	}
 	return cell.ParseDate(cell.Clean(text))
 }
 
 // settleDateOrder decides whether the likes of 01/02/2024 start with the day.
 func (s *sheet) settleDateOrder() error {
-	open := slices.DeleteFunc(slices.Clone(s.calendar.stamps), func(d stamp) bool { return !d.open })
+	open := slices.DeleteFunc(slices.Clone(s.calendar.stamps), func(d stamp) bool { return !d.Open })
 	order := s.opt.DateOrder
 	if order == "" {
 		order = evidentOrder(open, s.opt.Period)
 	}
 	for i, d := range s.calendar.stamps {
-		if !d.open || d.Day == d.Month {
+		if !d.Open || d.Day == d.Month {
 			continue
 		}
 		if order == monthFirst {
@@ -136,117 +204,4 @@ func evidentOrder(dates []stamp, expected pipeline.Period) string {
 		}
 	}
 	return ""
-}
-
-func periodOf(date cell.Date) pipeline.Period {
-	switch {
-	case date.Month == 0:
-		return pipeline.Period(fmt.Sprintf("%04d", date.Year))
-	case date.Day == 0:
-		return pipeline.Period(fmt.Sprintf("%04d-%02d", date.Year, date.Month))
-	}
-	return pipeline.Period(fmt.Sprintf("%04d-%02d-%02d", date.Year, date.Month, date.Day))
-}
-
-// unitOfDays decides what a full date stands for: a month, unless the options
-// or the data speak for days.
-func (r *reader) unitOfDays() string {
-	byLength := map[int]string{len("2024"): unitYear, len("2024-07"): unitMonth, len("2024-07-15"): unitDay}
-	if unit := cmp.Or(r.opt.PeriodUnit, byLength[len(r.opt.Period)]); unit != "" {
-		return unit
-	}
-	dayIn, several := map[cell.Date]int{}, false
-	for _, s := range r.sheets {
-		if s.calendar == nil {
-			continue
-		}
-		for _, d := range s.calendar.stamps {
-			if d.Day == 0 {
-				continue
-			}
-			if s.isLayer || s.dates[0].suggestion == header.Day && d.Day > 1 {
-				return unitDay
-			}
-			month := cell.Date{Year: d.Year, Month: d.Month}
-			several = several || dayIn[month] != 0 && dayIn[month] != d.Day
-			dayIn[month] = d.Day
-		}
-	}
-	if several && r.stationsRepeatInMonth() {
-		return unitDay
-	}
-	return unitMonth
-}
-
-// stationsRepeatInMonth reports whether a good share of the rows gives a
-// station a second day in one month.
-func (r *reader) stationsRepeatInMonth() bool {
-	type visit struct {
-		station     string
-		year, month int
-	}
-	dayOf, repeats, rows := map[visit]int{}, 0, 0
-	for _, s := range r.sheets {
-		if s.calendar == nil {
-			continue
-		}
-		for row, index := range s.calendar.of {
-			d := s.calendar.stamps[index]
-			key := visit{s.station(row), d.Year, d.Month}
-			if day, ok := dayOf[key]; !ok {
-				dayOf[key] = d.Day
-			} else if day != d.Day {
-				repeats++
-			}
-			rows++
-		}
-	}
-	return 4*repeats >= rows
-}
-
-// station returns what tells a row's station from the others.
-func (s *sheet) station(row int) string {
-	if c := cmp.Or(s.id, s.name); c != nil {
-		return c.Text(row)
-	}
-	if s.x != nil {
-		return s.x.Text(row) + " " + s.y.Text(row)
-	}
-	return ""
-}
-
-// periods returns the period of each of the sheet's stamps.
-func (s *sheet) periods(unit string) ([]pipeline.Period, error) {
-	periods := make([]pipeline.Period, len(s.calendar.stamps))
-	warned := false
-	for i, d := range s.calendar.stamps {
-		asked := s.opt.PeriodUnit
-		if asked == unitDay && d.Day == 0 || asked == unitMonth && d.Month == 0 {
-			return nil, fmt.Errorf("%s: %s names no %s (--period-unit)", s.at(s.dates[0], d.row), cell.Quote(s.dates[0].Text(d.row)), asked)
-		}
-		if d.Day != 0 && len(s.dates) == 1 {
-			s.dates[0].detail = "each date stands for its " + unit + " (--period-unit)"
-		}
-		if !warned && unit == unitMonth && isLateOnLastDay(d.Date, s.dates[0].Text(d.row)) {
-			warned = true
-			s.warnf("%s: %s counts for the month that it names, though east of Greenwich it is midnight of the next: write dates in local time if that is meant",
-				s.at(s.dates[0], d.row), cell.Quote(s.dates[0].Text(d.row)))
-		}
-		if d.Day != 0 && unit == unitYear || asked == unitYear {
-			d.Month = 0
-		}
-		if unit != unitDay {
-			d.Day = 0
-		}
-		periods[i] = periodOf(d.Date)
-	}
-	return periods, nil
-}
-
-// lateInUTC matches the times in UTC that are midnight in some zone to the east.
-var lateInUTC = regexp.MustCompile(`[T ](1[0-9]|2[0-3]):[03]0(:00(\.0+)?)? ?(Z|UTC|\+00(:?00)?)$`)
-
-func isLateOnLastDay(date cell.Date, text string) bool {
-	next := cell.Date{Year: date.Year, Month: date.Month, Day: date.Day + 1}
-	return date.Day >= 28 && !next.Valid() && lateInUTC.MatchString(text)
 }

@@ -26,9 +26,21 @@ func (s *sheet) widen() (bool, error) {
 	if variable == nil || err != nil {
 		return false, err
 	}
-	kept := slices.DeleteFunc(slices.Clone(s.columns), func(c *column) bool {
-		return c.role == "" || c.role == roleIgnored || c == variable || c == value
-	})
+	var kept []*column
+	for _, c := range s.columns {
+		switch {
+		case c == variable:
+			c.ignore("long format: names the variables")
+		case c == value:
+			c.ignore("long format: holds their values")
+		case c.role != "" && c.role != roleIgnored:
+			kept = append(kept, c)
+			continue
+		case header.IsQuality(c.Name):
+			c.ignore("quality flag")
+		}
+		s.setAside = append(s.setAside, c)
+	}
 	p := pivot{long: s.table, cells: map[string][]int32{}}
 	if err := p.fill(s, kept, variable, value); err != nil {
 		return false, err
@@ -43,7 +55,7 @@ func (s *sheet) widen() (bool, error) {
 		wide.Columns = append(wide.Columns, p.column(strings.Clone(name), value, p.cells[name]))
 	}
 	s.table = &wide
-	s.notef("long format, %s: column %q names the variable, and %q holds its value", plural(p.long.Rows, "row"), variable.Name, value.Name)
+	s.notef("long format: a column was made for each %q in %s", variable.Name, plural(p.long.Rows, "row"))
 	return true, nil
 }
 

@@ -103,7 +103,7 @@ func TestPeriods(t *testing.T) {
 	var examples []example
 	for _, july := range []string{
 		"2024-07", "2024-7", "202407", "07/2024", "7.2024", "2024/07", "2024M07", "Jul 2024", "juillet 2024", "julio de 2024", "2024-07-01", "20240731",
-		"01.07.2024", "15/07/2024", "07/15/2024", "15-Jul-2024", "July 1, 2024", "2024-07-01T00:00:00+02:00", "2024-07-31 23:59:59", "202407010600", "7/15/2024 6:00 PM",
+		"01.07.2024", "15/07/2024", "07/15/2024", "15-Jul-2024", "July 1, 2024", "2024-07-01T00:00:00+02:00", "2024-07-31 23:59:59", "202407010600", "1719792000", "1719792000000", "7/15/2024 6:00 PM",
 	} {
 		examples = append(examples, example{name: july, file: dated("date", july), want: periods("2024-07")})
 	}
@@ -123,7 +123,10 @@ func TestPeriods(t *testing.T) {
 		{name: "firsts of months", file: dated("date", firsts...), want: periods(months...)},
 		{name: "order set", file: dated("date", "01/02/2024"), flags: "--date-order mdy", want: periods("2024-01")},
 		{name: "order by the period", file: dated("date", "01/02/2024"), flags: "--period 2024-02", want: periods("2024-02")},
-		{name: "midnight in UTC", file: dated("date", "2024-06-30T22:00:00Z"), want: periods("2024-06"), warning: "midnight of the next"},
+		{name: "midnight in UTC", file: dated("date", "2024-06-30T22:00:00Z"), want: periods("2024-06"), warning: "taken for 2024-06-30, but falls into another month"},
+		{name: "midnight of UTC", file: dated("date", "2024-06-30T20:00:00-04:00"), want: periods("2024-07"), warning: "taken for 2024-07-01"},
+		{name: "a tag", file: dated("tag", "new"), want: periods("")},
+		{name: "row numbers for ids", file: "id,period,x,y,t\n1,2023,1,1,1\n2,2024,1,1,1\n", want: "2023: t (projected)\n1|1|1|1\n2024: t (projected)\n2|1|1|1\n", warning: "--id"},
 		{name: "a time of day", file: dated("time", "06:00"), want: periods("")},
 		{name: "given", file: dated("month", "7"), flags: "--period 2024-07", want: periods("2024-07")},
 		{name: "selected", file: dated("period", "2024-07", "2024-08"), flags: "--period 2024-07", want: periods("2024-07")},

@@ -58,6 +58,7 @@ const (
 	defaultBytes     = 1 << 30
 	defaultRows      = 20_000_000
 	defaultVariables = 500
+	mostMissing      = 100
 	// mostBytes is the highest limit on bytes: offsets into a text have 32 bits.
 	mostBytes = math.MaxUint32 - 1
 )
@@ -152,6 +153,7 @@ func (o Options) Validate() error {
 	require(o.Limits.Bytes >= 0 && o.Limits.Bytes <= mostBytes, "max-bytes must be positive and under 4 GiB")
 	require(o.Limits.Rows >= 0 && o.Limits.Rows <= math.MaxInt32, "max-rows must be positive and under 2147483648")
 	require(o.Limits.Variables >= 0, "max-variables must be positive")
+	require(len(o.Missing) <= mostMissing, fmt.Sprintf("missing holds more than %d codes", mostMissing))
 	for i, name := range o.Vars {
 		require(strings.TrimSpace(name) != "", "vars holds an empty name")
 		if slices.Contains(o.Vars[:i], name) {

@@ -213,6 +213,9 @@ func openPart(source string, data []byte, opt Options) (*sheet, error) {
 	if m.Version != partVersion {
 		return nil, fmt.Errorf("the batch was published in format %d, and this geostray reads format %d: upgrade it", m.Version, partVersion)
 	}
+	if len(opt.Vars) == 0 && len(m.Variables) > opt.Limits.Variables {
+		return nil, tooManyVariables(len(m.Variables), opt.Limits)
+	}
 	if !bytes.HasSuffix(rows, []byte("\n")) {
 		return nil, errors.New("the published batch is cut off")
 	}

@@ -167,8 +167,8 @@ func (r *reader) checkVariables() error {
 	for _, c := range r.variables {
 		r.report.Variables = append(r.report.Variables, c.variable)
 	}
-	if count, most := len(r.variables), r.opt.Limits.Variables; count > most {
-		return fmt.Errorf("%w: %d variables, more than %d (--max-variables); choose some with --vars", frame.ErrTooLarge, count, most)
+	if len(r.variables) > r.opt.Limits.Variables {
+		return tooManyVariables(len(r.variables), r.opt.Limits)
 	}
 	if len(r.variables) > 0 {
 		return nil
@@ -180,6 +180,10 @@ func (r *reader) checkVariables() error {
 		return nil
 	}
 	return inFile(first.source, fmt.Errorf("%s. %s", problem, first.listColumns()))
+}
+
+func tooManyVariables(count int, limits Limits) error {
+	return fmt.Errorf("%w: %d variables, more than %d (--max-variables); choose some with --vars", frame.ErrTooLarge, count, limits.Variables)
 }
 
 func (r *reader) warnf(format string, args ...any) {
@@ -197,7 +201,18 @@ func (r *reader) assemble(selections []*selection) ([]*pipeline.Batch, error) {
 		batches[i], repeats[i] = a.batch(sel)
 		r.report.Periods = append(r.report.Periods, describePeriod(batches[i]))
 	}
+	if len(batches) > 1 && r.sheets[0].id != nil && !shareAnID(batches[0], batches[1]) {
+		r.warnf("%s and %s have no station in common: if column %q only numbers the rows, name another with --id", batches[0].Period, batches[1].Period, r.sheets[0].id.Name)
+	}
 	return batches, r.judgeRepeats(selections, batches, repeats)
+}
+
+func shareAnID(a, b *pipeline.Batch) bool {
+	known := map[string]bool{}
+	for _, id := range a.ID {
+		known[id] = true
+	}
+	return slices.ContainsFunc(b.ID, func(id string) bool { return known[id] })
 }
 
 // judgeRepeats reports repeated ids. If most of them conflict, the table has a

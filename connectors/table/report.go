@@ -62,7 +62,7 @@ type PeriodReport struct {
 func (s *sheet) describe() FileReport {
 	file := FileReport{
 		Name: s.source, Format: s.table.Format, Encoding: s.table.Encoding, Separator: s.table.Separator,
-		Rows: s.table.Rows, Projected: s.projected, Columns: make([]ColumnReport, len(s.columns)),
+		Rows: s.table.Rows, Projected: s.projected, Columns: make([]ColumnReport, len(s.columns)+len(s.setAside)),
 	}
 	if file.Separator != "" {
 		file.Decimal = s.decimalMark
@@ -80,7 +80,7 @@ func (s *sheet) describe() FileReport {
 func (f *FileReport) update(s *sheet) {
 	f.Notes = append([]string{}, s.table.Notes...)
 	f.Warnings = append(append([]string{}, s.table.Warnings...), s.warnings...)
-	for i, c := range s.columns {
+	for i, c := range slices.Concat(s.columns, s.setAside) {
 		f.Columns[i].Name, f.Columns[i].Role, f.Columns[i].Detail = c.Name, cmp.Or(c.role, roleIgnored), c.detail
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
@@ -65,29 +64,6 @@ func (c *column) take(role header.Role, detail string) {
 	if c.role == "" || c.role == roleIgnored || c.role == roleGroup {
 		c.role, c.detail = string(role), detail
 	}
-}
-
-func (s *sheet) assignDates() error {
-	if s.opt.PeriodColumn == "" {
-		return nil
-	}
-	names := []string{s.opt.PeriodColumn}
-	if !s.has(names[0]) || strings.Contains(names[0], ",") && s.has(strings.Split(names[0], ",")[0]) {
-		names = strings.SplitN(names[0], ",", 3)
-	}
-	for i, name := range names {
-		c, err := s.find(name)
-		if c == nil {
-			return cmp.Or(err, s.noColumn("period-column", name))
-		}
-		role := header.Period
-		if len(names) > 1 {
-			role = []header.Role{header.Year, header.Month, header.Day}[i]
-		}
-		c.take(role, "--period-column")
-		s.dates = append(s.dates, c)
-	}
-	return nil
 }
 
 func (s *sheet) inferRoles() error {
@@ -212,50 +188,4 @@ func (s *sheet) checkPair() error {
 		lacking = "longitude: name it with --lon"
 	}
 	return fmt.Errorf("beside %s there is no column for the %s. %s", cell.Quote(cmp.Or(s.x, s.y).Name), lacking, s.listColumns())
-}
-
-// inferDates looks for a column of periods or dates, and else for year, month and day.
-func (s *sheet) inferDates() error {
-	first := func(role header.Role) *column {
-		for _, c := range s.candidates(role) {
-			if s.unlessEmpty(c) != nil {
-				return c
-			}
-		}
-		return nil
-	}
-	year, month, day := first(header.Year), first(header.Month), first(header.Day)
-	whole := slices.Concat(s.candidates(header.Period), s.candidates(header.Month), s.candidates(header.Day))
-	if i := slices.IndexFunc(whole, s.holdsDates); i >= 0 {
-		whole[i].take(header.Period, "")
-		s.dates = whole[i : i+1]
-		return nil
-	}
-	if year != nil {
-		for _, c := range []*column{year, month, day} {
-			if c == nil {
-				break
-			}
-			c.take(c.suggestion, "")
-			s.dates = append(s.dates, c)
-		}
-		return nil
-	}
-	for _, c := range whole {
-		if text, row := s.firstCell(c); row >= 0 && s.opt.Period == "" && !strings.Contains(text, ":") {
-			return fmt.Errorf("%s: %s; or give the whole table one period with --period", s.at(c, row), notPeriod(text))
-		}
-	}
-	return nil
-}
-
-// holdsDates reports whether some cell near the top is a period or a date.
-func (s *sheet) holdsDates(c *column) bool {
-	_, first := s.firstCell(c)
-	for row := first; row >= 0 && row < min(first+10, s.table.Rows); row++ {
-		if _, _, ok := s.parseDate(c.Text(row)); ok {
-			return true
-		}
-	}
-	return false
 }

@@ -17,7 +17,10 @@ type sheet struct {
 	opt    Options
 	part   *manifest // set if the file is a [Part]
 
-	columns []*column
+	columns   []*column
+	suggested map[header.Role]bool // by some column's name
+	// setAside holds the columns of a long table that the wide one lacks.
+	setAside []*column
 	roles
 	variables []*column
 	missing   missingValues
@@ -103,11 +106,12 @@ func (s *sheet) interpret(list *stationList) error {
 // index sets up the columns from the frame.
 func (s *sheet) index() {
 	s.columns, s.roles = make([]*column, len(s.table.Columns)), roles{}
+	s.suggested = map[header.Role]bool{}
 	uses := map[string]int{}
 	for i, source := range s.table.Columns {
 		c := &column{Column: source, key: header.Key(source.Name)}
 		c.suggestion, c.rank = header.Suggest(c.Name)
-		s.columns[i] = c
+		s.columns[i], s.suggested[c.suggestion] = c, true
 		uses[c.key]++
 	}
 	s.isLayer = s.part == nil && uses["status"] > 0 && uses["nextdistance"] > 0 && uses["outlierscore"] > 0

@@ -83,7 +83,7 @@ func (s *sheet) whyNoVariable(c *column, named bool) string {
 	switch role := c.suggestion; {
 	case role == header.Bookkeeping:
 		return "bookkeeping"
-	case (role == header.X || role == header.Y) && len(s.candidates(header.X))*len(s.candidates(header.Y)) == 0 && !s.hasIgnored(header.X, header.Y):
+	case (role == header.X || role == header.Y) && !(s.suggested[header.X] && s.suggested[header.Y]):
 		// Alone, x or y is as good a name as any.
 	case role != "":
 		return "looks like a further " + string(role)
@@ -96,10 +96,6 @@ func (s *sheet) whyNoVariable(c *column, named bool) string {
 	return ""
 }
 
-func (s *sheet) hasIgnored(roles ...header.Role) bool {
-	return slices.ContainsFunc(s.columns, func(c *column) bool { return c.role == roleIgnored && slices.Contains(roles, c.suggestion) })
-}
-
 // numberWithUnit matches cells such as "12.5 °C" and "80%".
 var numberWithUnit = regexp.MustCompile(`^[-−(]?\d+(?:[.,]\d+)? ?(?:[%°℃)]|mm$|cm$|m$|hPa$|m/s$|km/h$)`)
 
@@ -110,7 +106,7 @@ func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
 		byKey[c.key] = c
 	}
 	var kept []*column
-	seen := map[string]bool{}
+	seen := map[string]*column{}
 	for _, c := range candidates {
 		switch {
 		case c.census.numbers == 0 && c.census.words == 0:
@@ -122,13 +118,13 @@ func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
 			}
 		case ratesAnother(c, byKey):
 			c.ignore("quality flag")
-		case seen[c.key]:
-			if _, err := s.find(c.Name); err != nil {
-				return nil, err
+		case seen[c.key] != nil:
+			if first := seen[c.key]; !s.sameCells(first, c) {
+				return nil, fmt.Errorf("column %d and column %d are both called %s, and they differ: rename one, or choose others with --vars", s.number(first), s.number(c), cell.Quote(c.Name))
 			}
 			c.ignore("a copy")
 		default:
-			seen[c.key], kept = true, append(kept, c)
+			seen[c.key], kept = c, append(kept, c)
 			if c.variable = header.WithoutUnit(c.Name); c.key[0] == '=' {
 				c.variable = c.Name
 			}

@@ -31,14 +31,58 @@ var (
 	dateParts = regexp.MustCompile(`\d+|\pL+`)
 )
 
+// Stamp is a cell read as a date.
+type Stamp struct {
+	Date
+	// Open is set for the likes of 01/07/2024. Date is then the day-first reading, valid or not.
+	Open bool
+	// Borderline is set for an instant that lies in another month in another
+	// time zone, and is midnight there or here.
+	Borderline bool
+}
+
 // ParseDate reads 2024, 2024-07, 202407, 07/2024, July 2024, 2024-07-15,
-// 20240715, 15.07.2024 and the like, with or without a time of day, which is
-// dropped. For 01/07/2024, whose order is open, it returns the day-first
-// reading, valid or not, and sets open.
-func ParseDate(text string) (date Date, open, ok bool) {
+// 20240715, 15.07.2024 and the like, with or without a time of day, and Unix
+// time in seconds or milliseconds. A timestamp gives the date as written,
+// unless it is midnight in UTC.
+func ParseDate(text string) (Stamp, bool) {
 	if len(text) > longestNumber {
-		return Date{}, false, false
+		return Stamp{}, false
 	}
+	date, open, ok := parseCalendar(text)
+	if count, err := strconv.ParseInt(text, 10, 64); err == nil && len(text) >= 9 && len(text) <= 13 && (!ok || date.Year < 1800) {
+		if len(text) <= 10 {
+			count *= 1000
+		}
+		return stampOf(time.UnixMilli(count).UTC()), true
+	}
+	if instant, zoned := parseZoned(text); ok && zoned {
+		return stampOf(instant), true
+	}
+	return Stamp{Date: date, Open: open}, ok
+}
+
+func parseZoned(text string) (time.Time, bool) {
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05Z07"} {
+		if instant, err := time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
+			return instant, true
+		}
+	}
+	return time.Time{}, false
+}
+
+func stampOf(instant time.Time) Stamp {
+	const day, farthestEast = 24 * time.Hour, 14 * time.Hour
+	utc := instant.UTC()
+	if utc.Truncate(day).Equal(utc) {
+		return Stamp{Date: DateOf(utc), Borderline: utc.Month() != instant.Month()}
+	}
+	_, offset := instant.Zone()
+	midnightToTheEast := offset == 0 && utc.Truncate(time.Hour/2).Equal(utc) && utc.Add(farthestEast).Month() != utc.Month()
+	return Stamp{Date: DateOf(instant), Borderline: midnightToTheEast}
+}
+
+func parseCalendar(text string) (date Date, open, ok bool) {
 	text = strings.TrimSuffix(timeOfDay.ReplaceAllString(text, ""), ".0")
 	var numbers []string
 	month := 0

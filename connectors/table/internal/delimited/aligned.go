@@ -15,6 +15,9 @@ import (
 // headerWord matches a column name with its unit, if it has one.
 var headerWord = regexp.MustCompile(`(?:"[^"]*"|[^\s#]\S*)(?: [\[(][^\])]*[\])])?`)
 
+// mostBlocks is the most columns that are found by their position.
+const mostBlocks = 500
+
 // span is a run of character positions in a line.
 type span struct{ from, to int }
 
@@ -88,15 +91,11 @@ func (a aligned) columns() ([]frame.Column, error) {
 	names := headerNames(a.heading)
 	cells, misfit := a.byWords(len(names))
 	if misfit >= 0 {
-		blocks := a.blocks()
-		if headed, spans, ok := a.underNames(blocks); ok {
-			names, blocks = headed, spans
-		}
-		if len(blocks) != len(names) {
+		var ok bool
+		if names, cells, ok = a.byPosition(names); !ok {
 			return nil, fmt.Errorf("line %d has %d words for the header's %d, and the columns are not aligned: separate them by commas or tabs",
 				a.numbers[misfit], len(words(a.lines[misfit])), len(names))
 		}
-		cells = a.cut(blocks)
 	}
 	columns := make([]frame.Column, len(names))
 	for i, name := range names {
@@ -118,6 +117,21 @@ func (a aligned) byWords(width int) (cells [][]string, misfit int) {
 		}
 	}
 	return cells, -1
+}
+
+// byPosition cuts the lines below the header's names, or else takes the blocks in their order.
+func (a aligned) byPosition(plainNames []string) (names []string, cells [][]string, ok bool) {
+	blocks := a.blocks()
+	if max(len(blocks), len(plainNames)) > mostBlocks || len(blocks) > 4*len(plainNames) {
+		return plainNames, nil, false
+	}
+	cells = a.cut(blocks)
+	if headed, spans, ok := a.underNames(blocks, cells); ok {
+		if under := a.cut(spans); !slices.ContainsFunc(under, holdsTwoNumbers) {
+			return headed, under, true
+		}
+	}
+	return plainNames, cells, len(blocks) == len(plainNames) && !slices.ContainsFunc(cells, holdsTwoNumbers)
 }
 
 // words splits a line at spaces outside quotes.
@@ -152,7 +166,7 @@ func (a aligned) blocks() []span {
 		}
 	}
 	var blocks []span
-	for at := 0; at < len(filled) && len(blocks) <= frame.MaxColumns; at++ {
+	for at := 0; at < len(filled) && len(blocks) <= mostBlocks; at++ {
 		if filled[at] && (at == 0 || !filled[at-1]) {
 			blocks = append(blocks, span{from: at})
 		}
@@ -165,7 +179,7 @@ func (a aligned) blocks() []span {
 
 // underNames gives each name the blocks that stand below it or, below no name,
 // follow it. It fails if the header is not aligned with the data.
-func (a aligned) underNames(blocks []span) (names []string, spans []span, ok bool) {
+func (a aligned) underNames(blocks []span, cells [][]string) (names []string, spans []span, ok bool) {
 	heading := []rune(a.heading)
 	for _, match := range headerWord.FindAllStringIndex(a.heading, -1) {
 		from := len([]rune(a.heading[:match[0]]))
@@ -180,7 +194,7 @@ func (a aligned) underNames(blocks []span) (names []string, spans []span, ok boo
 		names = append(names, unquote(string(heading[name.from:name.to])))
 	}
 	columns := make([]span, len(spans))
-	for _, block := range blocks {
+	for i, block := range blocks {
 		owner := len(spans) - 1
 		for owner >= 0 && spans[owner].from >= block.to {
 			owner--
@@ -190,13 +204,13 @@ func (a aligned) underNames(blocks []span) (names []string, spans []span, ok boo
 			return nil, nil, false
 		case columns[owner] == span{}:
 			columns[owner] = block
-		case a.isNumeric(columns[owner]) || a.isNumeric(block) && block.from-columns[owner].to > 1:
+		case isNumeric(cells[i-1]) && columns[owner] == blocks[i-1] || isNumeric(cells[i]) && block.from-columns[owner].to > 1:
 			return nil, nil, false
 		default:
 			columns[owner].to = block.to
 		}
 	}
-	return names, columns, !slices.ContainsFunc(columns, a.holdsTwoNumbers)
+	return names, columns, true
 }
 
 // sharesBlock reports whether two header words name one column: a block
@@ -208,20 +222,20 @@ func sharesBlock(blocks []span, first, second span) bool {
 	return below(first) < 0 || below(second) < 0 || below(first) == below(second)
 }
 
-func (a aligned) isNumeric(block span) bool {
-	return !slices.ContainsFunc(a.cut([]span{block})[0], func(text string) bool { return !cell.IsMissing(text) && !cell.IsNumber(text) })
+func isNumeric(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(text string) bool { return !cell.IsMissing(text) && !cell.IsNumber(text) })
 }
 
 // holdsTwoNumbers reports whether a column has swallowed another, as happens
 // when lines are not aligned at all.
-func (a aligned) holdsTwoNumbers(column span) bool {
-	return slices.ContainsFunc(a.cut([]span{column})[0], func(text string) bool {
+func holdsTwoNumbers(cells []string) bool {
+	return slices.ContainsFunc(cells, func(text string) bool {
 		parts := words(text)
 		return len(slices.DeleteFunc(parts, func(part string) bool { return !cell.IsNumber(part) || cell.IsDigits(part) })) >= 2
 	})
 }
 
-// cut returns the cells by column. Spans count characters and must ascend, but for empty ones.
+// cut returns the cells by column. Spans count characters.
 func (a aligned) cut(spans []span) [][]string {
 	cells := make([][]string, len(spans))
 	var offsets []int
