@@ -47,10 +47,10 @@ func columnKey(data []float64, stride int, rows []int) (key int64) {
 	return key
 }
 
-// keyed is a row with the value that nearly always settles its place.
+// keyed is a row with its first value, rounded, which nearly always settles its place.
 type keyed struct {
-	key float64
-	row int
+	key float32
+	row int32
 }
 
 // sortRows sorts rows by their values in the given columns: runs in parallel,
@@ -63,19 +63,19 @@ func sortRows(ctx context.Context, x *mat.Dense, rows, cols []int) error {
 		case a.key > b.key:
 			return 1
 		}
-		u, v := x.RawRowView(a.row), x.RawRowView(b.row)
-		for _, j := range cols[1:] {
+		u, v := x.RawRowView(int(a.row)), x.RawRowView(int(b.row))
+		for _, j := range cols {
 			if u[j] != v[j] {
 				return cmp.Compare(u[j], v[j])
 			}
 		}
-		return a.row - b.row
+		return int(a.row - b.row)
 	}
 	n, run := len(rows), 1<<14
 	items := make([]keyed, n)
 	err := parallel.For(ctx, n, run, func(from, to int) {
 		for i := from; i < to; i++ {
-			items[i] = keyed{x.At(rows[i], cols[0]), rows[i]}
+			items[i] = keyed{float32(clamp(x.At(rows[i], cols[0]), math.MaxFloat32)), int32(rows[i])}
 		}
 		slices.SortFunc(items[from:to], compare)
 	})
@@ -89,7 +89,7 @@ func sortRows(ctx context.Context, x *mat.Dense, rows, cols []int) error {
 		items, merged = merged, items
 	}
 	for i, item := range items {
-		rows[i] = item.row
+		rows[i] = int(item.row)
 	}
 	return err
 }
