@@ -32,7 +32,10 @@ type Options struct {
 	Missing []string // codes and words beyond the usual ones
 
 	// Period dates a table that names none, and selects from one that does.
-	Period     pipeline.Period
+	Period pipeline.Period
+	// WithEarlier makes [Read] keep the periods before Period too.
+	WithEarlier bool `json:"-"`
+
 	PeriodUnit string // what a date stands for: year, month or day
 	DateOrder  string // of 01/02/2024: dmy or mdy
 	Decimal    string // the mark in 1,234: point or comma

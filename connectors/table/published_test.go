@@ -121,20 +121,19 @@ func TestMeteoFranceJuly(t *testing.T) {
 
 // The files' own lines tell which months were revised.
 func TestMeteoFrancePartsDifferWhereTheLinesDo(t *testing.T) {
-	const periodField, rrField, txField, tnField = 5, 6, 25, 42
+	const periodField = 5
 	var parts [2][]table.Part
 	var lines [2]map[string]string
 	for i, issue := range []string{"first-issue", "revised"} {
-		sources := openAll(t, published+"meteofrance/"+issue+"/*")
+		sources := openAll(t, published+"meteofrance/"+issue+"/MENSQ_?[358]_*") // in department 74 every month changed
 		var err error
-		if parts[i], _, err = table.Split(sources, options(t, "--vars TX,TN,RR")); err != nil {
+		if parts[i], _, err = table.Split(sources, table.Options{}); err != nil {
 			t.Fatal(err)
 		}
 		lines[i] = map[string]string{}
 		for _, source := range sources {
 			for line := range strings.Lines(string(source.Data)) {
-				fields := strings.Split(line, ";")
-				lines[i][fields[periodField]] += strings.Join(append(fields[:rrField+1], fields[txField], fields[tnField], "\n"), ";")
+				lines[i][strings.Split(line, ";")[periodField]] += line
 			}
 		}
 	}

@@ -57,6 +57,8 @@ func (r *reader) byPeriod() ([]*selection, error) {
 		return all, nil
 	case byPeriod[wanted] == nil:
 		return nil, fmt.Errorf("there are no rows for %s (--period): the periods run from %s to %s", wanted, all[0].period, all[len(all)-1].period)
+	case r.opt.WithEarlier:
+		return all[:slices.Index(all, byPeriod[wanted])+1], nil
 	}
 	return []*selection{byPeriod[wanted]}, nil
 }

@@ -128,3 +128,11 @@ func TestDecodeText(t *testing.T) {
 		}
 	}
 }
+
+func TestWithEarlier(t *testing.T) {
+	opt := table.Options{Period: "2023", WithEarlier: true}
+	batches, _ := read(t, opt, sourcesOf("year,id,lon,lat,t\n2024,a,1,2,3\n2022,a,1,2,4\n2023,a,1,2,5\n"))
+	if got := dump(batches...); got != "2022: t\na|1|2|4\n2023: t\na|1|2|5\n" {
+		t.Error(got)
+	}
+}
