@@ -3,8 +3,12 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"image"
+	"image/color"
+	"image/png"
 	"os"
 	"os/exec"
 	"slices"
@@ -132,22 +136,30 @@ func (b browser) texts(selector string) []string {
 	return evaluated[[]string](b, fmt.Sprintf(`Array.from(document.querySelectorAll(%q), (e) => e.textContent)`, selector))
 }
 
-// pixelOf finds the last pixel of the map that has a color of the style sheet, and returns its place on the page.
-func (b browser) pixelOf(color string) (x, y float64) {
+// mapPicture returns the map as the reader sees it, in the page's coordinates.
+func (b browser) mapPicture() (image.Image, image.Rectangle) {
 	b.t.Helper()
+	b.await(`getComputedStyle(document.getElementById("map")).opacity`, "1")
 	b.awaitFrame()
-	place := evaluated[[]float64](b, fmt.Sprintf(`{
-		const canvas = document.getElementById("canvas"), { left, top } = canvas.getBoundingClientRect();
-		const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-		copy.fillStyle = getComputedStyle(canvas).getPropertyValue("--%s");
-		copy.fillRect(0, 0, 1, 1);
-		copy.drawImage(canvas, 0, 1, canvas.width, canvas.height - 1, 0, 1, canvas.width, canvas.height - 1);
-		const pixels = new Uint32Array(copy.getImageData(0, 0, canvas.width, canvas.height).data.buffer);
-		const at = pixels.lastIndexOf(pixels[0]);
-		at > 0 ? [left + (at %% canvas.width), top + Math.floor(at / canvas.width)] : [];
-	}`, color))
-	if len(place) == 0 {
-		b.t.Fatalf("no pixel of the map has the color %s", color)
+	picture, err := png.Decode(bytes.NewReader(resultOf(b, chromedp.CaptureScreenshot())))
+	if err != nil {
+		b.t.Fatal(err)
 	}
-	return place[0], place[1]
+	edges := evaluated[[4]int](b, `((r) => [r.left, r.top, r.right, r.bottom].map(Math.round))(document.getElementById("canvas").getBoundingClientRect())`)
+	return picture, image.Rect(edges[0], edges[1], edges[2], edges[3])
+}
+
+// suspectPixel finds the topmost pixel of the map that has the color of suspects.
+func (b browser) suspectPixel() (x, y float64) {
+	b.t.Helper()
+	picture, area := b.mapPicture()
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		for x := area.Min.X; x < area.Max.X; x++ {
+			if color.RGBAModel.Convert(picture.At(x, y)) == (color.RGBA{0xd5, 0x5e, 0x00, 0xff}) {
+				return float64(x), float64(y)
+			}
+		}
+	}
+	b.t.Fatal("the map shows no suspect")
+	return 0, 0
 }

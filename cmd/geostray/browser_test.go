@@ -16,6 +16,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
@@ -148,7 +149,7 @@ func TestMapOfTheDemo(t *testing.T) {
 	})
 	step("the README's picture", func(b browser) {
 		newest, _ := demo.latestSuspect(b.t, 12)
-		b.do(chromedp.EmulateViewport(1366, 900, chromedp.EmulateScale(1.5)))
+		b.do(chromedp.EmulateViewport(1366, 920, chromedp.EmulateScale(1.5)))
 		defer b.do(chromedp.EmulateViewport(1366, 800))
 		b.visit(demo.url + "/#period=" + newest.Period + "&station=" + newest.ID)
 		b.awaitText("#sentence", newest.Note)
@@ -162,12 +163,12 @@ func TestMapOfTheDemo(t *testing.T) {
 	})
 	step("pan and click on the map", func(b browser) {
 		b.visit(month)
-		x, y := b.pixelOf("suspect")
-		b.do(chromedp.DragAndDropXY(800, 400, 790, 380, 1))
-		if movedX, movedY := b.pixelOf("suspect"); movedX != x-10 || movedY != y-20 {
-			b.t.Errorf("a drag by -10, -20 moved a suspect by %v, %v", movedX-x, movedY-y)
+		x, y := b.suspectPixel()
+		b.do(chromedp.DragAndDropXY(800, 400, 790, 415, 1))
+		if movedX, movedY := b.suspectPixel(); movedX != x-10 || movedY != y+15 {
+			b.t.Errorf("a drag by -10, 15 moved a suspect by %v, %v", movedX-x, movedY-y)
 		}
-		b.do(chromedp.MouseClickXY(x-10, y-22))
+		b.do(chromedp.MouseClickXY(x-10, y+18))
 		b.awaitText("#panel .verdict b", "suspect")
 	})
 	step("search and sort by keyboard", func(b browser) {
@@ -180,7 +181,7 @@ func TestMapOfTheDemo(t *testing.T) {
 		b.awaitText("#list tbody button", slices.Max(ascending))
 		b.press("/")
 		b.await("document.activeElement.id", "search")
-		b.press(suspect.ID + kb.Enter)
+		b.press(kb.Backspace + suspect.ID + kb.Enter) // unlike a keyboard, the driver types the slash as well
 		b.awaitText("#panel h2", suspect.Name)
 		b.press(kb.ArrowDown + kb.Escape)
 		b.await(`document.getElementById("panel").hidden`, "true")
@@ -218,7 +219,14 @@ func TestMapWithTokenAndTiles(t *testing.T) {
 	b := openBrowser(t)
 	b.visit(strings.Replace(demo.url, "//", "//anyone:sesame@", 1) + "/#map=-104.8,39.3,182")
 	b.awaitText("#credit", "<b>Plain tiles</b>")
-	b.await(`((c) => c.getContext("2d").getImageData(c.width / 2, c.height / 2, 1, 1).data)(document.getElementById("canvas"))`, "0,0,0,153")
+	for deadline := time.Now().Add(browserPatience); ; {
+		picture, area := b.mapPicture()
+		if red, _, _, _ := picture.At((area.Min.X+area.Max.X)/2, (area.Min.Y+area.Max.Y)/2).RGBA(); red < 0x7000 {
+			break
+		} else if time.Now().After(deadline) {
+			t.Fatal("the one black tile is not at the center of the map")
+		}
+	}
 }
 
 func TestReportFromDisk(t *testing.T) {
@@ -243,7 +251,7 @@ func TestReportFromDisk(t *testing.T) {
 	}
 	for _, variables := range []string{"Ni", "Ni,Cu,Co,Pb,Zn,Cd,As,Ag,Hg"} { // projected and undated
 		report(moss, "--x", "XCOO", "--y", "YCOO", "--vars", variables)
-		b.pixelOf("suspect")
+		b.suspectPixel()
 		b.click("#list tbody button")
 		b.awaitCount("#neighbors tbody tr", 10)
 		b.click("#fit")

@@ -21,12 +21,11 @@ const database = await DuckDBInstance.create(":memory:", { autoinstall_known_ext
 const result = await (await database.connect()).runAndReadAll(process.argv[2]);
 for (const row of result.getRows()) console.log(row.join("|"));`
 
-func TestGISTools(t *testing.T) {
+func TestGDALReadsTheAPI(t *testing.T) {
 	demo := serveDemo(t)
 	server, newest := "OAPIF:"+demo.url, demo.stationsFile("1997-12")
-	suspect, _ := demo.latestSuspect(t, 12)
 
-	t.Run("GDAL pages into a GeoPackage like the layer", func(t *testing.T) {
+	t.Run("pages into a GeoPackage like the layer", func(t *testing.T) {
 		outputIn(t, demo.dir, "ogr2ogr", "paged.gpkg", server, "colorado_stations", "-oo", "PAGE_SIZE=40")
 		want := gdalSummary(t, newest, "stations")
 		if diff := cmp.Diff(want, gdalSummary(t, demo.dir+"/paged.gpkg", "colorado_stations")); diff != "" || len(want) < 20 {
@@ -36,13 +35,13 @@ func TestGISTools(t *testing.T) {
 			t.Error(diff)
 		}
 	})
-	t.Run("GDAL knows the types of a page without values", func(t *testing.T) {
+	t.Run("knows the types of a page without values", func(t *testing.T) {
 		empty := gdalSummary(t, server+"?datetime=1900", "colorado_stations")
 		if !slices.Contains(empty, "suspect: Integer(Boolean)") || !slices.Contains(empty, "expected_tmin: Real") {
 			t.Errorf("the fields are %q", empty)
 		}
 	})
-	t.Run("GDAL filters by box as it does a file", func(t *testing.T) {
+	t.Run("filters by box as it does a file", func(t *testing.T) {
 		box := []string{"-spat", "-107.3", "38.1", "-105.2", "39.4"}
 		for _, kind := range []string{"stations", "neighborhoods"} {
 			file := strings.Replace(newest, "stations.", kind+".", 1)
@@ -52,6 +51,12 @@ func TestGISTools(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestGISRecipes(t *testing.T) {
+	demo := serveDemo(t)
+	suspect, _ := demo.latestSuspect(t, 12)
+
 	t.Run("the shell recipes print what the docs say", func(t *testing.T) {
 		for _, recipe := range strings.Split("\n"+gisRecipes(t, demo, "console"), "\n$ ")[1:] {
 			command, shown, _ := strings.Cut(recipe, "\n")
@@ -65,7 +70,8 @@ func TestGISTools(t *testing.T) {
 	})
 	t.Run("GeoPandas", func(t *testing.T) {
 		// Debian's packages belong to its own Python, which need not be the first on PATH.
-		if output := outputIn(t, demo.dir, "sh", "-c", `PATH=/usr/bin:$PATH python3 -c "$0"`, gisRecipes(t, demo, "python")); !strings.Contains(output, suspect.Note) {
+		output := outputIn(t, demo.dir, "sh", "-c", `PATH=/usr/bin:$PATH python3 -c "$0"`, gisRecipes(t, demo, "python"))
+		if !strings.Contains(output, suspect.Note) {
 			t.Errorf("%q is not in\n%s", suspect.Note, output)
 		}
 	})
@@ -112,6 +118,7 @@ func gdalSummary(t *testing.T, source, layer string, flags ...string) []string {
 
 func gdalRows(t *testing.T, source string) []string {
 	t.Helper()
-	table := outputIn(t, "", "ogr2ogr", "-f", "CSV", "/vsistdout/", source, "-lco", "GEOMETRY=AS_XY", "-select", "id,period,status,note,precip,suspect,suspect_score")
+	table := outputIn(t, "", "ogr2ogr", "-f", "CSV", "/vsistdout/", source, "-lco", "GEOMETRY=AS_XY",
+		"-select", "id,period,status,note,precip,suspect,suspect_score")
 	return slices.Sorted(strings.Lines(table))
 }

@@ -14,7 +14,7 @@ import { Toolbar } from "./toolbar.js";
 
 /** @import { Child } from "./dom.js" */
 /** @import { Choice } from "./overlay.js" */
-/** @import { Go, Route } from "./route.js" */
+/** @import { Route } from "./route.js" */
 /** @import { Source } from "./source.js" */
 /** @import { Config, Entry, Layer } from "./types.js" */
 
@@ -41,15 +41,15 @@ export class App {
   /**
    * Changes the view. The address names the period unless that is the newest,
    * so that the page follows new ones; but an open station holds it still.
-   * @type {Go}
+   * @param {Partial<Route>} change
    */
-  go = (change) => {
+  go = async (change) => {
     const route = { ...readRoute(), map: this.map.position, ...change };
     const entry = this.#entryFor(route);
     if (!entry) return;
     const follows = !route.station && entry === this.#entryFor({ ...route, period: "" });
     writeRoute({ ...route, network: entry.network, period: follows ? "" : entry.period });
-    this.render("station" in change);
+    await this.render("station" in change);
   };
 
   /** Looks for new layers. */

@@ -4,7 +4,7 @@ import {
   CHART_WIDTH, PLOT_LEFT, PLOT_RIGHT, axisBottom, axisLeft, caption, chart, chartKey, chartText, linearScale, niceTicks,
 } from "./chart.js";
 import { boxAround } from "./camera.js";
-import { html, section, svg } from "./dom.js";
+import { factLine, html, section, svg } from "./dom.js";
 import { formatCounted, formatDistance, formatNumber } from "./format.js";
 import { innerRange } from "./layer.js";
 
@@ -24,13 +24,13 @@ export function fitPanel(layer) {
   const facts = [
     formatCounted(layer.counts.stations, "station"),
     formatCounted(layer.neighborhoods.length, "neighborhood"),
-    `λ\u00a0${lambda}`,
-    `α\u00a0${alpha}`,
-    radius ? `radius\u00a0${formatDistance(layer, radius)}` : `k\u00a0${k}`,
+    `λ ${lambda}`,
+    `α ${alpha}`,
+    radius ? `radius ${formatDistance(layer, radius)}` : `k ${k}`,
   ];
   const warnings = (layer.warnings ?? []).map((warning) => html("li", {}, warning));
   return [
-    html("p", { class: "facts" }, facts.join(" · ")),
+    factLine(facts),
     section("Warnings", warnings.length > 0 ? html("ul", { id: "warnings" }, ...warnings) : caption("None.")),
     layer.cutoff > 0 && section("Next distances", ...distanceHistogram(layer)),
     layer.plane && section("Covariances of the neighborhoods", ...ellipsePlot(layer, layer.plane)),

@@ -96,6 +96,14 @@ export function section(title, ...children) {
 }
 
 /**
+ * A line of short facts under the panel's title.
+ * @param {string[]} texts
+ */
+export function factLine(texts) {
+  return html("p", { class: "facts" }, ...texts.map((text) => html("span", {}, text)));
+}
+
+/**
  * @param {string[]} headings
  * @param {HTMLTableRowElement[]} rows
  */

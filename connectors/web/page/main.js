@@ -21,11 +21,13 @@ async function keepRefreshing(app) {
 /** @param {App} app */
 function listenForShortcuts(app) {
   const downloads = find("downloads", HTMLDetailsElement);
+  const search = find("search", HTMLInputElement);
   /** @type {Record<string, (() => void) | undefined>} */
   const shortcuts = {
-    "/": () => {
-      if (!part("search").offsetParent) app.go({ station: "", panel: "" }); // on a small screen the panel covers it
-      requestAnimationFrame(() => part("search").focus());
+    "/": async () => {
+      if (!search.offsetParent) await app.go({ station: "", panel: "" }); // on a small screen the panel covers it
+      search.focus();
+      search.select();
     },
     "[": () => app.toolbar.step(-1),
     "]": () => app.toolbar.step(1),

@@ -47,8 +47,7 @@ export function markStations(layer, measure) {
   /** @type {Map<string, {mark: Mark, rows: number[]}>} */
   const groups = new Map();
   layer.status.forEach((status, row) => {
-    const score = isFlagged(status) ? (scoreOf(layer, row) ?? 0) : 0;
-    const mark = { status, grade: GRADE_SCORES.filter((least) => score >= least).length, fill: fillOf(row) };
+    const mark = { status, grade: gradeOf(layer, row), fill: fillOf(row) };
     const key = status + mark.grade + mark.fill;
     if (!groups.has(key)) groups.set(key, { mark, rows: [] });
     groups.get(key)?.rows.push(row);
@@ -56,6 +55,16 @@ export function markStations(layer, measure) {
   const height = (/** @type {Mark} */ mark) => mark.grade - 10 * STATUSES.indexOf(mark.status);
   const ordered = [...groups.values()].sort((a, b) => height(a.mark) - height(b.mark));
   return { marks: ordered.map(({ mark }) => mark), rows: ordered.map(({ rows }) => rows) };
+}
+
+/**
+ * @param {Layer} layer
+ * @param {number} row
+ */
+function gradeOf(layer, row) {
+  if (!isFlagged(layer.status[row])) return 0;
+  const score = scoreOf(layer, row) ?? 0;
+  return GRADE_SCORES.filter((least) => score >= least).length;
 }
 
 /** @param {Layer} layer */
@@ -78,10 +87,20 @@ function fillByMeasure({ values }) {
 }
 
 /**
- * @param {Mark} mark
+ * The radius of a circle that stays clear of a station's mark.
+ * @param {Layer} layer
+ * @param {number} row
  * @param {number} dot the radius of a station that is ok
  */
-export function markRadius({ status, grade }, dot) {
+export function clearanceOf(layer, row, dot) {
+  return markRadius({ status: layer.status[row], grade: gradeOf(layer, row) }, dot) + 3;
+}
+
+/**
+ * @param {Pick<Mark, "status" | "grade">} mark
+ * @param {number} dot
+ */
+function markRadius({ status, grade }, dot) {
   if (!isFlagged(status)) return dot;
   return (1.35 * dot + 0.7) * (1 + 0.2 * grade) * (status === "suspect" ? 1.4 : 1);
 }

@@ -1,8 +1,8 @@
 // Draws what lies over the stations: the chosen one among its neighbors, and names.
 
-import { overlap } from "./camera.js";
+import { encloses, overlap } from "./camera.js";
 import { isFlagged, nameOf } from "./layer.js";
-import { themeColor } from "./marks.js";
+import { clearanceOf, themeColor } from "./marks.js";
 import { traceOutlines } from "./sheet.js";
 import { seenFrom } from "./world.js";
 
@@ -20,6 +20,7 @@ import { seenFrom } from "./world.js";
 
 /** @typedef {{color: string, size: number, weight?: number, align?: CanvasTextAlign}} Lettering */
 
+const CHOICE_GAP = 2;
 const MOST_NAMES = 45;
 const LONGEST_NAME = 28;
 
@@ -80,18 +81,25 @@ export function drawSpokes(context, camera, world, { row, neighbors }) {
 }
 
 /**
+ * Circles the chosen station, its neighbors, and the station that the reader points at.
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
  * @param {World} world
- * @param {number} row
- * @param {number} radius
- * @param {number} width
+ * @param {Sheet} sheet
+ * @param {Choice | undefined} choice
+ * @param {number} pointed a row, or -1
  */
-export function drawRing(context, camera, world, row, radius, width) {
-  context.beginPath();
-  context.arc(camera.screenX(world.x[row]), camera.screenY(world.y[row]), radius, 0, 2 * Math.PI);
-  Object.assign(context, { strokeStyle: themeColor("ink"), lineWidth: width });
-  context.stroke();
+export function drawRings(context, camera, { layer, x, y }, sheet, choice, pointed) {
+  /** @type {(row: number, gap: number, lineWidth: number) => void} */
+  const ring = (row, gap, lineWidth) => {
+    context.beginPath();
+    context.arc(camera.screenX(x[row]), camera.screenY(y[row]), clearanceOf(layer, row, sheet.dot) + gap, 0, 2 * Math.PI);
+    Object.assign(context, { strokeStyle: themeColor("ink"), lineWidth });
+    context.stroke();
+  };
+  for (const row of choice?.neighbors ?? []) ring(row, -0.5, 1.1);
+  if (choice) ring(choice.row, CHOICE_GAP, 2.2);
+  if (pointed >= 0) ring(pointed, CHOICE_GAP, 1.5);
 }
 
 /**
@@ -108,18 +116,18 @@ export function drawLabels(context, camera, world, sheet, choice) {
   const [ink, muted] = [themeColor("ink"), themeColor("muted")];
   const involved = choice ? [choice.row, ...choice.neighbors] : [];
   const named = worthNaming(world, sheet.rows).filter((row) => !involved.includes(row));
-  const place = labelPlacer(context, camera, world, [...involved, ...named]);
+  const place = labelPlacer(context, camera, world, sheet.dot, [...involved, ...named]);
   const shortName = (/** @type {number} */ row) => {
     const name = nameOf(layer, row);
     return name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
   };
   if (choice) {
-    place(choice.row, `${choice.variable} ${choice.reading(choice.row)}`, 18, { color: ink, size: 13, weight: 700 });
-    for (const row of choice.neighbors) place(row, choice.reading(row), sheet.dot + 7, { color: ink, size: 11.5, weight: 500 });
+    place(choice.row, `${choice.variable} ${choice.reading(choice.row)}`, CHOICE_GAP + 5, { color: ink, size: 13, weight: 700 });
+    for (const row of choice.neighbors) place(row, choice.reading(row), 3, { color: ink, size: 11.5, weight: 500 });
   }
   for (const row of named) {
     const color = layer.status[row] === "suspect" && !choice ? ink : muted;
-    place(row, shortName(row), sheet.dot + (isFlagged(layer.status[row]) ? 9 : 4), { color, size: 10.5 });
+    place(row, shortName(row), 1, { color, size: 10.5 });
   }
 }
 
@@ -143,23 +151,27 @@ function worthNaming({ layer }, rows) {
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
  * @param {World} world
+ * @param {number} dot the radius of a station that is ok
  * @param {number[]} spared stations that no label may cover
- * @returns {(row: number, text: string, gap: number, lettering: Lettering) => void}
+ * @returns {(row: number, text: string, margin: number, lettering: Lettering) => void}
  */
-function labelPlacer(context, camera, world, spared) {
+function labelPlacer(context, camera, world, dot, spared) {
   /** @type {(row: number, dx: number, dy: number, halfWidth: number, halfHeight: number) => Box} */
   const boxAt = (row, dx, dy, halfWidth, halfHeight) => {
     const [x, y] = [camera.screenX(world.x[row]) + dx, camera.screenY(world.y[row]) + dy];
     return { left: x - halfWidth, right: x + halfWidth, top: y - halfHeight, bottom: y + halfHeight };
   };
   const taken = spared.map((row) => boxAt(row, 0, 0, 4, 4));
-  return (row, text, gap, lettering) => {
+  const view = { left: 0, top: 0, right: camera.width, bottom: camera.height };
+  return (row, text, margin, lettering) => {
+    if (!encloses(view, boxAt(row, 0, 0, 0, 0))) return;
+    const gap = clearanceOf(world.layer, row, dot) + margin;
     setLettering(context, lettering);
     const [halfWidth, halfHeight] = [context.measureText(text).width / 2, lettering.size / 2 + 1];
     const sides = [[gap + halfWidth, 0], [-gap - halfWidth, 0], [0, -gap - halfHeight], [0, gap + halfHeight]];
     const box = sides
       .map(([dx, dy]) => boxAt(row, dx, dy, halfWidth, halfHeight))
-      .find((side) => side.left > 0 && side.right < camera.width && !taken.some((other) => overlap(side, other)));
+      .find((side) => encloses(view, side) && !taken.some((other) => overlap(side, other)));
     if (!box) return;
     taken.push(box);
     writeOnMap(context, text, box.left, box.top + halfHeight, lettering);

@@ -1,7 +1,7 @@
 // The panel of one station: its verdict, and the evidence for it.
 
 import { caption } from "./chart.js";
-import { cells, fill, html, section, symbol, table } from "./dom.js";
+import { cells, factLine, fill, html, section, symbol, table } from "./dom.js";
 import { formatCounted, formatDegrees, formatDistance, formatLike, formatNumber, formatScore } from "./format.js";
 import { historyCharts } from "./history.js";
 import { MEANINGS, innerRange, isFlagged, leadingVariable, nameOf } from "./layer.js";
@@ -33,7 +33,7 @@ export function stationPanel(layer, row, neighbors, moments, go) {
   const rows = shown.map((neighbor) => neighbor.row);
   const basis = BASES[layer.basis[row]];
   return [
-    html("p", { class: "facts" }, factsOf(layer, row).join(" · ")),
+    factLine(factsOf(layer, row)),
     html(
       "div",
       { class: `verdict ${status}` },
@@ -58,8 +58,8 @@ function factsOf(layer, row) {
   if (x !== null && y !== null) {
     facts.push(layer.projected ? `${formatNumber(x)}, ${formatNumber(y)}` : `${formatDegrees(y, "NS")} ${formatDegrees(x, "EW")}`);
   }
-  if (alt !== null) facts.push(`altitude\u00a0${formatNumber(alt)}`);
-  if (layer.neighborhood[row]) facts.push(`neighborhood\u00a0${layer.neighborhood[row]}`);
+  if (alt !== null) facts.push(`altitude ${formatNumber(alt)}`);
+  if (layer.neighborhood[row]) facts.push(`neighborhood ${layer.neighborhood[row]}`);
   return facts;
 }
 
