@@ -66,7 +66,7 @@ func distinct(all []site, member []bool) (sites []site, siteOf []int32) {
 		}
 		at, hash := all[row].at, uint64(0)
 		for _, value := range at {
-			hash = (hash ^ hash>>32 ^ bits.RotateLeft64(math.Float64bits(value+0), 32)) * 0x9e3779b97f4a7c15 // −0 + 0 is 0
+			hash = (hash ^ hash>>32 ^ bits.RotateLeft64(math.Float64bits(value), 32)) * 0x9e3779b97f4a7c15
 		}
 		slot := int(hash >> (64 - width))
 		for slots[slot] != 0 && sites[slots[slot]-1].at != at {

@@ -262,3 +262,24 @@ func TestUnion(t *testing.T) {
 		}
 	}
 }
+
+func TestAbsurdCoordinatesStillGiveWeightsAndNeighbors(t *testing.T) {
+	for _, extreme := range []float64{math.MaxFloat64, 1e200, 1e-200, math.SmallestNonzeroFloat64} {
+		n := network{"", Plane, slices.Concat(scatter(40, -extreme/2, 0, extreme, extreme), lattice(5, 0, 0, 1), []orb.Point{{-extreme, extreme}, {extreme, -extreme}})}
+		for _, p := range n.partitions() {
+			p = p.MergeSmall(Plane, n.points, nil, 3)
+			for _, weights := range []estimator.Weights{p.InverseDistance(Plane, n.points), p.SharedBorders(Plane, n.points)} {
+				for cell, row := range weights {
+					if slices.ContainsFunc(row, func(w estimator.Weight) bool { return !(w.Value >= 0 && w.Value <= 1) || w.To == cell }) {
+						t.Fatalf("around %g, row %d is %v", extreme, cell, row)
+					}
+				}
+			}
+		}
+		for row, list := range nearestOf(Plane, n.points, nil, 3) {
+			if len(list) < 3 || slices.Contains(list, int32(row)) {
+				t.Fatalf("around %g, point %d has the neighbors %v", extreme, row, list)
+			}
+		}
+	}
+}

@@ -29,6 +29,7 @@ type vector [3]float64
 
 // embed maps all spellings of one place to the same vector.
 func (s Space) embed(p orb.Point) vector {
+	p = orb.Point{tame(p[0]), tame(p[1])}
 	switch {
 	case s == Plane:
 		return vector{p[0], p[1], 0}
@@ -40,6 +41,19 @@ func (s Space) embed(p orb.Point) vector {
 	sinLon, cosLon := math.Sincos(p[0] * degree)
 	sinLat, cosLat := math.Sincos(p[1] * degree)
 	return vector{cosLat * cosLon, cosLat * sinLon, sinLat}
+}
+
+// tame keeps squared distances finite, even for a no-data code like −1.8e308,
+// and above zero for distinct vectors. It also turns −0 into 0.
+func tame(coordinate float64) float64 {
+	const least, most = 1e-100, 1e100
+	switch size := math.Abs(coordinate); {
+	case size < least:
+		return 0
+	case size > most:
+		return math.Copysign(most, coordinate)
+	}
+	return coordinate
 }
 
 // chord returns the straight distance between vectors whose points lie the given distance apart.

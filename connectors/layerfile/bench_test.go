@@ -33,7 +33,10 @@ func BenchmarkMillion(b *testing.B) {
 			runtime.GC()
 			before, sink := heapInUse(), &gauge{}
 			for b.Loop() {
+				b.StopTimer()
+				runtime.GC()
 				sink.written = 0
+				b.StartTimer()
 				must(0, Write(sink, format, layer))
 			}
 			b.ReportMetric(float64(sink.written)/1e6, "file-MB")
