@@ -2,7 +2,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 BUILD = CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION)'
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
-.PHONY: build demo test accuracy bench bench-scale dist
+.PHONY: build demo test accuracy bench bench-scale soak fuzz dist
 
 build:
 	$(BUILD) -o bin/geostray ./cmd/geostray
@@ -22,6 +22,14 @@ bench:
 
 bench-scale:
 	go test ./cmd/geostray -run '^$$' -bench Detect -benchtime 1x -timeout 30m
+
+soak:
+	go test -tags external ./cmd/geostray -run TestSoak -v -timeout 30m -soak.batches 500 -soak.kills 60
+
+fuzz:
+	for target in $$(go test ./connectors/table -list ^Fuzz | grep ^Fuzz); do \
+		go test ./connectors/table -run '^$$' -fuzz "^$$target$$" -fuzztime 10m || exit; \
+	done
 
 dist:
 	VERSION=$(VERSION) deploy/dist.sh $(PLATFORMS)

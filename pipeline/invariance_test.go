@@ -1,6 +1,8 @@
 package pipeline_test
 
 import (
+	"context"
+	"errors"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -91,5 +93,13 @@ func TestLayerOwesNothingToLaterOrForgottenPeriods(t *testing.T) {
 	slices.Reverse(remembered)
 	if diff := sameLayer(run(t, batches[70], batches...), run(t, batches[70], remembered...)); diff != "" {
 		t.Errorf("%.2000s", diff)
+	}
+}
+
+func TestCancelledRunReturnsTheContextsError(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	layers, err := pipeline.RunAll(ctx, network(500, 30), pipeline.DefaultSettings(), func(float64) { cancel() })
+	if !errors.Is(err, context.Canceled) || len(layers) > 0 {
+		t.Errorf("got %d layers and %v", len(layers), err)
 	}
 }

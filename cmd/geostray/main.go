@@ -69,7 +69,7 @@ func newRoot() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	for _, command := range commands {
-		root.AddCommand(command())
+		root.AddCommand(completeChoices(command()))
 	}
 	return root
 }

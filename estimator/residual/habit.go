@@ -77,7 +77,7 @@ func learnHabits(ctx context.Context, series *Series) ([]habit, error) {
 	for i := range habits {
 		h := &habits[i]
 		variance := (h.support*h.spread*h.spread + networkPrior*usual*usual) / (h.support + networkPrior)
-		h.spread = math.Sqrt(variance * (1 + h.leverage))
+		h.spread = math.Sqrt(variance) * (1 + h.leverage) // the fit flatters past misses as much as it adds to the next
 	}
 	return habits, err
 }
@@ -108,7 +108,7 @@ func (s *student) learn(site int, room []guide) (h habit) {
 		h = habit{guides, s.findPattern()}
 		clean := true
 		for t, miss := range s.misses {
-			if h.spread > 0 && math.Abs(miss-h.bias) > grossError*h.spread {
+			if math.Abs(miss-h.bias) > grossError*h.spread+1e-9*math.Abs(h.bias) {
 				s.own[t], clean = math.NaN(), false
 			}
 		}

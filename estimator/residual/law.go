@@ -10,7 +10,7 @@ const (
 	// lawful is the least R² at which a variable counts as following from the others.
 	lawful = 0.99
 	// grossBreach is the number of standard deviations beyond which a law is broken.
-	grossBreach = 12
+	grossBreach = 10
 )
 
 // Laws are the nearly exact linear relations between a network's variables,

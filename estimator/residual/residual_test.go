@@ -1,0 +1,98 @@
+package residual
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+)
+
+// ring makes n sites in a circle whose values are a yearly cycle, a lapse rate,
+// a bias of their own and noise of standard deviation 0.2.
+func ring(n, depth int) Series {
+	random := rand.New(rand.NewPCG(1, 2))
+	series := Series{Depth: depth, Cycle: 12}
+	for site := range n {
+		altitude, bias := 1000*random.Float64(), random.NormFloat64()
+		value := func(age int) float64 {
+			return -10*math.Cos(2*math.Pi*float64(age)/12) - 0.0065*altitude + bias + 0.2*random.NormFloat64()
+		}
+		series.Altitude, series.Now = append(series.Altitude, altitude), append(series.Now, value(0))
+		for t := range depth {
+			series.Past = append(series.Past, value(t+1))
+		}
+		var near []int32
+		for step := 1; step <= 7; step++ {
+			near = append(near, int32((site+step)%n), int32((site+n-step)%n))
+		}
+		series.Neighbors = append(series.Neighbors, near)
+	}
+	return series
+}
+
+func expect(t *testing.T, series Series) []Expectation {
+	t.Helper()
+	series.Now, series.Past = slices.Clone(series.Now), slices.Clone(series.Past)
+	expected, err := Expect(t.Context(), series)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return expected
+}
+
+func TestErrorsAreSmallAndTolerancesHonest(t *testing.T) {
+	for depth, want := range map[int]float64{0: 1.25, 12: 0.3, 60: 0.25} {
+		series := ring(1000, depth)
+		var errors, residuals []float64
+		for site, e := range expect(t, series) {
+			errors, residuals = append(errors, series.Now[site]-e.Value), append(residuals, e.Residual)
+		}
+		if got, scaled := stat.StdDev(errors, nil), stat.StdDev(residuals, nil); got > want || scaled < 0.7 || scaled > 1.2 {
+			t.Errorf("after %d periods the errors spread by %.2f, want at most %.2f, and the residuals by %.2f", depth, got, want, scaled)
+		}
+	}
+}
+
+func TestGrossErrorsInThePastDoNoHarm(t *testing.T) {
+	for _, gross := range []float64{40, 9999, 1e300} {
+		series := ring(50, 36)
+		series.past(3)[4], series.past(3)[20], series.past(4)[0] = gross, -gross, gross
+		series.past(5)[4], series.past(2)[9] = math.NaN(), math.NaN()
+		for site, e := range expect(t, series)[:8] {
+			if !(math.Abs(series.Now[site]-e.Value) < 0.8 && e.Tolerance < 0.5) {
+				t.Errorf("with %g in the past, site %d has %.1f and expects %+v", gross, site, series.Now[site], e)
+			}
+		}
+	}
+}
+
+func TestWeightedMedianAgreesWithGonum(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 500 {
+		var votes ballot
+		var values, weights []float64
+		for range 1 + random.IntN(20) {
+			v := vote{value: float64(random.IntN(8)), weight: random.Float64()}
+			votes, values, weights = append(votes, v), append(values, v.value), append(weights, v.weight)
+		}
+		stat.SortWeighted(values, weights)
+		if got, want := votes.median(), stat.Quantile(0.5, stat.Empirical, values, weights); got != want {
+			t.Fatalf("median of %v is %v, want %v", votes, got, want)
+		}
+	}
+}
+
+func TestLaws(t *testing.T) {
+	// The third variable is the mean of the others, give or take 0.1.
+	tight := FindLaws([]float64{0, 10, 5}, mat.NewSymDense(3, []float64{100, 80, 90, 80, 100, 90, 90, 90, 90.01}))
+	if got := tight.Breach([]float64{-40, 0, -18}); math.Abs(got-2) > 0.02 {
+		t.Errorf("20 standard deviations score %v, want 2", got)
+	}
+	loose := FindLaws([]float64{0, 0}, mat.NewSymDense(2, []float64{1, 0.9, 0.9, 1}))
+	if got := loose.Breach([]float64{50, -50}); got != 0 {
+		t.Errorf("a correlation of 0.9 makes a law: %v", got)
+	}
+}
