@@ -1,0 +1,109 @@
+package tune
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/geostray/geostray/estimator"
+	"github.com/geostray/geostray/estimator/simulate"
+	"github.com/geostray/geostray/pipeline"
+)
+
+// stage holds all of a period that no swap changes. That includes the target,
+// which ignores where a row lies.
+type stage struct {
+	period    pipeline.Period
+	x         *mat.Dense
+	complete  []int                   // the sites that can be swapped
+	scenes    map[int]*pipeline.Scene // by size
+	neighbors map[int][][]int32       // by k
+	fit       estimator.Options
+}
+
+func newStage(ctx context.Context, batch *pipeline.Batch, g *grid) (*stage, error) {
+	base, err := pipeline.NewScene(ctx, batch, g.current)
+	if err != nil {
+		return nil, err
+	}
+	s := &stage{
+		period:    batch.Period,
+		x:         base.X,
+		scenes:    map[int]*pipeline.Scene{g.currentSize(): base},
+		neighbors: map[int][][]int32{g.current.K: base.Neighbors, 0: base.Neighbors},
+		fit:       g.current.FitOptions(),
+	}
+	for site, complete := range base.Complete {
+		if complete {
+			s.complete = append(s.complete, site)
+		}
+	}
+	for _, size := range g.sizes {
+		if s.scenes[size] == nil {
+			if s.scenes[size], err = pipeline.NewScene(ctx, batch, g.withSize(size)); err != nil {
+				return nil, err
+			}
+		}
+	}
+	for _, k := range g.ks {
+		if s.neighbors[k] == nil {
+			if s.neighbors[k], err = base.Nearest(ctx, k); err != nil {
+				return nil, err
+			}
+		}
+	}
+	model, err := estimator.Fit(ctx, base.X, base.Partition.Of, base.Weights, s.fit)
+	if err != nil {
+		return nil, err
+	}
+	s.fit.Target = model.Target
+	return s, nil
+}
+
+// try swaps stations once and returns the outcome of each setting of the grid.
+// The starts are found once per size, and a fit serves every k.
+func (s *stage) try(ctx context.Context, g *grid, share float64, trial int) ([]simulate.Confusion, error) {
+	x, swapped := s.swap(share, g.current.Seed, trial)
+	var outcomes []simulate.Confusion
+	for _, size := range g.sizes {
+		scene := s.scenes[size]
+		problem, err := estimator.Prepare(ctx, x, scene.Partition.Of, s.fit)
+		if err != nil {
+			return nil, err
+		}
+		for _, lambda := range g.lambdas {
+			model, err := problem.Solve(ctx, scene.Weights, lambda)
+			if err != nil {
+				return nil, err
+			}
+			for _, k := range g.ks {
+				matches, err := model.NextDistances(ctx, x, scene.Partition.Of, s.neighbors[k])
+				if err != nil {
+					return nil, err
+				}
+				outcomes = append(outcomes, s.tally(matches, swapped))
+			}
+		}
+	}
+	return outcomes, nil
+}
+
+// swap returns the readings with random pairs of complete sites exchanged, and marks those.
+func (s *stage) swap(share float64, seed uint64, trial int) (x *mat.Dense, swapped []bool) {
+	order := slices.Clone(s.complete)
+	simulate.NewRandom(seed, uint64(trial)).Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
+	pairs := simulate.Contamination{Share: share}.Pairs(len(order))
+	x = mat.DenseCopyOf(s.x)
+	return x, simulate.Exchange(x, order[:2*pairs])
+}
+
+// tally sets the cutoff by the complete sites, as a layer does.
+func (s *stage) tally(matches []estimator.Match, swapped []bool) simulate.Confusion {
+	distances := make([]float64, len(s.complete))
+	for i, site := range s.complete {
+		distances[i] = matches[site].Distance
+	}
+	cutoff, _ := estimator.Cutoff(distances)
+	return simulate.Tally(swapped, func(site int) bool { return matches[site].Distance > cutoff })
+}
