@@ -1,0 +1,75 @@
+package service
+
+import (
+	"archive/zip"
+	"errors"
+	"flag"
+	"os"
+	"testing"
+
+	"github.com/geostray/geostray/connectors/broker"
+	"github.com/geostray/geostray/connectors/table"
+	"github.com/geostray/geostray/pipeline/worker"
+)
+
+// To replace the store with one by the present code, which is right only before a release:
+//
+//	go test ./connectors/service -run TestReleasedStore -rewrite
+var rewrite = flag.Bool("rewrite", false, "write "+releasedStore+" anew")
+
+const releasedStore = "testdata/store-v1.zip"
+
+func writeStore(t *testing.T) {
+	store := t.TempDir()
+	server := must(broker.Serve("127.0.0.1:0", store, broker.Options{}, quiet))(t)
+	r := newRig(t, server.URL())
+	_, stop := r.work()
+	parts, _, err := table.Split([]table.Source{{Name: "january.csv", Data: month(1)}}, table.Options{Period: "2024-01"})
+	check(t, err)
+	r.expect(worker.OutcomeLayer, "2024-01", parts[0].Body)
+	r.expect(worker.OutcomeLayer, "2024-02", month(2))
+	r.expect(worker.OutcomeLayer, "2024-02", month(2, 0))
+	r.expect(worker.OutcomeFailed, "2024-03", []byte("nonsense"))
+	r.settle()
+	stop()
+	must(r.broker.Backend().Queue.Enqueue(r.ctx, "waiting", worker.Task{Key: key("2024-01"), Kind: worker.KindReprocess}))(t)
+	server.Close()
+
+	file := must(os.Create(releasedStore))(t)
+	archive := zip.NewWriter(file)
+	check(t, errors.Join(archive.AddFS(os.DirFS(store)), archive.Close(), file.Close()))
+}
+
+// TestReleasedStoreOpensWhole reads each stored form of the first release, and carries on from there.
+func TestReleasedStoreOpensWhole(t *testing.T) {
+	t.Parallel()
+	if *rewrite {
+		writeStore(t)
+	}
+	archive, store := must(zip.OpenReader(releasedStore))(t), t.TempDir()
+	defer archive.Close()
+	check(t, os.CopyFS(store, archive))
+	r := newRig(t, serve(t, store))
+
+	r.equal("catalog", r.states(), "2024-01/1", "2024-02/2")
+	for revision := 1; revision <= 2; revision++ {
+		layer := must(r.catalog.Layer(r.ctx, key("2024-02"), revision))(t)
+		for _, file := range must(r.catalog.Fetch(r.ctx, layer))(t)[:3] {
+			options := table.Options{ID: "id", Vars: []string{"temperature", "pressure"}}
+			if batch := must(table.ReadBatch(file.Data, "2024-02", options))(t); batch.Len() != layer.Counts.Stations {
+				t.Errorf("%s has %d rows", file.Name, batch.Len())
+			}
+		}
+	}
+
+	r.work()
+	r.settle()
+	r.expect(worker.OutcomeLayer, "2024-02", month(2))
+	r.equal("alerts", r.alerts(), "2024-02 raised S00", "2024-02 cleared S00")
+	if events := r.events("layers"); events[len(events)-1].Data.Changed == 0 {
+		t.Error("the new revision was not compared with the stored one")
+	}
+	if failures := must(r.catalog.Failures(r.ctx))(t); len(failures) != 1 || failures[0].Period != "2024-03" {
+		t.Errorf("failures: %+v", failures)
+	}
+}
