@@ -11,12 +11,12 @@ import (
 	"sync"
 )
 
-// RunAll collects [Layers]: the layers of the batches that can be fitted, and
-// an error that names each period that cannot.
+// RunAll runs each batch with the earlier ones as its history. It returns the
+// layers of those that can be fitted, and an error that names each period that cannot.
 func RunAll(ctx context.Context, batches []*Batch, s Settings, progress func(share float64)) ([]*Layer, error) {
 	var layers []*Layer
 	var failures []error
-	for layer, err := range Layers(ctx, batches, s, progress) {
+	for layer, err := range Layers(ctx, batches, batches, s, progress) {
 		if err != nil {
 			failures = append(failures, err)
 		} else {
@@ -26,11 +26,11 @@ func RunAll(ctx context.Context, batches []*Batch, s Settings, progress func(sha
 	return layers, errors.Join(failures...)
 }
 
-// Layers runs batches of different periods, each with the earlier ones as its
-// history, and yields each one's layer or error, oldest first. It works ahead
+// Layers runs batches of different periods, which may be among the history, and
+// yields each one's layer or error, oldest first. It works ahead
 // on all cores and holds no layer that it has yielded. progress, if not nil,
 // hears the share of the work that is done.
-func Layers(ctx context.Context, batches []*Batch, s Settings, progress func(share float64)) iter.Seq2[*Layer, error] {
+func Layers(ctx context.Context, batches, history []*Batch, s Settings, progress func(share float64)) iter.Seq2[*Layer, error] {
 	batches = slices.SortedFunc(slices.Values(batches), func(a, b *Batch) int { return cmp.Compare(a.Period, b.Period) })
 	return func(yield func(*Layer, error) bool) {
 		ctx, cancel := context.WithCancel(ctx)
@@ -39,7 +39,7 @@ func Layers(ctx context.Context, batches []*Batch, s Settings, progress func(sha
 		defer cancel()
 
 		meter := meter{shares: make([]float64, len(batches)), report: progress}
-		history := batches
+		history := history
 		start := func(i int) <-chan outcome {
 			done, history := make(chan outcome, 1), history
 			running.Go(func() {

@@ -54,12 +54,17 @@ func (d *detectCommand) run(cmd *cobra.Command, paths []string) error {
 	if err := d.plan.Check(paths); err != nil {
 		return usageError{err}
 	}
-	batches, err := readBatches(paths, d.job.Reading, cmd.ErrOrStderr())
+	d.job.Reading.WithEarlier = true
+	history, err := readBatches(paths, d.job.Reading, cmd.ErrOrStderr())
 	if err != nil {
 		return err
 	}
+	batches := history
+	if d.job.Reading.Period != pipeline.Undated {
+		batches = history[len(history)-1:]
+	}
 	bar := newProgress("checking")
-	layers := pipeline.Layers(cmd.Context(), batches, d.job.Settings, bar.set)
+	layers := pipeline.Layers(cmd.Context(), batches, history, d.job.Settings, bar.set)
 	return d.plan.Deliver(cmd.Context(), layers, bar.above(cmd.OutOrStdout()), bar.above(cmd.ErrOrStderr()))
 }
 

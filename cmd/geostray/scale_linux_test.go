@@ -80,6 +80,9 @@ func BenchmarkDetect(b *testing.B) {
 			timeDetect(b, c.cores, writeReadings(b, c.stations, 1, c.place))
 		})
 	}
+	b.Run("100k-after-60-months", func(b *testing.B) {
+		timeDetect(b, 2, writeReadings(b, 100_000, 61, uniformly), "--period", "2020-01")
+	})
 }
 
 func timeDetect(b *testing.B, cores int, args ...string) {
