@@ -76,7 +76,8 @@ func TestClosestMatchesAFullSearch(t *testing.T) {
 				}
 			}
 			squared := func(other int32) float64 {
-				return math.Pow(xs[other]-xs[station], 2) + math.Pow(ys[other]-ys[station], 2)
+				dx, dy := xs[other]-xs[station], ys[other]-ys[station]
+				return dx*dx + dy*dy
 			}
 			slices.SortStableFunc(others, func(a, b int32) int { return int(4 * (squared(a) - squared(b))) })
 			if got, want := lattice.Closest(station), others[:min(Shielded, len(others))]; !slices.Equal(got, want) {

@@ -28,7 +28,9 @@ func smooth() Case {
 }
 
 func TestEveryCaseCanBeDrawn(t *testing.T) {
-	must(Options{}.samplers(slices.Concat(acrossScenarios(standard), variantCases(), sensitivityCases(), runtimeCases())))
+	if _, err := (Options{}).samplers(slices.Concat(acrossScenarios(standard), variantCases(), sensitivityCases(), runtimeCases())); err != nil {
+		t.Error(err)
+	}
 }
 
 func TestRatesOfAllMethods(t *testing.T) {
