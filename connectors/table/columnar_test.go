@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -96,14 +97,17 @@ func asArrow(t testing.TB, r arrow.Record, options ...ipc.Option) string {
 func encodedSeries(t testing.TB, rows int) map[string]string {
 	r := seriesRecord(t, rows)
 	small := []parquet.WriterProperty{parquet.WithDataPageSize(500), parquet.WithBatchSize(100), parquet.WithStats(false)}
-	plain := append(small[:3:3], parquet.WithDictionaryDefault(false))
-	deltas := append(plain[:4:4], parquet.WithEncodingFor("x", parquet.Encodings.DeltaBinaryPacked), parquet.WithEncodingFor("y", parquet.Encodings.DeltaBinaryPacked))
+	with := func(base []parquet.WriterProperty, more ...parquet.WriterProperty) []parquet.WriterProperty {
+		return slices.Concat(base, more)
+	}
+	plain := with(small, parquet.WithDictionaryDefault(false))
+	deltas := with(plain, parquet.WithEncodingFor("x", parquet.Encodings.DeltaBinaryPacked), parquet.WithEncodingFor("y", parquet.Encodings.DeltaBinaryPacked))
 	return map[string]string{
 		"dictionary":    asParquet(t, r, small...),
-		"plain brotli":  asParquet(t, r, append(plain, parquet.WithCompression(compress.Codecs.Brotli))...),
-		"pages v2":      asParquet(t, r, append(small, parquet.WithDataPageVersion(parquet.DataPageV2), parquet.WithCompression(compress.Codecs.Snappy))...),
-		"delta strings": asParquet(t, r, append(deltas[:6:6], parquet.WithEncodingFor("id", parquet.Encodings.DeltaByteArray))...),
-		"delta lengths": asParquet(t, r, append(deltas[:6:6], parquet.WithEncodingFor("id", parquet.Encodings.DeltaLengthByteArray))...),
+		"plain brotli":  asParquet(t, r, with(plain, parquet.WithCompression(compress.Codecs.Brotli))...),
+		"pages v2":      asParquet(t, r, with(small, parquet.WithDataPageVersion(parquet.DataPageV2), parquet.WithCompression(compress.Codecs.Snappy))...),
+		"delta strings": asParquet(t, r, with(deltas, parquet.WithEncodingFor("id", parquet.Encodings.DeltaByteArray))...),
+		"delta lengths": asParquet(t, r, with(deltas, parquet.WithEncodingFor("id", parquet.Encodings.DeltaLengthByteArray))...),
 		"Arrow":         asArrow(t, r),
 		"Arrow lz4":     asArrow(t, r, ipc.WithLZ4()),
 		"Arrow zstd":    asArrow(t, r, ipc.WithZstd()),

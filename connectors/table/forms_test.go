@@ -114,7 +114,7 @@ func TestFormsGiveTheCleanBatch(t *testing.T) {
 		{name: "xlsx", file: workbook(t, "July")},
 		{name: "xlsx with two tables", file: workbook(t, "July", "Copy"), warning: `only sheet "July" was read`},
 		{name: "xlsx by sheet", file: workbook(t, "July", "Copy"), flags: "--sheet copy"},
-		{name: "one period over two files", file: clean[:strings.Index(clean, "2024-07,101")], more: []string{"RR;T;ID;NAME;LON;LAT;ALT;DATE\n1234,5;17;101;Brest;-4,41;48,44;94;01.07.2024\n"}},
+		{name: "one period over two files", file: strings.Split(clean, "2024-07,101")[0], more: []string{"RR;T;ID;NAME;LON;LAT;ALT;DATE\n1234,5;17;101;Brest;-4,41;48,44;94;01.07.2024\n"}},
 	}
 	for i := range examples {
 		examples[i].want = cleanBatch

@@ -12,7 +12,7 @@ func TestRoles(t *testing.T) {
 		{name: "English", file: "Station ID,Station Name,LONGITUDE,Latitude (deg),Elevation (m),t [°C]" + row, want: want},
 		{name: "German", file: "Stationsnummer,Stationsname,Länge [°E],Breite [°N],Höhe [m],t" + row, want: want},
 		{name: "French", file: "NUM_POSTE,NOM_USUEL,Longitude,Latitude,ALTI,t" + row, want: want},
-		{name: "Spanish", file: "Indicativo,Estación,Longitud,Latitud,Altitud,t" + row, want: want},
+		{name: "Spanish", file: "Indicativo,Estación,Longitud,Latitud,Altitud,t" + row, want: want}, //nolint:misspell // Spanish
 		{name: "named", file: "a,b,c,d,e,T (K)" + row, flags: "--id a --name B --lon c --lat d --alt e --vars t", want: want},
 		{name: "projected", file: "ID,XCOO,YCOO,Cu\n1,547960.4,7693790,5\n", want: ": Cu (projected)\n1|547960.4|7693790|5\n"},
 		{name: "degrees before a projection", file: "id,x,y,lon,lat,t\n1,5e5,7e6,10,50,4\n", want: ": t\n1|10|50|4\n"},
@@ -81,6 +81,7 @@ func TestMissingValues(t *testing.T) {
 	add("-1e999", "", "is infinite")
 	runExamples(t, append(examples,
 		example{name: "more words than numbers", file: "id,x,y,t\na,1,1,M\nb,1,2,M\nc,1,3,4\n", want: ": t (projected)\na|1|1|?\nb|1|2|?\nc|1|3|4\n", warning: "2 such cells"},
+		example{name: "words in the first row", file: "period,id,t\n2024-07,a,M\n2024-07,b,1\n", stations: "id,x,y\na,1,1\nb,2,2\n", want: "2024-07: t (projected)\na|1|1|?\nb|2|2|1\n", warning: `"M" is no number`},
 		example{name: "a likely code", file: "id,x,y,t\na,1,1,-99.9\n", want: ": t (projected)\na|1|1|-99.9\n", warning: "--missing"},
 		example{name: "units in the cells", file: "id,x,y,t,rh\na,1,1,3,80%\n", want: ": t (projected)\na|1|1|3\n", warning: `"80%" is no plain number`},
 	))

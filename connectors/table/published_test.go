@@ -178,7 +178,7 @@ func TestStationListsAsPublished(t *testing.T) {
 			t.Errorf("%s: not all of %d stations have a position and a name", list, b.Len())
 		}
 		for _, row := range want {
-			if got := rowOf(batches, "", row[:strings.Index(row, "|")]); got != row {
+			if got := rowOf(batches, "", strings.Split(row, "|")[0]); got != row {
 				t.Errorf("%s:\n got %s\nwant %s", list, got, row)
 			}
 		}

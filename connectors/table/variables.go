@@ -83,7 +83,7 @@ func (s *sheet) whyNoVariable(c *column, named bool) string {
 	switch role := c.suggestion; {
 	case role == header.Bookkeeping:
 		return "bookkeeping"
-	case (role == header.X || role == header.Y) && !(s.suggested[header.X] && s.suggested[header.Y]):
+	case role == header.X && !s.suggested[header.Y] || role == header.Y && !s.suggested[header.X]:
 		// Alone, x or y is as good a name as any.
 	case role != "":
 		return "looks like a further " + string(role)

@@ -171,7 +171,7 @@ var monthNames = func() map[string]int {
 		"sep sept september septembre septiembre",
 		"oct october okt oktober octobre octubre",
 		"nov november novembre noviembre",
-		"dec december dez dezember decembre dic diciembre",
+		"dec december dez dezember decembre dic diciembre", //nolint:misspell // French
 	} {
 		for name := range strings.FieldsSeq(spellings) {
 			names[name] = i + 1

@@ -54,9 +54,10 @@ func catch(format string, err *error) {
 
 // builder collects the values of one column: numbers, texts or points.
 type builder struct {
-	name   string
-	budget *frame.Budget
-	rows   int
+	name     string
+	budget   *frame.Budget
+	rows     int
+	expected int // rows, if the file tells
 
 	numbers []float64
 	exact   map[int]string // integers beyond the precision of a float64
@@ -67,6 +68,9 @@ type builder struct {
 func (b *builder) null() { b.rows++ }
 
 func (b *builder) number(value float64) {
+	if b.numbers == nil {
+		b.numbers = make([]float64, 0, b.expected)
+	}
 	b.numbers = append(padded(b.numbers, b.rows), value)
 	b.rows++
 }

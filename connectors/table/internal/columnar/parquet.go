@@ -55,7 +55,7 @@ func ReadParquet(data []byte, limits frame.Limits) (table *frame.Frame, err erro
 			g = geometryOf(pair.field(pairValue).bytes)
 		}
 	}
-	leaves, rows := leavesOf(footer.field(fileSchema).children), footer.int(fileRows)
+	leaves, rows := leavesOf(footer.field(fileSchema).children), rowsOf(footer)
 	must(limits.CheckShape(rows, len(leaves)))
 	budget := limits.NewBudget(len(data))
 	must(budget.Spend(8 * int64(rows) * int64(len(leaves))))
@@ -64,7 +64,7 @@ func ReadParquet(data []byte, limits frame.Limits) (table *frame.Frame, err erro
 	var skipped []string
 	var tasks []func()
 	for _, l := range leaves {
-		b := &builder{name: g.nameOf(l.path), budget: budget}
+		b := &builder{name: g.nameOf(l.path), budget: budget, expected: rows}
 		add := l.converter(b, g)
 		if add == nil || l.inList || l.path[0] == "bbox" || l.path[0] == "geometry_bbox" {
 			skipped = append(skipped, l.path[0])
@@ -73,9 +73,7 @@ func ReadParquet(data []byte, limits frame.Limits) (table *frame.Frame, err erro
 		builders = append(builders, b)
 		tasks = append(tasks, func() {
 			for _, group := range footer.field(fileRowGroups).children {
-				size := group.int(groupRows)
-				require(size >= 0 && size <= rows-b.rows, "the row counts disagree")
-				newChunk(data, group.field(groupColumns).children[l.index].field(chunkMetadata), l, b, add).read(size)
+				newChunk(data, group.field(groupColumns).children[l.index].field(chunkMetadata), l, b, add).read(group.int(groupRows))
 			}
 		})
 	}
@@ -92,6 +90,17 @@ func parquetFooter(data []byte) node {
 		must(errors.New("the Parquet file is encrypted"))
 	}
 	return footer
+}
+
+func rowsOf(footer node) int {
+	left := footer.int(fileRows)
+	for _, group := range footer.field(fileRowGroups).children {
+		size := group.int(groupRows)
+		require(size >= 0 && size <= left, "the row counts disagree")
+		left -= size
+	}
+	require(left == 0, "the row counts disagree")
+	return footer.int(fileRows)
 }
 
 // leavesOf unfolds the schema, which lists its tree depth first.

@@ -99,11 +99,11 @@ func TrimMargins(table *frame.Frame) {
 	}
 }
 
-// isUnits reports whether record has no number, and words above most numbers of next.
+// isUnits reports whether record has no number or date, and words above most numbers of next.
 func isUnits(record, next []string) bool {
 	numbers, words := 0, 0
 	for i, text := range record {
-		if cell.IsNumber(text) {
+		if _, isDate := cell.ParseDate(text); isDate || cell.IsNumber(text) {
 			return false
 		}
 		if cell.IsNumber(next[i]) {

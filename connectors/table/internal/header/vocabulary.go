@@ -30,6 +30,8 @@ const (
 
 // usualNames lists folded English, German, French and Spanish names. Where a
 // table has several for one role, the earliest here wins.
+//
+//nolint:misspell // not all English
 var usualNames = map[Role]string{
 	ID: `stationid stationsid idstation stnid staid siteid sdoid numposte numerposte numersta idestacion
 		stationcode codestation codigoestacion stationnumber stationno stationnr stationsnummer stationsnr
