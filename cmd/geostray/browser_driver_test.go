@@ -16,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 )
 
@@ -100,6 +101,23 @@ func (b browser) click(selector string) {
 func (b browser) press(keys string) {
 	b.t.Helper()
 	b.do(chromedp.KeyEvent(keys))
+}
+
+// pinch spreads two fingers about a point, from one distance to another.
+func (b browser) pinch(x, y, from, to float64) {
+	b.t.Helper()
+	fingers := func(apart float64) []*input.TouchPoint {
+		return []*input.TouchPoint{{X: x - apart/2, Y: y, ID: new(0.0)}, {X: x + apart/2, Y: y, ID: new(1.0)}}
+	}
+	for _, touch := range []input.DispatchTouchEventParams{
+		{Type: input.DispatchTouchEventTypeTouchStart, TouchPoints: fingers(from)},
+		{Type: input.DispatchTouchEventTypeTouchMove, TouchPoints: fingers(to)},
+		{Type: input.DispatchTouchEventTypeTouchEnd, TouchPoints: []*input.TouchPoint{}},
+	} {
+		if _, err := chromedp.Call(b.ctx, input.DispatchTouchEvent, touch); err != nil {
+			b.t.Fatal(err)
+		}
+	}
 }
 
 // await waits until an expression, as text, has a value.

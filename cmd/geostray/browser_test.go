@@ -27,6 +27,7 @@ import (
 const (
 	listedStations = "#list tbody tr"
 	shownPeriod    = `document.getElementById("period").value`
+	shownScale     = `new URLSearchParams(location.hash).get("map")?.split(",")[2]`
 	markupName     = `</script><img src=x onerror=alert(1)><b>Peak</b>`
 )
 
@@ -171,8 +172,11 @@ func TestMapOfTheDemo(t *testing.T) {
 		b.do(chromedp.MouseClickXY(x-10, y+18))
 		b.awaitText("#panel .verdict b", "suspect")
 	})
-	step("search and sort by keyboard", func(b browser) {
-		b.visit(month)
+	step("zoom, sort and search by keyboard", func(b browser) {
+		b.visit(month + "&map=-105,39,50")
+		b.do(chromedp.Focus(chromedp.CSS("#canvas")))
+		b.press("+")
+		b.await(shownScale, "80")
 		b.do(chromedp.Focus(chromedp.CSS("#sort-name")))
 		b.press(kb.Enter)
 		b.await("document.activeElement.parentElement.ariaSort", "ascending")
@@ -187,9 +191,11 @@ func TestMapOfTheDemo(t *testing.T) {
 		b.await(`document.getElementById("panel").hidden`, "true")
 	})
 	step("on a phone", func(b browser) {
-		b.do(chromedp.EmulateViewport(360, 740))
+		b.do(chromedp.EmulateViewport(360, 740, chromedp.EmulateTouch))
 		defer b.do(chromedp.EmulateViewport(1366, 800))
-		b.visit(month)
+		b.visit(month + "&map=-105,39,50")
+		b.pinch(180, 200, 60, 180)
+		b.await(shownScale, "150")
 		b.click("#list tbody button")
 		b.await("document.activeElement.id", "close")
 		b.await("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]", "360,740")

@@ -77,7 +77,8 @@ export function chartText(text, x, y, anchor, kind) {
  * @param {number[]} ticks
  */
 export function axisLeft(y, ticks) {
-  const label = (/** @type {number} */ tick) => (Math.abs(tick) >= 1e4 ? `${formatNumber(tick / 1e3)}k` : formatNumber(tick));
+  const inThousands = ticks.some((tick) => Math.abs(tick) >= 1e4);
+  const label = (/** @type {number} */ tick) => (inThousands && tick !== 0 ? `${formatNumber(tick / 1e3)}k` : formatNumber(tick));
   return ticks.flatMap((tick) => [
     svg("path", { class: "rule", d: `M${PLOT_LEFT} ${y(tick)}H${PLOT_RIGHT}` }),
     chartText(label(tick), PLOT_LEFT - 5, y(tick) + 3.5, "end"),

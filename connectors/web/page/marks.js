@@ -1,4 +1,4 @@
-// Decides how each station looks. Its status always shows in its shape, so color is never the only cue.
+// Decides how each station looks. Its status also shows in its shape and size, so color is never the only cue.
 
 import { html, symbol } from "./dom.js";
 import { formatNumber } from "./format.js";
