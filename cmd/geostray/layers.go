@@ -108,7 +108,7 @@ func (g *layersGetCommand) get(ctx context.Context) error {
 	case g.out == "" || g.out == "-":
 		return g.copy(ctx, g.cmd.OutOrStdout(), layer, ".geojson")
 	}
-	if info, err := os.Stat(g.out); (err != nil || !info.IsDir()) && (g.file != "" || filepath.Ext(g.out) != "") {
+	if !g.toDirectory() {
 		return layerfile.Save(g.out, func(w io.Writer) error { return g.copy(ctx, w, layer, filepath.Ext(g.out)) })
 	}
 	if g.file != "" {
@@ -123,6 +123,13 @@ func (g *layersGetCommand) get(ctx context.Context) error {
 		return err
 	}
 	return outdir.Directory(g.out).Save(layer.Key(), contents)
+}
+
+func (g *layersGetCommand) toDirectory() bool {
+	if info, err := os.Stat(g.out); err == nil {
+		return info.IsDir()
+	}
+	return os.IsPathSeparator(g.out[len(g.out)-1]) || g.file == "" && filepath.Ext(g.out) == ""
 }
 
 func (g *layersGetCommand) find(ctx context.Context) (worker.Listing, error) {

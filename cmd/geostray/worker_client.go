@@ -14,6 +14,7 @@ import (
 	"unicode"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/geostray/geostray/connectors/broker"
 	"github.com/geostray/geostray/connectors/config"
@@ -40,9 +41,13 @@ func (c *client) bind(cmd *cobra.Command, check func(args []string) error, actio
 	flags.SortFlags = false
 	flags.BoolVar(&c.json, "json", false, "print the result as JSON")
 	flags.DurationVar(&c.timeout, "timeout", 0, "give up after this time, such as 10m (default: never)")
-	c.options.Bind(flags, "nats://127.0.0.1:4222")
+	// Only these come from the environment, where GEOSTRAY_OUT and the like are meant for a worker.
+	connection := pflag.NewFlagSet("connection", pflag.ContinueOnError)
+	connection.SortFlags = false
+	c.options.Bind(connection, "nats://127.0.0.1:4222")
+	flags.AddFlagSet(connection)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := errors.Join(config.FromEnv(flags), c.options.Validate()); err != nil {
+		if err := errors.Join(config.FromEnv(connection), c.options.Validate()); err != nil {
 			return usageError{err}
 		}
 		if err := check(args); err != nil {

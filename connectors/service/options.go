@@ -1,8 +1,10 @@
 package service
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 	_ "time/tzdata" // for schedules with a zone, in a container without one
@@ -95,7 +97,7 @@ func networkOf(job *config.Job) (worker.Network, error) {
 		Read: func(body []byte, period pipeline.Period) (*pipeline.Batch, error) {
 			return table.ReadBatch(body, period, job.Reading)
 		},
-		MaxBytes: job.Reading.Limits.Bytes,
+		MaxBytes: cmp.Or(job.Reading.Limits.Bytes, math.MaxUint32), // at 0, Read applies its own limit
 		Digest:   job.Settings.Digest() + "/" + job.Reading.Digest(),
 	}
 	if count := vertices(job.Settings.Polygons); count > maxVertices {

@@ -203,6 +203,17 @@ func TestRetention(t *testing.T) {
 	})
 }
 
+func TestBatchPrunedWhileAtWorkIsNoFailure(t *testing.T) {
+	onEachServer(t, func(r *rig) {
+		r.work("--keep-revisions", "1")
+		r.expect(worker.OutcomeLayer, "2024-01", month(1))
+		r.expect(worker.OutcomeLayer, "2024-01", month(2))
+		r.settle()
+		r.enqueue(worker.Task{Key: key("2024-01"), Kind: worker.KindRetry, Batch: worker.Origin{Sequence: 1}})
+		r.logged("outcome=superseded")
+	})
+}
+
 func TestSweepTakesOnlyOldOrphans(t *testing.T) {
 	onEachServer(t, func(r *rig) {
 		running, _ := r.work()

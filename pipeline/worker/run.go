@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -86,7 +87,9 @@ func (r *run) prepare(ctx context.Context) error {
 		return err
 	}
 	batch, err := r.readBatch(ctx)
-	if err != nil {
+	if errors.Is(err, ErrMissing) && r.config.KeepRevisions > 0 {
+		return r.unlessPruned(ctx, err)
+	} else if err != nil {
 		return err
 	}
 	found := inputs{Batch: batch.Digest(), Settings: r.network(key.Network).Digest, Algorithm: pipeline.AlgorithmVersion}
@@ -127,6 +130,16 @@ func (r *run) locate(ctx context.Context) (*entry, error) {
 	}
 	r.recompute = r.job.Kind != KindNew && r.origin.Sequence == current.Batch.Sequence
 	return current, nil
+}
+
+// unlessPruned lets a batch pass as superseded if retention took it while it was at work.
+func (r *run) unlessPruned(ctx context.Context, missing error) error {
+	current, _, err := r.catalog.layers.get(ctx, r.job.String())
+	if current == nil || current.Batch.Sequence <= r.origin.Sequence {
+		return cmp.Or(err, missing)
+	}
+	r.draft = &draft{}
+	return nil
 }
 
 func (r *run) readBatch(ctx context.Context) (*pipeline.Batch, error) {
