@@ -16,4 +16,4 @@ USER 65532:65532
 WORKDIR /data
 EXPOSE 8080
 ENTRYPOINT ["/geostray"]
-CMD ["worker", "--http", ":8080"]
+CMD ["worker", "--http", "0.0.0.0:8080"]

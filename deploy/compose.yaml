@@ -20,7 +20,7 @@ x-nats-environment: &nats-environment
 
 x-worker: &worker
   build: {context: .., dockerfile: deploy/Dockerfile}
-  command: [worker, --config, /etc/geostray/geostray.yaml, --replicas, "3", --out, /data, --http, ":8080"]
+  command: [worker, --config, /etc/geostray/geostray.yaml, --replicas, "3", --out, /data, --http, "0.0.0.0:8080"]
   environment:
     GEOSTRAY_NATS: nats://nats-1:4222,nats://nats-2:4222,nats://nats-3:4222
     GEOSTRAY_NATS_USER: worker

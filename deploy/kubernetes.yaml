@@ -23,7 +23,7 @@ spec:
       containers:
         - name: worker
           image: geostray:latest
-          args: [worker, --config, /etc/geostray/geostray.yaml, --replicas, "3", --http, ":8080"]
+          args: [worker, --config, /etc/geostray/geostray.yaml, --replicas, "3", --http, "0.0.0.0:8080"]
           env:
             - {name: GEOSTRAY_NATS, value: "nats://nats:4222"}
             - {name: GEOSTRAY_NATS_USER, value: worker}

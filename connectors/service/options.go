@@ -49,7 +49,7 @@ func (o *Options) Bind(flags *pflag.FlagSet) {
 	flags.DurationVar(&o.Storage.AckWait, "ack-wait", broker.DefaultAckWait, "hand a silent worker's batch to another after this time")
 	flags.DurationVar(&o.Drain, "drain", 25*time.Second, "on SIGTERM, give the running batch this long to finish")
 	flags.StringVar(&o.Out, "out", "", "also keep the current layers in this `DIR`")
-	flags.StringVar(&o.HTTP, "http", "", "serve the map, the layers, health checks and metrics at this `ADDRESS`")
+	flags.StringVar(&o.HTTP, "http", "", "serve the map, the layers, health checks and metrics at this `ADDRESS`; a port alone is on loopback")
 	o.Web.Bind(flags)
 }
 

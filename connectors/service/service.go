@@ -51,9 +51,12 @@ func (s *Service) start(ctx context.Context, opt Options) error {
 		}
 	}
 	if opt.HTTP != "" {
-		listener, err := net.Listen("tcp", opt.HTTP)
+		listener, err := listenHTTP(opt.HTTP)
 		if err != nil {
 			return fmt.Errorf("http: %w", err)
+		}
+		if !listener.Addr().(*net.TCPAddr).IP.IsLoopback() && opt.Web.Token == "" {
+			s.log.Warn("the layers are open to other machines: set http-token", "http", opt.HTTP)
 		}
 		s.HTTP = "http://" + listener.Addr().String()
 		s.closers = append(s.closers, s.site.serve(listener, s.log))

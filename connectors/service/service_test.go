@@ -63,6 +63,16 @@ func TestMetrics(t *testing.T) {
 	})
 }
 
+func TestPortAloneIsOnLoopback(t *testing.T) {
+	for _, address := range []string{"0", ":0"} {
+		listener := must(listenHTTP(address))(t)
+		if !strings.HasPrefix(listener.Addr().String(), "127.0.0.1:") {
+			t.Errorf("%s listens on %s", address, listener.Addr())
+		}
+		listener.Close()
+	}
+}
+
 func TestWorkerOutlivesItsBroker(t *testing.T) {
 	t.Parallel()
 	store, plain := t.TempDir(), broker.Options{Prefix: broker.DefaultPrefix}

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -46,6 +47,14 @@ func (s *site) open(catalog *worker.Catalog, observer *metrics.Metrics, opt web.
 	routes.Handle("/metrics", web.Guard(observer.Handler(), opt))
 	routes.Handle("/", web.Handler(catalog, opt))
 	s.routes.Store(routes)
+}
+
+// listenHTTP takes a port without a host for one on loopback.
+func listenHTTP(address string) (net.Listener, error) {
+	if port := strings.TrimPrefix(address, ":"); !strings.Contains(port, ":") {
+		address = net.JoinHostPort("127.0.0.1", port)
+	}
+	return net.Listen("tcp", address)
 }
 
 // serve answers on the listener until stop is called.
