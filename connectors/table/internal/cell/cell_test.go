@@ -19,6 +19,15 @@ func TestParseNumberAgreesWithStrconv(t *testing.T) {
 	}
 }
 
+func TestParseNumberRoundsTiesToEven(t *testing.T) {
+	for _, text := range []string{"9007199254740993", "9007199254740995", "9007199254740993.001", "4503599627370496.5", "4503599627370497.5", "9999999999999999999", ".9999999999999999999"} {
+		want, _ := strconv.ParseFloat(text, 64)
+		if got, _ := ParseNumber(text); got.Value != want {
+			t.Errorf("%s gives %v, want %v", text, got.Value, want)
+		}
+	}
+}
+
 func TestParseNumber(t *testing.T) {
 	for text, want := range map[string]Number{
 		"+7": {7, 0, false}, ".5": {0.5, '.', false}, "5,": {5, ',', false}, "1,5E3": {1500, ',', false},

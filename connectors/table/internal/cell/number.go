@@ -4,6 +4,7 @@ package cell
 import (
 	"errors"
 	"math"
+	"math/bits"
 	"strconv"
 	"strings"
 
@@ -23,10 +24,16 @@ type Number struct {
 // Grouped returns the value of an ambiguous number whose mark separates thousands.
 func (n Number) Grouped() float64 { return math.Round(n.Value * 1000) }
 
-// exactDigits is the most digits that a float64 always holds exactly.
-const exactDigits = 15
+// mostDigits is the most digits that always fit a uint64.
+const mostDigits = 19
 
-var powersOfTen = [exactDigits + 1]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+var powersOfTen = func() (powers [mostDigits + 1]uint64) {
+	powers[0] = 1
+	for i := range mostDigits {
+		powers[i+1] = 10 * powers[i]
+	}
+	return powers
+}()
 
 // ParseNumber reads 12.5, 12,5, 1.25e1, 1,234.5, 1 234,5, −3, 3- and infinities.
 // The result is correctly rounded.
@@ -56,15 +63,26 @@ func ParseNumber(text string) (Number, bool) {
 	switch {
 	case count == 0:
 		return Number{}, false
-	case count > exactDigits:
+	case count > mostDigits:
 		return parseFloat(strings.Replace(text, ",", ".", 1), number.Mark)
 	}
-	// Both operands are exact, so the quotient is rounded once.
-	number.Value = float64(mantissa) / powersOfTen[decimals]
+	number.Value = quotient(mantissa, powersOfTen[decimals])
 	if text[0] == '-' {
 		number.Value = 0 - number.Value // unlike a negation, this makes -0 plain 0
 	}
 	return number, true
+}
+
+// quotient returns a ÷ b, correctly rounded, for b a power of ten.
+func quotient(a, b uint64) float64 {
+	if a < 1<<53 { // both are exact as float64
+		return float64(a) / float64(b)
+	}
+	// Divide to 63 bits or more, and let the last one stand for any remainder.
+	shiftA, shiftB := bits.LeadingZeros64(a), bits.LeadingZeros64(b)
+	a <<= shiftA
+	q, remainder := bits.Div64(a>>1, a<<63, b<<shiftB)
+	return math.Ldexp(float64(q|min(remainder, 1)), shiftB-shiftA-63)
 }
 
 func parseFloat(text string, mark byte) (Number, bool) {

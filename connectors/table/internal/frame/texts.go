@@ -1,5 +1,7 @@
 package frame
 
+import "slices"
+
 // Texts builds a column of text in one piece of memory. The zero value is empty.
 type Texts struct {
 	data []byte
@@ -14,6 +16,9 @@ func (t *Texts) Len() int { return len(t.ends) }
 func (t *Texts) Set(row int, text string) {
 	for len(t.ends) < row {
 		t.ends = append(t.ends, uint32(len(t.data)))
+	}
+	if len(t.data)+len(text) > cap(t.data) {
+		t.data = slices.Grow(t.data, len(t.data)+len(text)) // doubling copies less than append does
 	}
 	t.data = append(t.data, text...)
 	t.ends = append(t.ends, uint32(len(t.data)))

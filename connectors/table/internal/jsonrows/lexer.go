@@ -145,7 +145,7 @@ func (l *lexer) scalar() string {
 		end++
 	}
 	word := l.text[l.at:end]
-	if word != "null" && word != "true" && word != "false" && word != "NaN" && !cell.IsNumber(word) {
+	if !isLiteral(word) {
 		l.expected("a value")
 		return ""
 	}
@@ -153,6 +153,15 @@ func (l *lexer) scalar() string {
 		return ""
 	}
 	return word
+}
+
+// isLiteral leaves it to the reader of a cell to judge what starts as a number.
+func isLiteral(word string) bool {
+	switch word {
+	case "null", "true", "false", "NaN", "Infinity":
+		return true
+	}
+	return word != "" && word[0] <= '9'
 }
 
 func isWordByte(c byte) bool {
