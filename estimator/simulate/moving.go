@@ -24,8 +24,8 @@ func NewMoving(stations, variables, areas int) (*Moving, error) {
 	if err := checkShape(stations, variables); err != nil {
 		return nil, err
 	}
-	if areas < 1 || areas > stations || sideOf(areas)*sideOf(areas) != areas {
-		return nil, fmt.Errorf("the number of areas must be a square, such as 25 or 100, and at most the number of stations; it is %d", areas)
+	if areas < 1 || sideOf(areas)*sideOf(areas) != areas {
+		return nil, fmt.Errorf("the number of areas must be a square, such as 25 or 100; it is %d", areas)
 	}
 	side := sideOf(stations)
 	return &Moving{Lattice{stations, side, extent / float64(side-1)}, variables, sideOf(areas)}, nil
