@@ -10,16 +10,20 @@ import (
 // A variable is coarse if at least this share of the stations tie with their nearest neighbor.
 const coarseTies = 1.0 / 3
 
-// allowForTies widens the covariances along coarse variables, such as rain in a
-// dry month or heavily rounded values. Their robust variance is about zero, so
-// the least step would look enormous; widened, one grain is at most 2σ.
-func (s *Scene) allowForTies(model *estimator.Model) {
+// findGrains measures the coarse variables, such as rain in a dry month or heavily rounded values.
+func (s *Scene) findGrains() {
+	s.grains = make([]float64, len(s.Variables))
 	for v, name := range s.Variables {
-		grain := s.grain(v)
-		if grain == 0 {
-			continue
+		if s.grains[v] = s.grain(v); s.grains[v] > 0 {
+			s.warnf("many neighbors report the same %s, so a difference of %s counts as ordinary", name, reading(s.grains[v]))
 		}
-		s.warnf("many neighbors report the same %s, so a difference of %s counts as ordinary", name, reading(grain))
+	}
+}
+
+// AllowForTies widens a fit's covariances along the coarse variables. Their robust
+// variance is about zero, so the least step would look enormous; widened, one grain is at most 2σ.
+func (s *Scene) AllowForTies(model *estimator.Model) {
+	for v, grain := range s.grains {
 		for _, fitted := range model.Neighborhoods {
 			fitted.Cov.SetSym(v, v, fitted.Cov.At(v, v)+grain*grain/4)
 		}

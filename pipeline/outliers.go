@@ -30,12 +30,12 @@ func (s *Scene) checkOutliers(ctx context.Context, progress func(float64)) (outl
 	if model.Regularized {
 		s.warnf("the target is a regularized covariance (MRCD): there are few stations for so many variables, or their values tie or depend on each other")
 	}
-	s.allowForTies(model)
+	s.AllowForTies(model)
 	matches, err := model.NextDistances(ctx, s.X, s.Partition.Of, s.Neighbors)
 	if err != nil {
 		return outlierCheck{}, err
 	}
-	cutoff, collapsed := s.cutoff(matches)
+	cutoff, collapsed := s.Cutoff(matches)
 	if collapsed {
 		s.warnf("most next distances tie, so the cutoff is a stand-in for their upper fence")
 	}
@@ -43,8 +43,8 @@ func (s *Scene) checkOutliers(ctx context.Context, progress func(float64)) (outl
 	return outlierCheck{model, matches, cutoff, gaps}, err
 }
 
-// cutoff returns the upper fence of the complete sites' distances.
-func (s *Scene) cutoff(matches []estimator.Match) (cutoff float64, collapsed bool) {
+// Cutoff returns the upper fence of the complete sites' distances.
+func (s *Scene) Cutoff(matches []estimator.Match) (cutoff float64, collapsed bool) {
 	distances := make([]float64, 0, len(matches))
 	for site, match := range matches {
 		if s.Complete[site] && !math.IsNaN(match.Distance) {

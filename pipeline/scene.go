@@ -34,6 +34,7 @@ type Scene struct {
 	settings Settings
 	columns  []int // each variable's index in the batch
 	twins    []twin
+	grains   []float64 // by variable; 0 unless it is coarse
 	warnings []string
 }
 
@@ -59,6 +60,7 @@ func NewScene(ctx context.Context, batch *Batch, s Settings) (*Scene, error) {
 	if !slices.ContainsFunc(scene.Neighbors, func(near []int32) bool { return len(near) > 0 }) {
 		scene.warnf("no station has a neighbor within %s", scene.describeDistance(scene.reach()))
 	}
+	scene.findGrains()
 	return scene, nil
 }
 

@@ -62,7 +62,7 @@ func (s *Scene) checkSuspects(ctx context.Context, global *estimator.Model, hist
 	if check.matches, err = model.LocalDistances(ctx, residuals, s.Partition.Of); err != nil {
 		return check, err
 	}
-	fence, _ := s.cutoff(check.matches)
+	fence, _ := s.Cutoff(check.matches)
 	check.cutoff = max(fence, s.chiQuantile(1-floorLevel))
 	return check, nil
 }
@@ -78,7 +78,7 @@ func (s *Scene) expect(ctx context.Context, neighbors [][]int32, p *past) ([][]r
 	for v := range s.Variables {
 		tasks.Go(func() (err error) {
 			expected[v], err = residual.Expect(ctx, residual.Series{
-				Now: mat.Col(nil, v, s.X), Altitude: altitude, Neighbors: neighbors, Grain: s.grain(v),
+				Now: mat.Col(nil, v, s.X), Altitude: altitude, Neighbors: neighbors, Grain: s.grains[v],
 				Past: p.series(v), Depth: len(p.batches), Cycle: s.batch.Period.perYear(),
 			})
 			return err

@@ -91,6 +91,8 @@ func TestFileAsEditorsSaveIt(t *testing.T) {
 
 func TestWrongSettingsAreNamed(t *testing.T) {
 	for settings, want := range map[string]string{
+		"":                                        "is empty",
+		"defaults:\n\tk: 3":                       "line 2 is indented with a tab",
 		"outt: x":                                 `line 1: unknown setting "outt"`,
 		"defaults:\n  min_size: 4":                `line 2: unknown setting "min_size"; write min-size`,
 		"lambda: 0.5":                             "lambda belongs under defaults",

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -25,11 +26,29 @@ func readDocument(path string) (document, error) {
 	if err != nil {
 		return document{}, fmt.Errorf("settings: %w", err)
 	}
+	if len(bytes.TrimSpace(text)) == 0 {
+		return document{}, InvalidError{fmt.Errorf("%s is empty", path)}
+	}
 	doc, err := parseDocument(path, text)
 	if err != nil {
-		return document{}, InvalidError{fmt.Errorf("%s: %w", path, err)}
+		return document{}, InvalidError{fmt.Errorf("%s: %w%s", path, err, pastingHint(text))}
 	}
 	return doc, nil
+}
+
+// pastingHint names what editors and web pages slip into a file, and YAML's own errors do not.
+func pastingHint(text []byte) string {
+	for i, line := range strings.Split(string(text), "\n") {
+		switch {
+		case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
+			return fmt.Sprintf(" (line %d is indented with a tab: use spaces)", i+1)
+		case strings.Contains(line, "\u00a0"):
+			return fmt.Sprintf(" (line %d has a no-break space: use an ordinary one)", i+1)
+		case strings.HasPrefix(line, "```"):
+			return fmt.Sprintf(" (line %d is a Markdown fence: remove it)", i+1)
+		}
+	}
+	return ""
 }
 
 func parseDocument(path string, text []byte) (doc document, err error) {
