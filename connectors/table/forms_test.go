@@ -33,6 +33,14 @@ const (
 {"properties":{"name":"Zugspitze","t":-0.4},"id":"044","type":"Feature","geometry":{"coordinates":[10.985,47.421,2964],"type":"Point"}},
 {"type":"Feature","id":101,"geometry":{"type":"MultiPoint","coordinates":[[-4.41,48.44,94]]},"properties":{"name":"Brest","t":17,"rr":1234.5}}
 ],"type":"FeatureCollection","period":"2024-07","crs":{"type":"name","properties":{"name":"urn:ogc:def:crs:OGC:1.3:CRS84"}}}`
+	rowNames  = `["period","id","name","lon","lat","alt","t","rr"]`
+	rowArrays = `["2024-07","007","Bad Tölz",11.56,47.76,640,18.5,120],["2024-07","044","Zugspitze",10.985,47.421,2964,-0.4,null],
+["2024-07","101","Brest",-4.41,48.44,94,17,1234.5]`
+	fromR = `"period" "id" "name" "lon" "lat" "alt" "t" "rr"
+"1" "2024-07" "007" "Bad Tölz" 11.56 47.76 640 18.5 120
+"2" "2024-07" "044" "Zugspitze" 10.985 47.421 2964 -0.4 NA
+"3" "2024-07" "101" "Brest" -4.41 48.44 94 17 1234.5
+`
 	cleanAligned = `period   id   Station name      lon     lat  alt [m]     t      rr
 -------  ---  ------------   ------  ------  -------  ----  ------
 2024-07  007  Bad Tölz        11.56   47.76      640  18.5     120
@@ -101,6 +109,10 @@ func TestFormsGiveTheCleanBatch(t *testing.T) {
 		{name: "files joined", file: strings.Replace(clean, "2024-07,101", head+"\n2024-07,101", 1)},
 		{name: "ids as formulas", file: edited(",007,", `,="007",`)},
 		{name: "row numbers", file: strings.NewReplacer("period", ",period", "2024-07,0", "1,2024-07,0", "2024-07,1", "3,2024-07,1").Replace(clean)},
+		{name: "row names of R", file: fromR},
+		{name: "row names of R, with tabs", file: strings.NewReplacer(" T", " T", " ", "\t").Replace(fromR)},
+		{name: "JSON rows", file: "[" + rowNames + "," + rowArrays + "]"},
+		{name: "JSON rows beside their names", file: `{"columns":` + rowNames + `,"index":[0,1,2],"data":[` + rowArrays + "]}"},
 		{name: "gzip", file: gzipped(clean)},
 		{name: "JSON Lines", file: cleanObjects},
 		{name: "JSON array", file: "[" + strings.ReplaceAll(cleanObjects, "\n", ",\n") + "]"},
@@ -197,6 +209,8 @@ func TestNestedJSON(t *testing.T) {
 			file: `[{"station":{"id":"a","name":"A"},"location":{"lat":50,"lon":10},"t":{"value":3,"unit":"C"},"wind":{"speed":4},"tags":["x"]}]`,
 			want: ": t wind.speed\na|A|10|50|3|4\n",
 		},
+		{name: "columns by row number", file: `{"lon":{"0":10,"5":11},"lat":{"0":50,"5":51},"t":{"0":1,"5":null}}`, want: ": t\n10 50|10|50|1\n11 51|11|51|?\n"},
+		{name: "columns out of step", file: `{"lon":{"0":10,"1":11},"lat":{"1":51,"0":50}}`, refusal: []string{`"lat" has row "1"`}},
 		{
 			name: "series",
 			file: `{"features":[{"geometry":{"type":"Point","coordinates":[10,50]},"properties":{"parameters":{"TL":{"name":"Air","data":[1,null]}},"station":7}}],

@@ -53,7 +53,7 @@ func checkBatch(t *testing.T, b *pipeline.Batch) {
 
 func FuzzDelimited(f *testing.F) {
 	for _, seed := range []string{
-		clean, cleanAligned, rawMonths, edited(",", "\t", "\n", "\r\n"),
+		clean, cleanAligned, fromR, rawMonths, edited(",", "\t", "\n", "\r\n"),
 		"Title\n\nname;Jahr;Monat;x;y;t\n;;;m;m;°C\n\"a\"\"\nb\";2024;Jul;1.234,5;2;Inf\nTotal;;;;;3\n",
 		"date,id,lon,lat,element,value\n01/13/2024,44,4°30′W,48N,tx,1\n01/13/2024,44,4°30′W,48N,tx,2\n01/13/2024,b,350,-999,rr,x\n",
 		"id|WKT|t|Qt\n44|POINT (1 2)|\xe9|1\n=\"07\"||−3|0\n", "id,t\n44,1\n7,2\n",
@@ -73,7 +73,8 @@ func FuzzDelimited(f *testing.F) {
 
 func FuzzJSON(f *testing.F) {
 	for _, seed := range []string{
-		cleanObjects, cleanFeatures, `{"x":[1,2],"y":[3,4],"t":[NaN,"5"]}`,
+		cleanObjects, cleanFeatures, `{"columns":` + rowNames + `,"data":[` + rowArrays + "]}", `{"x":{"0":1},"y":[2],"t":{"0":3}}`,
+		`{"x":[1,2],"y":[3,4],"t":[NaN,"5"]}`,
 		`[{"name":"a\n\"","at":{"lon":1,"lat":2},"t":{"value":3}}, /* c */ ]`,
 		`{"timestamps":["2024-07","2024-08"],"features":[{"geometry":{"type":"Point","coordinates":[1,2]},"properties":{"p":{"t":{"data":[1,null]}}}}]}`,
 	} {

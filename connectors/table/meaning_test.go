@@ -16,6 +16,7 @@ func TestRoles(t *testing.T) {
 		{name: "named", file: "a,b,c,d,e,T (K)" + row, flags: "--id a --name B --lon c --lat d --alt e --vars t", want: want},
 		{name: "projected", file: "ID,XCOO,YCOO,Cu\n1,547960.4,7693790,5\n", want: ": Cu (projected)\n1|547960.4|7693790|5\n"},
 		{name: "degrees before a projection", file: "id,x,y,lon,lat,t\n1,5e5,7e6,10,50,4\n", want: ": t\n1|10|50|4\n"},
+		{name: "x and y that could be degrees", file: "id,X,Y,t\n1,10,50,4\n", want: ": t (projected)\n1|10|50|4\n", warning: "for degrees, set --lon X --lat Y"},
 		{name: "x and y as degrees", file: "id,X,Y,t\n1,10,50,4\n", flags: "--lon x --lat y", want: ": t\n1|10|50|4\n"},
 		{name: "group", file: "id,lon,lat,area,t\n1,10,50,05,4\n", flags: "--group-by area", want: ": t\n1|05|10|50|4\n"},
 		{name: "altitude as a variable too", file: "id,lon,lat,alt,t\n1,10,50,300,4\n", flags: "--vars t,alt", want: ": t alt\n1|10|50|300|4|300\n"},

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geostray/geostray/connectors/table/internal/header"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -171,9 +172,26 @@ func (r *Report) roles() string {
 		}
 	}
 	if r.Files[0].Projected {
-		roles = append(roles, "coordinates are projected")
+		roles = append(roles, "coordinates are projected"+r.Files[0].degreesHint())
 	}
 	return strings.Join(roles, ", ")
+}
+
+// degreesHint names the setting for projected coordinates that could be degrees.
+func (f FileReport) degreesHint() string {
+	nameOf := func(inRange func(float64) bool, roles ...header.Role) string {
+		for _, c := range f.Columns {
+			if slices.Contains(roles, header.Role(c.Role)) && c.Numbers != nil && inRange(c.Numbers.Min) && inRange(c.Numbers.Max) {
+				return c.Name
+			}
+		}
+		return ""
+	}
+	x, y := nameOf(isLongitude, header.X, header.Lon), nameOf(isLatitude, header.Y, header.Lat)
+	if x == "" || y == "" {
+		return ""
+	}
+	return fmt.Sprintf(" (for degrees, set --lon %s --lat %s)", x, y)
 }
 
 func (r *Report) allWarnings() []string {

@@ -89,6 +89,9 @@ func readAligned(text string, finder header.Finder, limits frame.Limits) (*frame
 // of several words.
 func (a aligned) columns() ([]frame.Column, error) {
 	names := headerNames(a.heading)
+	if len(a.lines) > 0 && hasRowNames(a.heading, a.lines[0], names, words(a.lines[0])) {
+		names = append([]string{""}, names...)
+	}
 	cells, misfit := a.byWords(len(names))
 	if misfit >= 0 {
 		var ok bool

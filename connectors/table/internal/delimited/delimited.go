@@ -83,12 +83,21 @@ func open(text string, separator byte, finder header.Finder) opening {
 func (o opening) read(text string, limits frame.Limits) (*frame.Frame, error) {
 	s := scanner{text: text, separator: o.separator, heading: text[o.start : o.end-1]}
 	o.names[0] = cell.Trim(strings.TrimPrefix(o.names[0], "#"))
+	if first, _, _ := s.record(min(o.end, len(text))); hasRowNames(s.heading, text[min(o.end, len(text)):], o.names, first) {
+		o.names = append([]string{""}, o.names...)
+	}
 	table, err := s.table(o.names, o.end, limits)
 	if err != nil {
 		return nil, err
 	}
 	noteTitle(table, lineAt(text, o.start))
 	return table, nil
+}
+
+// hasRowNames recognizes what R's write.table makes: quoted names, and before
+// each row a quoted number that has no name.
+func hasRowNames(heading, body string, names, first []string) bool {
+	return strings.HasPrefix(heading, `"`) && strings.HasPrefix(body, `"1"`) && len(first) == len(names)+1 && first[len(names)] != ""
 }
 
 func noteTitle(table *frame.Frame, headerLine int) {

@@ -31,15 +31,18 @@ func unfence(text string) string {
 	return text
 }
 
-// Read reads an array of objects, a sequence of objects, or one object that
-// holds such an array or an array per column. The objects may be GeoJSON features.
+// Read reads an array or a sequence of objects, which may be GeoJSON features;
+// an array of arrays, the names first; or one object that holds the rows or the columns.
 func Read(text string, limits frame.Limits) (*frame.Frame, error) {
 	r := &reader{lexer: lexer{text: unfence(text)}, limits: limits, budget: limits.NewBudget(len(text)), indexOf: map[string]int{}}
 	r.table = &frame.Frame{Format: "JSON", DecimalPoint: true}
-	if r.peek() == '[' {
-		r.elements(r.record)
-	} else {
+	switch {
+	case r.peek() != '[':
 		r.document()
+	case r.firstInside(member{start: r.at}) == '[':
+		r.byRow(nil)
+	default:
+		r.elements(r.record)
 	}
 	if r.peek() != 0 {
 		r.expected("its end")
@@ -65,6 +68,7 @@ func (r *reader) document() {
 		}
 		return
 	}
+	names, data := find(members, "columns"), find(members, "data")
 	switch rows, err := r.rowsAmong(members); {
 	case err != nil:
 		r.err = err
@@ -72,13 +76,25 @@ func (r *reader) document() {
 		r.envelope(members)
 		r.at = rows.start
 		r.elements(r.record)
-	case !slices.ContainsFunc(members, func(m member) bool { return r.text[m.start] != '[' }):
+	case names != nil && data != nil && r.firstInside(*data) == '[':
+		r.at = names.start
+		heading := r.scalars()
+		r.at = data.start
+		r.byRow(heading)
+	case !slices.ContainsFunc(members, func(m member) bool { return !r.isColumn(m) }):
 		r.byColumn(members)
 	default:
 		r.at = start
 		r.record()
 	}
 	r.at = end
+}
+
+func find(members []member, key string) *member {
+	if i := slices.IndexFunc(members, func(m member) bool { return m.key == key }); i >= 0 {
+		return &members[i]
+	}
+	return nil
 }
 
 // rowsAmong returns the member that is an array of objects, or nil.
@@ -122,23 +138,6 @@ func (r *reader) envelope(members []member) {
 			}
 		}
 	}
-}
-
-// byColumn reads an object with an array per column.
-func (r *reader) byColumn(members []member) {
-	for i, m := range members {
-		r.at = m.start
-		row := 0
-		r.elements(func() {
-			r.set(row, field{m.key, r.scalar()})
-			row++
-		})
-		if i > 0 && row != r.table.Rows {
-			r.failf("%s has %d values, but %s has %d", cell.Quote(m.key), row, cell.Quote(members[0].key), r.table.Rows)
-		}
-		r.table.Rows = row
-	}
-	r.table.Place = frame.Numbered("element")
 }
 
 func (r *reader) finish() *frame.Frame {
