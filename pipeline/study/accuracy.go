@@ -85,10 +85,10 @@ func ssmrcdAlone(ctx context.Context, sample Sample, settings pipeline.Settings)
 	if err != nil {
 		return nil, err
 	}
-	distances := make([]float64, sample.Batch.Len())
+	cutoff, _ := scene.Cutoff(matches)
+	flagged := make([]bool, sample.Batch.Len())
 	for site, match := range matches {
-		distances[scene.Rows[site]] = match.Distance
+		flagged[scene.Rows[site]] = match.Distance > cutoff
 	}
-	cutoff, _ := estimator.Cutoff(distances)
-	return []outcome{{pipeline.MethodSSMRCD, simulate.Tally(sample.Swapped, func(row int) bool { return distances[row] > cutoff })}}, nil
+	return []outcome{{pipeline.MethodSSMRCD, simulate.Tally(sample.Swapped, func(row int) bool { return flagged[row] })}}, nil
 }

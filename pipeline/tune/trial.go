@@ -77,12 +77,14 @@ func (s *stage) try(ctx context.Context, g *grid, share float64, trial int) ([]s
 			if err != nil {
 				return nil, err
 			}
+			scene.AllowForTies(model)
 			for _, k := range g.ks {
 				matches, err := model.NextDistances(ctx, x, scene.Partition.Of, s.neighbors[k])
 				if err != nil {
 					return nil, err
 				}
-				outcomes = append(outcomes, s.tally(matches, swapped))
+				cutoff, _ := scene.Cutoff(matches)
+				outcomes = append(outcomes, simulate.Tally(swapped, func(site int) bool { return matches[site].Distance > cutoff }))
 			}
 		}
 	}
@@ -96,14 +98,4 @@ func (s *stage) swap(share float64, seed uint64, trial int) (x *mat.Dense, swapp
 	pairs := simulate.Contamination{Share: share}.Pairs(len(order))
 	x = mat.DenseCopyOf(s.x)
 	return x, simulate.Exchange(x, order[:2*pairs])
-}
-
-// tally sets the cutoff by the complete sites, as a layer does.
-func (s *stage) tally(matches []estimator.Match, swapped []bool) simulate.Confusion {
-	distances := make([]float64, len(s.complete))
-	for i, site := range s.complete {
-		distances[i] = matches[site].Distance
-	}
-	cutoff, _ := estimator.Cutoff(distances)
-	return simulate.Tally(swapped, func(site int) bool { return matches[site].Distance > cutoff })
 }

@@ -24,10 +24,14 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// network returns a clean field of three variables, in which one station has a gap.
+// network returns a clean field of three variables. One station has a gap, and
+// the last variable is so coarse that most neighbors tie in it.
 func network(t *testing.T, period pipeline.Period, stations int) *pipeline.Batch {
 	sample := must(study.Draw(t.Context(), must(simulate.NewField(stations, 3, 1.5)), simulate.Contamination{Swap: simulate.Random}, 1))
 	sample.Batch.Period, sample.Batch.Values[1][2] = period, math.NaN()
+	for row, value := range sample.Batch.Values[2] {
+		sample.Batch.Values[2][row] = math.Round(value)
+	}
 	return sample.Batch
 }
 
