@@ -43,7 +43,7 @@ func Start(ctx context.Context, opt Options, log *slog.Logger) (*Service, error)
 func (s *Service) start(ctx context.Context, opt Options) error {
 	config := opt.networks
 	config.Encoder, config.Log = outdir.Encoder{}, s.log
-	config.KeepRevisions, config.Drain = opt.KeepRevisions, opt.Drain
+	config.KeepRevisions, config.Drain, config.Courtesy = opt.KeepRevisions, opt.Drain, 2*time.Second
 	if opt.Out != "" {
 		config.Directory = outdir.Directory(opt.Out)
 		if err := os.MkdirAll(opt.Out, 0o755); err != nil {

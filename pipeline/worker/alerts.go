@@ -78,7 +78,7 @@ func (r *run) alert(ctx context.Context, layer *entry, found *summary) error {
 
 // settledAlerts returns a network's state once its news are out.
 func (r *run) settledAlerts(ctx context.Context, key Key) (state *alertState, version uint64, err error) {
-	err = giveWay(ctx, func() (busy bool, err error) {
+	err = r.giveWay(ctx, func() (busy bool, err error) {
 		state, version, err = r.alerts.get(ctx, alertsName(key))
 		return state != nil && state.Unsent && state.Key != key, err
 	})

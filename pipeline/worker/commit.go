@@ -43,7 +43,7 @@ func (r *run) commit(ctx context.Context) error {
 // settled returns the period's entry once its events are out, so that no
 // revision is replaced before it was announced.
 func (r *run) settled(ctx context.Context) (current *entry, version uint64, err error) {
-	err = giveWay(ctx, func() (busy bool, err error) {
+	err = r.giveWay(ctx, func() (busy bool, err error) {
 		current, version, err = r.catalog.layers.get(ctx, r.job.String())
 		return current != nil && current.Unsent != nil && current.Unsent.Job != r.job.ID, err
 	})
@@ -60,10 +60,9 @@ func (r *run) settled(ctx context.Context) (current *entry, version uint64, err 
 }
 
 // giveWay leaves another worker a moment to finish before taking it for dead.
-// Not waiting would do no harm but repeat its events.
-func giveWay(ctx context.Context, busy func() (bool, error)) error {
+func (w *Worker) giveWay(ctx context.Context, busy func() (bool, error)) error {
 	for wait := 5 * time.Millisecond; ; wait *= 2 {
-		if busy, err := busy(); err != nil || !busy || wait > time.Second {
+		if busy, err := busy(); err != nil || !busy || wait > w.config.Courtesy/2 {
 			return err
 		}
 		if err := sleep(ctx, wait); err != nil {

@@ -46,6 +46,9 @@ type Config struct {
 	KeepRevisions int
 	// Drain is how long a running job may go on once the worker is told to stop.
 	Drain time.Duration
+	// Courtesy is about how long to wait for another worker's events before
+	// publishing them in its place. Too little does no harm but to repeat them.
+	Courtesy time.Duration
 }
 
 // Worker takes one job at a time from a queue.
