@@ -140,7 +140,9 @@ func (pr *Problem) findStarts(ctx context.Context, neighborhood []int) error {
 		for i := from; i < to; i++ {
 			members := pr.rows[i]
 			var z kernel.Panel
-			subset.Project(&z, w.Gathered(&pr.sample.U, members), pr.whitening.Forward)
+			if subset.Project(&z, w.Gathered(&pr.sample.U, members), pr.whitening.Forward); ctx.Err() != nil {
+				return
+			}
 			pr.groups[i] = w.Regularize(ctx, &z, subset.Size(z.Rows, pr.opt.Alpha), consistency[z.Rows])
 			for k, member := range members {
 				members[k] = rows[member]

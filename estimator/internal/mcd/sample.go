@@ -76,7 +76,7 @@ func NewSample(ctx context.Context, x *mat.Dense, use func(row int) bool, scalin
 		return nil, err
 	}
 	s.U = kernel.NewPanel(len(s.Rows), p)
-	parallel.Do(len(s.Rows), parallel.Grain(10*p), func(from, to int) {
+	err := parallel.For(ctx, len(s.Rows), parallel.Grain(10*p), func(from, to int) {
 		for i := from; i < to; i++ {
 			row := x.RawRowView(s.Rows[i])
 			for j, col := range s.Cols {
@@ -84,6 +84,9 @@ func NewSample(ctx context.Context, x *mat.Dense, use func(row int) bool, scalin
 			}
 		}
 	})
+	if err != nil {
+		return nil, err
+	}
 	if err := s.standardize(ctx, scaling); err != nil {
 		return nil, err
 	}

@@ -74,12 +74,14 @@ func (w *Workspace) SixStarts(ctx context.Context, x *kernel.Panel, h int) (star
 	size := kernel.Pad(x.Rows)
 	masks := make(kernel.Mask, Starts*size)
 	for k := range starts {
+		if starts[k] = masks[k*size:][:size:size]; ctx.Err() != nil {
+			continue
+		}
 		view := w.views.Columns(k*p, p)
 		if all != &w.u {
 			Project(&w.a, all, w.roots[k*p*p:])
 			view = w.a
 		}
-		starts[k] = masks[k*size:][:size:size]
 		w.Nearest(starts[k], w.squaredRadii(&view, w.medians[k*p:]), h)
 	}
 	return starts
