@@ -72,13 +72,19 @@ func (s *Scene) expect(ctx context.Context, neighbors [][]int32, p *past) ([][]r
 	if s.batch.Alt != nil {
 		altitude = gather(s.batch.Alt, s.Rows)
 	}
+	reach := make([]float64, len(s.Rows))
+	for site, near := range neighbors {
+		if len(near) > 0 {
+			reach[site] = s.distance(site, near[min(len(near), 3)-1])
+		}
+	}
 	expected := make([][]residual.Expectation, len(s.Variables))
 	var tasks errgroup.Group
 	tasks.SetLimit(runtime.GOMAXPROCS(0))
 	for v := range s.Variables {
 		tasks.Go(func() (err error) {
 			expected[v], err = residual.Expect(ctx, residual.Series{
-				Now: mat.Col(nil, v, s.X), Altitude: altitude, Neighbors: neighbors, Grain: s.grains[v],
+				Now: mat.Col(nil, v, s.X), Altitude: altitude, Neighbors: neighbors, Reach: reach, Grain: s.grains[v],
 				Past: p.series(v), Depth: len(p.batches), Cycle: s.batch.Period.perYear(),
 			})
 			return err

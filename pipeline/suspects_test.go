@@ -47,6 +47,16 @@ func TestSummitIsAnOutlierAndNoSuspect(t *testing.T) {
 	wantVerdict(t, run(t, batches[24], batches...), 0, pipeline.StatusOutlier, "its most similar neighbor")
 }
 
+func TestIslandMayHaveItsOwnClimate(t *testing.T) {
+	batch := network(150, 1)[0]
+	batch.Values[tmin][0] += 6
+	wantVerdict(t, run(t, batch), 0, pipeline.StatusSuspect, "tmin is ")
+
+	island := pick(batch, indexes(150))
+	island.Y[0] -= 8
+	wantVerdict(t, run(t, island), 0, pipeline.StatusOutlier, "tmin is ")
+}
+
 func TestFaultDoesNotDragItsNeighborsAlong(t *testing.T) {
 	for _, months := range []int{1, 30} {
 		batches := network(150, months)

@@ -17,6 +17,8 @@ type Series struct {
 	// Neighbors lists each site's neighbors, nearest first. All have a value now.
 	Neighbors [][]int32
 
+	// Reach is the distance from each site to its nearest few neighbors, in any unit. It may be nil.
+	Reach []float64
 	// Grain is the usual step of a variable whose values often tie, and else 0.
 	Grain float64
 

@@ -18,8 +18,8 @@ const (
 )
 
 // setTolerances says how far off terrain's prediction usually is at each site:
-// more in rough country, by as much as this period shows, and more where it is
-// off at the neighbors.
+// more in rough country, by as much as this period shows, more where it is off
+// at the neighbors, and more on an island.
 func (p *pass) setTolerances(ctx context.Context, settings []setting) error {
 	misses := make([]float64, len(p.Now))
 	for site := range misses {
@@ -41,8 +41,25 @@ func (p *pass) setTolerances(ctx context.Context, settings []setting) error {
 				local += errorCap * errorCap
 			}
 		}
-		p.expected[site].Tolerance *= usual * math.Sqrt(1-localShare+localShare*local/float64(len(p.Neighbors[site])))
+		p.expected[site].Tolerance *= usual * math.Sqrt(p.isolation(site)*(1-localShare+localShare*local/float64(len(p.Neighbors[site]))))
 	})
+}
+
+// isolation is the factor by which an island's variance exceeds its neighbors':
+// differences grow with distance, and it lies farther from them than they do from theirs.
+func (p *pass) isolation(site int) float64 {
+	const ordinary, most = 1.5, 16
+	if p.Reach == nil {
+		return 1
+	}
+	theirs := 0.0
+	for _, other := range p.Neighbors[site] {
+		theirs += p.Reach[other]
+	}
+	if ratio := p.Reach[site] * float64(len(p.Neighbors[site])) / theirs / ordinary; ratio > 1 {
+		return min(ratio, most)
+	}
+	return 1
 }
 
 // roughnessLine regresses the capped misses on roughness. The line does not
