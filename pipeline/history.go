@@ -61,6 +61,11 @@ func recall(scene *Scene, history []*Batch, neighbors [][]int32) *past {
 		age := now - earlier.Period.ordinal()
 		p.batches[age-1], p.rows[age-1], p.columns[age-1] = earlier, rows, earlier.columns(scene.Variables)
 	}
+	for v, column := range history[0].columns(scene.Variables) {
+		if column == nil {
+			scene.warnf("%s is not among the variables of %s: if it was renamed, it has lost its past", scene.Variables[v], history[0].Period)
+		}
+	}
 	return p
 }
 
@@ -103,10 +108,17 @@ func (p *past) row(dst []float64, t, site int) []float64 {
 
 // series returns a variable's past by site, and within a site by age.
 func (p *past) series(variable int) []float64 {
-	values := make([]float64, 0, len(p.scene.Rows)*len(p.batches))
-	for site := range p.scene.Rows {
-		for t := range p.batches {
-			values = append(values, p.value(t, site, variable))
+	depth := len(p.batches)
+	values := slices.Repeat([]float64{math.NaN()}, len(p.scene.Rows)*depth)
+	for t, rows := range p.rows {
+		if rows == nil || p.columns[t][variable] == nil {
+			continue
+		}
+		column := p.columns[t][variable]
+		for site, row := range rows {
+			if row != absent && finite(column[row]) {
+				values[site*depth+t] = column[row]
+			}
 		}
 	}
 	return values

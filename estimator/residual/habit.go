@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geostray/geostray/estimator/internal/kernel"
 	"github.com/geostray/geostray/estimator/internal/order"
 	"github.com/geostray/geostray/estimator/internal/parallel"
 )
@@ -151,20 +152,9 @@ func (s *student) chooseGuides(site int, room []guide) []guide {
 
 // difference returns the mean and the predictive variance of own − theirs, weighted toward periods like this one.
 func (s *student) difference(theirs []float64) (mean, variance float64, shared int) {
-	own, likeness := s.own[:len(theirs)], s.likeness[:len(theirs)]
-	var w, ww, sum, squares float64
-	for t, value := range theirs {
-		if d := own[t] - value; !math.IsNaN(d) {
-			weight := likeness[t]
-			w += weight
-			ww += weight * weight
-			sum += weight * d
-			squares += weight * d * d
-			shared++
-		}
-	}
-	mean, effective := sum/w, w*w/ww
-	return mean, max(squares/w-mean*mean, 0) * (effective + 1) / (effective - 1), shared
+	m := kernel.Differences(s.own, theirs, s.likeness)
+	mean, effective := m.WD/m.W, m.W*m.W/m.WW
+	return mean, max(m.WDD/m.W-mean*mean, 0) * (effective + 1) / (effective - 1), int(m.Count)
 }
 
 // replay sets misses to the site's past minus what the guides would have predicted.
