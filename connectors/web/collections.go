@@ -4,6 +4,7 @@ import (
 	"context"
 	_ "embed" // for the API definition
 	"encoding/json"
+	"log/slog"
 	"net/http"
 	"net/url"
 	"strings"
@@ -123,9 +124,7 @@ func (s *server) collections(w http.ResponseWriter, r *http.Request) error {
 	}
 	descriptions := make([]description, len(all))
 	for i, c := range all {
-		if descriptions[i], err = s.describe(r, c); err != nil {
-			return err
-		}
+		descriptions[i] = s.describe(r, c)
 	}
 	return s.sendJSON(w, r, mediaJSON, struct {
 		Links       []link        `json:"links"`
@@ -138,11 +137,7 @@ func (s *server) collection(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	described, err := s.describe(r, c)
-	if err != nil {
-		return err
-	}
-	return s.sendJSON(w, r, mediaJSON, described)
+	return s.sendJSON(w, r, mediaJSON, s.describe(r, c))
 }
 
 // description is the metadata of a collection.
@@ -167,18 +162,17 @@ type temporalExtent struct {
 	Interval [1][2]time.Time `json:"interval"`
 }
 
-func (s *server) describe(r *http.Request, c collection) (description, error) {
+// describe leaves the spatial extent out if the newest layer cannot be read, so that one network does not hide the others.
+func (s *server) describe(r *http.Request, c collection) description {
 	newest := c.network.newest()
-	l, err := s.store.layer(r.Context(), newest)
-	if err != nil {
-		return description{}, err
-	}
 	d := description{ID: c.id(), Title: c.network.name() + " " + c.kind.name, Description: c.kind.summary, ItemType: "feature"}
 	if newest.Period != pipeline.Undated {
 		d.Description += " The newest period, " + string(newest.Period) + ", unless datetime names others."
 		d.Extent.Temporal = temporalExtentOf(c.network)
 	}
-	if l.model.Projected {
+	if l, err := s.store.layer(r.Context(), newest); err != nil {
+		slog.Error("cannot read a layer", "network", newest.Network, "period", newest.Period, "error", err)
+	} else if l.model.Projected {
 		d.Description += " Coordinates are those of the input, which are not longitude and latitude."
 	} else {
 		box := l.bound()
@@ -198,7 +192,7 @@ func (s *server) describe(r *http.Request, c collection) (description, error) {
 			d.Links = append(d.Links, link{"enclosure", file.MediaType, href, "The newest period as " + file.Name})
 		}
 	}
-	return d, nil
+	return d
 }
 
 // temporalExtentOf spans a network whose newest period is dated.

@@ -75,6 +75,9 @@ func TestDamagedFileIsNotServedNorRemembered(t *testing.T) {
 				t.Errorf("%s: status %d, want %d", target, response.Code, want)
 			}
 		}
+		if response := ask(handler, "/collections"); response.Code != http.StatusOK {
+			t.Errorf("the list of collections has status %d", response.Code)
+		}
 	}
 }
 
