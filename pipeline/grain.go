@@ -30,23 +30,35 @@ func (s *Scene) AllowForTies(model *estimator.Model) {
 	}
 }
 
-// grain returns the median step between nearest neighbors that differ in a coarse
-// variable. It is 0 for other variables, and if the steps are so few that they may all be faults.
+// grain returns the median step between the nearest neighbors that differ in a
+// coarse variable, and 0 for other variables.
 func (s *Scene) grain(v int) float64 {
 	const sampleSize, leastSteps = 1000, 5
-	var steps []float64
-	pairs := 0
-	for site := 0; site < len(s.Rows); site += len(s.Rows)/sampleSize + 1 {
-		if near := s.Neighbors[site]; s.Complete[site] && len(near) > 0 {
-			pairs++
-			if step := math.Abs(s.X.At(site, v) - s.X.At(int(near[0]), v)); step > 0 {
-				steps = append(steps, step)
-			}
-		}
+	if steps, pairs := s.steps(v, len(s.Rows)/sampleSize+1); float64(pairs-len(steps)) < coarseTies*float64(pairs) {
+		return 0
 	}
-	if float64(pairs-len(steps)) < coarseTies*float64(pairs) || len(steps) < max(leastSteps, pairs/20) {
+	steps, pairs := s.steps(v, 1)
+	if len(steps) == 0 {
 		return 0
 	}
 	slices.Sort(steps)
-	return min(steps[len(steps)/2], 1e100)
+	if len(steps) < max(leastSteps, pairs/20) { // so few may all be faults, and the largest must stand out
+		return min(steps[0], steps[len(steps)-1]/20)
+	}
+	return steps[len(steps)/2]
+}
+
+// steps compares every stride-th site with its nearest neighbor, and lists the differences other than 0.
+func (s *Scene) steps(v, stride int) (steps []float64, pairs int) {
+	for site := 0; site < len(s.Rows); site += stride {
+		near := s.Neighbors[site]
+		if len(near) == 0 || math.IsNaN(s.X.At(site, v)) {
+			continue
+		}
+		pairs++
+		if step := math.Abs(s.X.At(site, v) - s.X.At(int(near[0]), v)); step > 0 {
+			steps = append(steps, min(step, 1e100))
+		}
+	}
+	return steps, pairs
 }

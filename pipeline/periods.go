@@ -62,7 +62,7 @@ func Layers(ctx context.Context, batches, history []*Batch, s Settings, progress
 			if next.err != nil {
 				// A batch without a layer is nobody's history, here as in the worker, so the work ahead starts over.
 				history, ahead = slices.DeleteFunc(slices.Clone(history), func(b *Batch) bool { return b == batch }), nil
-				next.err = batch.Period.blame(next.err)
+				next.err = &PeriodError{batch.Period, next.err}
 			}
 			if !yield(next.layer, next.err) {
 				return
@@ -76,13 +76,20 @@ type outcome struct {
 	err   error
 }
 
-// blame names the period in its error.
-func (p Period) blame(err error) error {
-	if p == Undated {
-		return err
-	}
-	return fmt.Errorf("%s: %w", p, err)
+// PeriodError tells why a period has no layer.
+type PeriodError struct {
+	Period Period
+	Err    error
 }
+
+func (e *PeriodError) Error() string {
+	if e.Period == Undated {
+		return e.Err.Error()
+	}
+	return fmt.Sprintf("%s: %v", e.Period, e.Err)
+}
+
+func (e *PeriodError) Unwrap() error { return e.Err }
 
 // meter averages the progress of tasks that run at once.
 type meter struct {

@@ -108,8 +108,11 @@ func (s *Scene) placeSites() (err error) {
 			}
 		}
 	}
-	if complete := s.countComplete(); complete < leastComplete {
+	switch complete := s.countComplete(); {
+	case complete < leastComplete:
 		return fmt.Errorf("too few stations: %d have a position and values, and a fit needs %d", complete, leastComplete)
+	case complete < amplyComplete:
+		s.warnf("only %d stations are complete: with fewer than %d, chance alone flags some", complete, amplyComplete)
 	}
 	return nil
 }

@@ -61,7 +61,7 @@ func TestAwkwardDataStillGivesTheFault(t *testing.T) {
 		}, ""},
 		"one variable":          {200, func(b *pipeline.Batch) { b.Variables, b.Values = b.Variables[1:2], b.Values[1:2] }, ""},
 		"one neighborhood":      {200, func(b *pipeline.Batch) { b.Group = slices.Repeat([]string{"all"}, 200) }, ""},
-		"fewer stations than k": {9, func(*pipeline.Batch) {}, ""},
+		"fewer stations than k": {9, func(*pipeline.Batch) {}, "only 9 stations"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			batch := spoiled(test.stations)
@@ -76,6 +76,25 @@ func TestAwkwardDataStillGivesTheFault(t *testing.T) {
 				wantWarning(t, layer, test.warning)
 			}
 		})
+	}
+}
+
+func TestGrossValueAmongFiveStations(t *testing.T) {
+	batch := network(5, 1)[0]
+	batch.Alt, batch.Variables, batch.Values = nil, []string{"pm"}, [][]float64{{11.3, 12.5, 180, 10.8, 11.7}}
+	wantVerdict(t, run(t, batch), 2, pipeline.StatusSuspect, "pm is 180")
+}
+
+func TestLoneValueAmongZerosHasASaneScore(t *testing.T) {
+	batches := network(200, 12)
+	for month, batch := range batches {
+		clear(batch.Values[rain])
+		batch.Values[rain][month] = 1
+	}
+	for month, layer := range runAll(t, batches) {
+		if verdict := layer.Verdicts[month]; verdict.SuspectScore > 1000 || !strings.HasSuffix(verdict.Note, " suggest 0") {
+			t.Errorf("month %d: %+v", month, verdict)
+		}
 	}
 }
 

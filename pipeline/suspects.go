@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mat"
@@ -21,7 +22,8 @@ const (
 	// plainResidual is the least residual of a suspect's worst variable. Without
 	// one, values that are each about right would be flagged for their mix.
 	plainResidual = 3
-	// residualAlpha trims less than the paper does, since faults are rarer than outliers.
+	// residualAlpha trims less than the paper does, since faults are rarer than
+	// outliers. It applies if that still trims a row of every neighborhood.
 	residualAlpha = 0.85
 )
 
@@ -54,7 +56,10 @@ func (s *Scene) checkSuspects(ctx context.Context, global *estimator.Model, hist
 		}
 	}
 	options := estimator.DefaultOptions()
-	options.Alpha, options.Progress = residualAlpha, progress
+	options.Progress = progress
+	if !slices.ContainsFunc(global.Neighborhoods, func(n estimator.Neighborhood) bool { return float64(n.Size)*(1-residualAlpha) < 1 }) {
+		options.Alpha = residualAlpha
+	}
 	model, err := estimator.Fit(ctx, residuals, s.Partition.Of, s.Weights, options)
 	if err != nil {
 		return check, s.tolerate(ctx, "the check for suspects", err)

@@ -115,6 +115,12 @@ func TestMovedStationLosesItsPast(t *testing.T) {
 	}
 }
 
+func TestRenamedVariableIsNoticed(t *testing.T) {
+	batches := network(50, 2)
+	batches[1].Variables[tmax] = "TMAX_C"
+	wantWarning(t, runAll(t, batches)[1], "TMAX_C is not among the variables of 2010-01")
+}
+
 func TestRepeatedRow(t *testing.T) {
 	batches := network(200, 2)
 	for v, values := range batches[1].Values {

@@ -8,8 +8,8 @@ import (
 	"slices"
 )
 
-// leastComplete is the number of complete stations below which nothing can be fitted.
-const leastComplete = 3
+// Below leastComplete complete stations nothing can be fitted, and below amplyComplete the cutoffs are unsteady.
+const leastComplete, amplyComplete = 3, 20
 
 // coverage tells how many of the usable rows report a variable.
 type coverage struct {
