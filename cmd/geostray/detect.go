@@ -16,12 +16,12 @@ import (
 func init() { register(newDetectCommand) }
 
 type detectCommand struct {
-	job  *config.Job
-	plan output.Plan
+	config string
+	plan   output.Plan
 }
 
 func newDetectCommand() *cobra.Command {
-	detect := detectCommand{job: config.NewJob()}
+	var detect detectCommand
 	cmd := &cobra.Command{
 		Use:   "detect FILE...",
 		Short: "Check station files, without a broker",
@@ -41,30 +41,32 @@ Each period is checked with the earlier periods in the files as its past.`,
 	flags.StringArrayVarP(&detect.plan.Paths, "out", "o", nil,
 		"write to `OUT`: a .geojson, .parquet, .arrow, .csv or .html file, or a directory; may be repeated")
 	flags.StringVar(&detect.plan.Model, "model", "", "write the fit as JSON to `FILE`")
-	flags.StringVar(&detect.plan.Network, "network", "default", "the network's `NAME` in a directory or a report")
+	flags.StringVar(&detect.plan.Network, "network", "default", "the network's `NAME` in a directory, a report or the settings file")
 	flags.BoolVar(&detect.plan.JSON, "json", false, "print the flagged stations as GeoJSON instead of a table")
-	detect.job.Bind(flags)
+	flags.StringVar(&detect.config, "config", "", "take the network's settings from a worker's YAML `FILE`")
+	config.NewJob().Bind(flags)
 	return cmd
 }
 
 func (d *detectCommand) run(cmd *cobra.Command, paths []string) error {
-	if err := d.job.Load(""); err != nil {
+	job, err := config.ReadJob(d.config, d.plan.Network, cmd.Flags())
+	if err != nil {
 		return err
 	}
 	if err := d.plan.Check(paths); err != nil {
 		return usageError{err}
 	}
-	d.job.Reading.WithEarlier = true
-	history, err := readBatches(paths, d.job.Reading, cmd.ErrOrStderr())
+	job.Reading.WithEarlier = true
+	history, err := readBatches(paths, job.Reading, cmd.ErrOrStderr())
 	if err != nil {
 		return err
 	}
 	batches := history
-	if d.job.Reading.Period != pipeline.Undated {
+	if job.Reading.Period != pipeline.Undated {
 		batches = history[len(history)-1:]
 	}
 	bar := newProgress("checking")
-	layers := pipeline.Layers(cmd.Context(), batches, history, d.job.Settings, bar.set)
+	layers := pipeline.Layers(cmd.Context(), batches, history, job.Settings, bar.set)
 	return d.plan.Deliver(cmd.Context(), layers, bar.above(cmd.OutOrStdout()), bar.above(cmd.ErrOrStderr()))
 }
 

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"github.com/geostray/geostray/connectors/config"
 	"github.com/geostray/geostray/connectors/figure"
 	"github.com/geostray/geostray/connectors/layerfile"
+	"github.com/geostray/geostray/connectors/output"
 	"github.com/geostray/geostray/pipeline/tune"
 )
 
@@ -96,14 +96,8 @@ func (t *tuneCommand) checkOutputs(inputs []string) error {
 		if !slices.Contains([]string{".png", ".svg", ".csv", ".yaml", ".yml"}, strings.ToLower(filepath.Ext(path))) {
 			return fmt.Errorf("%s: the output must end in .png, .svg, .csv or .yaml", path)
 		}
-		existing, _ := os.Stat(path)
-		for _, input := range inputs {
-			if info, err := os.Stat(input); err == nil && os.SameFile(existing, info) {
-				return fmt.Errorf("%s: the output would replace an input", path)
-			}
-		}
 	}
-	return nil
+	return output.SpareInputs(t.outputs, inputs)
 }
 
 func saveTuning(path string, result *tune.Result) error {

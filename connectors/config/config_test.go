@@ -96,7 +96,7 @@ func TestWrongSettingsAreNamed(t *testing.T) {
 		"outt: x":                                 `line 1: unknown setting "outt"`,
 		"defaults:\n  min_size: 4":                `line 2: unknown setting "min_size"; write min-size`,
 		"lambda: 0.5":                             "lambda belongs under defaults",
-		"defaults:\n  lambda: 0,5":                `line 2: invalid argument "0,5"`,
+		"defaults:\n  lambda: 0,5":                `line 2: lambda cannot be "0,5": it takes a value like 0.5`,
 		"networks:\n  a: {lambda: 2}":             "network a: lambda must be from 0 to 1",
 		"defaults: {k: 3, k: 4}":                  `"k" already defined`,
 		"defaults: {grid: 5}":                     "not COLSxROWS",

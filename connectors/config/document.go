@@ -22,6 +22,9 @@ type document struct {
 type mapping map[string]yaml.Node
 
 func readDocument(path string) (document, error) {
+	if path == "" {
+		return document{}, nil
+	}
 	text, err := readText(path)
 	if err != nil {
 		return document{}, fmt.Errorf("settings: %w", err)

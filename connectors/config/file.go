@@ -5,6 +5,7 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 )
@@ -19,14 +20,33 @@ type File struct {
 // keys set those of flags that are still unset. A job's setting comes from the
 // first of: a flag that is set, the network's section, the defaults section.
 func Read(path string, flags *pflag.FlagSet) (*File, error) {
-	var doc document
-	if path != "" {
-		var err error
-		if doc, err = readDocument(path); err != nil {
-			return nil, err
-		}
+	doc, err := readDocument(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := doc.top.fill(flags); err != nil {
+		return nil, err
 	}
 	return doc.jobs(filepath.Dir(path), flags)
+}
+
+// ReadJob is [Read] for one network of a command other than the worker, whose top-level keys it passes over.
+func ReadJob(path, network string, flags *pflag.FlagSet) (*Job, error) {
+	doc, err := readDocument(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := doc.top.refuseJobKeys(); err != nil {
+		return nil, err
+	}
+	file, err := doc.jobs(filepath.Dir(path), flags)
+	if err != nil {
+		return nil, err
+	}
+	if _, named := file.networks[network]; !named && len(file.networks) > 0 && len(doc.defaults) == 0 {
+		return nil, InvalidError{fmt.Errorf("%s has no settings for network %s: choose from %s with --network", path, network, strings.Join(file.Networks(), ", "))}
+	}
+	return file.Job(network), nil
 }
 
 // Job returns the network's job, which is the default one if the file does not name it.
@@ -41,9 +61,6 @@ func (f *File) Job(network string) *Job {
 func (f *File) Networks() []string { return slices.Sorted(maps.Keys(f.networks)) }
 
 func (d document) jobs(dir string, flags *pflag.FlagSet) (*File, error) {
-	if err := d.top.fill(flags); err != nil {
-		return nil, err
-	}
 	given := givenJobFlags(flags)
 	defaults := d.defaults.relativeTo(dir)
 	file := &File{networks: map[string]*Job{}}

@@ -1,9 +1,11 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -63,12 +65,12 @@ func (s section) job() (*Job, error) {
 
 // fill sets those of a command's own flags that are still unset.
 func (s section) fill(flags *pflag.FlagSet) error {
-	ofJobs := jobFlags(NewJob())
+	if err := s.refuseJobKeys(); err != nil {
+		return err
+	}
 	for _, key := range slices.Sorted(maps.Keys(s)) {
 		flag := flags.Lookup(key)
 		switch {
-		case ofJobs.Lookup(key) != nil:
-			return InvalidError{fmt.Errorf("%s: %s belongs under defaults: or under a network", s[key].place, key)}
 		case flag == nil || key == "config" || key == "help":
 			return unknownKey(key, s[key], flags)
 		case flag.Changed:
@@ -76,6 +78,16 @@ func (s section) fill(flags *pflag.FlagSet) error {
 		}
 		if err := s[key].set(flags, key); err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+func (s section) refuseJobKeys() error {
+	ofJobs := jobFlags(NewJob())
+	for _, key := range slices.Sorted(maps.Keys(s)) {
+		if ofJobs.Lookup(key) != nil {
+			return InvalidError{fmt.Errorf("%s: %s belongs under defaults: or under a network", s[key].place, key)}
 		}
 	}
 	return nil
@@ -90,6 +102,10 @@ func (s setting) set(flags *pflag.FlagSet, key string) (err error) {
 		flag.Changed, err = true, list.Replace(s.values)
 	} else {
 		err = flags.Set(key, strings.Join(s.values, ","))
+	}
+	var notNumber *strconv.NumError
+	if errors.As(err, &notNumber) {
+		err = fmt.Errorf("%s cannot be %q: it takes a value like %s", key, notNumber.Num, flag.DefValue)
 	}
 	if err != nil {
 		return InvalidError{fmt.Errorf("%s: %w", s.place, err)}

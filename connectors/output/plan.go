@@ -38,7 +38,12 @@ func (p Plan) Check(inputs []string) error {
 			return fmt.Errorf("output %s: use .geojson, .parquet, .arrow, .csv or .html, or end a directory's name with a slash", path)
 		}
 	}
-	for _, path := range append([]string{p.Model}, p.Paths...) {
+	return SpareInputs(append([]string{p.Model}, p.Paths...), inputs)
+}
+
+// SpareInputs refuses an output that would replace one of the inputs.
+func SpareInputs(outputs, inputs []string) error {
+	for _, path := range outputs {
 		if slices.ContainsFunc(inputs, func(input string) bool { return sameFile(path, input) }) {
 			return fmt.Errorf("%s is an input: writing there would replace it", path)
 		}
@@ -53,11 +58,14 @@ func (p Plan) Deliver(ctx context.Context, layers iter.Seq2[*pipeline.Layer, err
 	var files pendingFiles
 	defer files.discard()
 	var sinks []sink
-	var failures []error
+	var failures remarks
 	delivered := 0
 	for layer, err := range layers {
 		if err != nil {
-			failures = append(failures, err)
+			var failure *pipeline.PeriodError
+			if errors.As(err, &failure) { // else ctx has ended
+				failures.add(failure.Err.Error(), failure.Period)
+			}
 			continue
 		}
 		if delivered++; delivered == 1 {
@@ -71,17 +79,17 @@ func (p Plan) Deliver(ctx context.Context, layers iter.Seq2[*pipeline.Layer, err
 	}
 	switch {
 	case ctx.Err() != nil:
-		return context.Cause(ctx)
+		return fmt.Errorf("%w after %d periods: a directory holds those, and no other file was written", context.Cause(ctx), delivered)
 	case delivered == 0:
-		return errors.Join(failures...)
+		return errors.New(strings.Join(failures.lines(failures.count), "\n"))
 	}
 	if err := each(sinks, sink.finish); err != nil {
 		return err
 	}
-	if err := each(files, (*layerfile.PendingFile).Commit); err != nil || len(failures) == 0 {
+	if err := each(files, (*layerfile.PendingFile).Commit); err != nil || failures.count == 0 {
 		return err
 	}
-	return fmt.Errorf("the output lacks %d of %d periods:\n%w", len(failures), delivered+len(failures), errors.Join(failures...))
+	return fmt.Errorf("the output lacks %d of %d periods:\n%s", failures.count, delivered+failures.count, strings.Join(failures.lines(0), "\n"))
 }
 
 func (p Plan) open(files *pendingFiles, results, log io.Writer) ([]sink, error) {
@@ -113,7 +121,7 @@ func (p Plan) open(files *pendingFiles, results, log io.Writer) ([]sink, error) 
 	} else if len(p.Paths) == 0 {
 		sinks = append(sinks, newFlaggedTable(results))
 	}
-	return append(sinks, &summary{w: log, periods: map[string][]pipeline.Period{}}), nil
+	return append(sinks, &summary{w: log, geoJSON: slices.ContainsFunc(p.Paths, isGeoJSON)}), nil
 }
 
 func each[T any](items []T, do func(T) error) error {
@@ -126,6 +134,11 @@ func each[T any](items []T, do func(T) error) error {
 }
 
 func isReport(path string) bool { return strings.EqualFold(filepath.Ext(path), ".html") }
+
+func isGeoJSON(path string) bool {
+	format, _ := layerfile.FormatOf(path)
+	return format == layerfile.GeoJSON
+}
 
 func isDirectory(path string) bool {
 	info, err := os.Stat(path)

@@ -14,60 +14,6 @@ import (
 	"github.com/geostray/geostray/pipeline"
 )
 
-// mostWarnings keeps a run over many periods to one screen. model.json has them all.
-const mostWarnings = 10
-
-// summary prints the warnings and counts of a run.
-type summary struct {
-	w        io.Writer
-	layers   int
-	total    pipeline.Counts
-	warnings []string
-	periods  map[string][]pipeline.Period // by warning
-}
-
-func (s *summary) add(layer *pipeline.Layer) error {
-	counts := layer.Model.Counts
-	s.layers++
-	s.total.Stations += counts.Stations
-	s.total.Suspect += counts.Suspect
-	s.total.Outlier += counts.Outlier
-	s.total.Unchecked += counts.Unchecked
-	for _, warning := range layer.Model.Warnings[len(layer.Batch.Warnings):] { // the reader has told its own
-		if s.periods[warning] == nil {
-			s.warnings = append(s.warnings, warning)
-		}
-		s.periods[warning] = append(s.periods[warning], layer.Batch.Period)
-	}
-	return nil
-}
-
-func (s *summary) finish() error {
-	for _, warning := range s.warnings[:min(len(s.warnings), mostWarnings)] {
-		fmt.Fprintf(s.w, "warning%s: %s\n", scope(s.periods[warning], s.layers), printable(warning))
-	}
-	if len(s.warnings) > mostWarnings {
-		fmt.Fprintf(s.w, "and %d more warnings; --model FILE lists each period's\n", len(s.warnings)-mostWarnings)
-	}
-	subject := fmt.Sprintf("%d stations", s.total.Stations)
-	if s.layers > 1 {
-		subject = fmt.Sprintf("%d rows in %d periods", s.total.Stations, s.layers)
-	}
-	_, err := fmt.Fprintf(s.w, "%s: %d suspect, %d outlier, %d unchecked\n", subject, s.total.Suspect, s.total.Outlier, s.total.Unchecked)
-	return err
-}
-
-// scope names the periods that a warning concerns, unless it concerns all.
-func scope(periods []pipeline.Period, all int) string {
-	switch len(periods) {
-	case all:
-		return ""
-	case 1:
-		return fmt.Sprintf(" (%s)", periods[0])
-	}
-	return fmt.Sprintf(" (%s and %d more)", periods[0], len(periods)-1)
-}
-
 // flaggedTable prints each period's suspects and then its outliers, highest score first.
 type flaggedTable struct {
 	table  *tabwriter.Writer

@@ -1,0 +1,83 @@
+package output
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/geostray/geostray/pipeline"
+)
+
+// summary prints the warnings and counts of a run.
+type summary struct {
+	w        io.Writer
+	geoJSON  bool // one of the outputs is
+	layers   int
+	total    pipeline.Counts
+	warnings remarks
+}
+
+func (s *summary) add(layer *pipeline.Layer) error {
+	counts := layer.Model.Counts
+	s.layers++
+	s.total.Stations += counts.Stations
+	s.total.Suspect += counts.Suspect
+	s.total.Outlier += counts.Outlier
+	s.total.Unchecked += counts.Unchecked
+	for _, warning := range layer.Model.Warnings[len(layer.Batch.Warnings):] { // the reader has told its own
+		s.warnings.add(warning, layer.Batch.Period)
+	}
+	if s.geoJSON && layer.Batch.Projected {
+		s.warnings.add("the GeoJSON keeps the projected coordinates, which web maps cannot place", layer.Batch.Period)
+	}
+	return nil
+}
+
+func (s *summary) finish() error {
+	for _, line := range s.warnings.lines(s.layers) {
+		fmt.Fprintln(s.w, "warning:", line)
+	}
+	subject := fmt.Sprintf("%d stations", s.total.Stations)
+	if s.layers > 1 {
+		subject = fmt.Sprintf("%d rows in %d periods", s.total.Stations, s.layers)
+	}
+	_, err := fmt.Fprintf(s.w, "%s: %d suspect, %d outlier, %d unchecked\n", subject, s.total.Suspect, s.total.Outlier, s.total.Unchecked)
+	return err
+}
+
+// remarks gathers texts about periods, so that a long run still fits a screen.
+type remarks struct {
+	count   int
+	texts   []string
+	periods map[string][]pipeline.Period // by text
+}
+
+func (r *remarks) add(text string, period pipeline.Period) {
+	if r.periods == nil {
+		r.periods = map[string][]pipeline.Period{}
+	}
+	if r.periods[text] == nil {
+		r.texts = append(r.texts, text)
+	}
+	r.periods[text] = append(r.periods[text], period)
+	r.count++
+}
+
+// lines gives each text once, with its periods unless they are all of them.
+func (r *remarks) lines(all int) []string {
+	const most = 10
+	var lines []string
+	for _, text := range r.texts[:min(len(r.texts), most)] {
+		switch periods := r.periods[text]; len(periods) {
+		case all:
+		case 1:
+			text = fmt.Sprintf("%s: %s", periods[0], text)
+		default:
+			text = fmt.Sprintf("%s and %d more: %s", periods[0], len(periods)-1, text)
+		}
+		lines = append(lines, printable(text))
+	}
+	if len(r.texts) > most {
+		lines = append(lines, fmt.Sprintf("and %d more like these", len(r.texts)-most))
+	}
+	return lines
+}
