@@ -152,9 +152,11 @@ func (s *student) chooseGuides(site int, room []guide) []guide {
 
 // difference returns the mean and the predictive variance of own − theirs, weighted toward periods like this one.
 func (s *student) difference(theirs []float64) (mean, variance float64, shared int) {
-	m := kernel.Differences(s.own, theirs, s.likeness)
-	mean, effective := m.WD/m.W, m.W*m.W/m.WW
-	return mean, max(m.WDD/m.W-mean*mean, 0) * (effective + 1) / (effective - 1), int(m.Count)
+	var m kernel.Moments
+	kernel.Differences(&m, s.own, theirs, s.likeness)
+	mean = m.WD / m.W
+	// With n = W²/WW effective periods, the next difference varies (n+1)/(n−1) times as much as these did.
+	return mean, max(m.WDD-m.WD*mean, 0) * (m.W*m.W + m.WW) / (m.W * (m.W*m.W - m.WW)), int(m.Count)
 }
 
 // replay sets misses to the site's past minus what the guides would have predicted.

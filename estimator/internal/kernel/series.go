@@ -7,15 +7,15 @@ type Moments struct {
 	Count, W, WW, WD, WDD float64 // Σ1, Σw, Σw², Σwd, Σwd²
 }
 
-// Differences returns the moments of a − b, passing over NaN. It is fastest
+// Differences sets m to the moments of a − b, passing over NaN. It is fastest
 // for a length that is a multiple of 4.
-func Differences(a, b, weights []float64) (m Moments) {
+func Differences(m *Moments, a, b, weights []float64) {
 	b, weights = b[:len(a)], weights[:len(a)]
 	if accelerated && len(a) > 0 && len(a)%4 == 0 {
-		differencesAVX2(&m, a, &b[0], &weights[0])
-		return m
+		differencesAVX2(m, a, &b[0], &weights[0])
+	} else {
+		*m = differences(a, b, weights)
 	}
-	return differences(a, b, weights)
 }
 
 // differences is the portable form of [Differences].
