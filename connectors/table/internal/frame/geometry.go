@@ -84,7 +84,7 @@ func (f *Frame) hasPointText(column Column) bool {
 // pointAxis returns one coordinate, or else the whole text, which is no number.
 func pointAxis(text string, axis int) string {
 	kind, inside, _ := strings.Cut(text, "(")
-	coordinates := strings.Fields(strings.TrimSuffix(inside, ")"))
+	coordinates := strings.FieldsFunc(strings.TrimSuffix(inside, ")"), func(r rune) bool { return r <= ' ' })
 	switch kind = strings.ToUpper(kind); {
 	case kind == "POINT EMPTY":
 		return ""
