@@ -74,6 +74,7 @@ func newRoot() *cobra.Command {
 	for _, command := range commands {
 		root.AddCommand(completeChoices(command()))
 	}
+	explainMistakes(root)
 	return root
 }
 

@@ -32,7 +32,7 @@ A period whose readings have not changed keeps its revision, so a growing file c
 published again and again. FILE is in any format that detect reads; - is standard input.`,
 		Example: `  geostray publish july.csv --network alps --period 2024-07 --wait
   geostray publish archive/*.csv --network alps --stations stations.csv --nats nats://nats.example.org:4222`,
-		Args: cobra.MinimumNArgs(1),
+		Args: someFile,
 	}}
 	flags := p.cmd.Flags()
 	flags.StringVar(&p.network, "network", "", "the network's `NAME`")
