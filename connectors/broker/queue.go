@@ -75,6 +75,9 @@ func (q *queue) deliver(message jetstream.Msg) (worker.Delivery, error) {
 		_ = message.Ack() // it holds no data, and if this fails it comes here again
 		return nil, fmt.Errorf("dropped a message on %s that is not a task", message.Subject())
 	}
+	if job.Batch.Subject != "" {
+		job.Key = q.keyOf(job.Batch.Subject) // a retry's own key has _ for a bad name
+	}
 	job.Repeat = meta.NumDelivered > 1
 	alive, end := context.WithCancel(context.Background())
 	go keepAlive(alive, message, q.ackWait)

@@ -49,11 +49,15 @@ func TestOddSubjectsFailUnderSafeNames(t *testing.T) {
 			must(r.js.Publish(r.ctx, "geostray.batches."+rest, month(1)))(r)
 		}
 		r.settle()
-		var names []string
+		var names, causes, retried []string
 		for _, failure := range must(r.catalog.Failures(r.ctx))(r) {
-			names = append(names, failure.String())
+			names, causes = append(names, failure.String()), append(causes, failure.Cause)
 			r.enqueue(failure.Retry())
 		}
+		for _, failure := range must(r.catalog.Failures(r.ctx))(r) {
+			retried = append(retried, failure.Cause)
+		}
+		r.equal("causes after a retry", retried, causes...)
 		r.equal("failures", names, "alps._", "alps._", "alps._", "_.2024-01", "_.2024-01", "_.2024-01")
 		if written := must(os.ReadDir(r.out))(r); len(written) > 0 || len(r.states()) > 0 {
 			r.Errorf("wrote %v and stored %q", written, r.states())
@@ -147,9 +151,9 @@ func TestLongJobStaysWithItsWorker(t *testing.T) {
 	onEachServer(t, func(r *rig) {
 		var reads atomic.Int32
 		for range 2 {
-			r.run(slowed(r.options("--ack-wait", "2s"), func() {
+			r.run(slowed(r.options("--ack-wait", "4s"), func() {
 				reads.Add(1)
-				time.Sleep(3 * time.Second)
+				time.Sleep(5 * time.Second)
 			}))
 		}
 		r.expect(worker.OutcomeLayer, "2024-01", month(1))
@@ -162,13 +166,15 @@ func TestLongJobStaysWithItsWorker(t *testing.T) {
 func TestStoppingFinishesOrGivesBack(t *testing.T) {
 	onEachServer(t, func(r *rig) {
 		interrupt := func(drain, period string) {
-			reading := make(chan bool, 2)
+			reading, stopping := make(chan bool, 2), make(chan bool)
 			_, stop := r.run(slowed(r.options("--drain", drain, "--ack-wait", "1h"), func() {
 				reading <- true
-				time.Sleep(300 * time.Millisecond)
+				<-stopping
+				time.Sleep(500 * time.Millisecond) // for the stop to reach the job
 			}))
 			r.send(period, month(1))
 			<-reading
+			close(stopping)
 			stop()
 		}
 		interrupt("1m", "2024-01")
