@@ -41,32 +41,62 @@ func newGroup(name, short string, members ...*cobra.Command) *cobra.Command {
 	return group
 }
 
+type layersListCommand struct {
+	client
+	cmd             *cobra.Command
+	network, period string
+	revisions       bool
+}
+
 func newLayersListCommand() *cobra.Command {
-	var (
-		c       client
-		network string
-	)
-	cmd := &cobra.Command{
+	l := &layersListCommand{cmd: &cobra.Command{
 		Use:   "list",
 		Short: "List the current revision of each period",
 		Example: `  geostray layers list
-  geostray layers list --network alps --json`,
+  geostray layers list --network alps --json
+  geostray layers list --network alps --period 2024-07 --revisions`,
 		Args: cobra.NoArgs,
+	}}
+	flags := l.cmd.Flags()
+	flags.StringVar(&l.network, "network", "", "list only the network of this `NAME`")
+	flags.StringVar(&l.period, "period", "", "list only this `PERIOD`")
+	flags.BoolVar(&l.revisions, "revisions", false, "also list the older revisions that are kept")
+	l.bind(l.cmd, func([]string) error { return checkSelection(l.network, l.period) }, l.list)
+	return l.cmd
+}
+
+func (l *layersListCommand) list(ctx context.Context) error {
+	read := l.catalog.States
+	if l.revisions {
+		read = l.catalog.Revisions
 	}
-	cmd.Flags().StringVar(&network, "network", "", "list only the network of this `NAME`")
-	c.bind(cmd, func([]string) error { return checkSelection(network) }, func(ctx context.Context) error {
-		states, err := c.catalog.States(ctx)
-		if err != nil {
-			return err
-		}
-		states = slices.DeleteFunc(states, func(s worker.State) bool { return network != "" && s.Network != network })
-		const header = "NETWORK PERIOD REVISION STATIONS SUSPECT OUTLIER UNCHECKED CREATED STALE"
-		return printRows(cmd.OutOrStdout(), c.json, states, header, func(s worker.State) []any {
-			n := s.Counts
-			return []any{s.Network, s.Period, s.Revision, n.Stations, n.Suspect, n.Outlier, n.Unchecked, s.Created.Format(time.RFC3339), s.Stale}
-		})
+	states, err := read(ctx)
+	if err != nil {
+		return err
+	}
+	var networks []string
+	for _, state := range states {
+		networks = append(networks, state.Network)
+	}
+	if l.network != "" && !slices.Contains(networks, l.network) {
+		fmt.Fprintln(l.cmd.ErrOrStderr(), noLayers(l.network, networks))
+	}
+	states = slices.DeleteFunc(states, func(s worker.State) bool {
+		return l.network != "" && s.Network != l.network || l.period != "" && string(s.Period) != l.period
 	})
-	return cmd
+	const header = "NETWORK PERIOD REVISION STATIONS SUSPECT OUTLIER UNCHECKED CREATED STALE"
+	return printRows(l.cmd.OutOrStdout(), l.json, states, header, func(s worker.State) []any {
+		n := s.Counts
+		return []any{s.Network, s.Period, s.Revision, n.Stations, n.Suspect, n.Outlier, n.Unchecked, s.Created.Format(time.RFC3339), s.Stale}
+	})
+}
+
+// noLayers tells that a network is not among the sorted networks of all layers.
+func noLayers(network string, networks []string) string {
+	if len(networks) == 0 {
+		return fmt.Sprintf("network %s has no layers, nor has any other", network)
+	}
+	return fmt.Sprintf("network %s has no layers; these have: %s", network, strings.Join(slices.Compact(networks), ", "))
 }
 
 type layersGetCommand struct {
@@ -93,9 +123,23 @@ OUT's extension picks the format (.geojson, .parquet, .arrow); a directory gets 
 	flags.IntVar(&g.revision, "revision", 0, "the revision (default: the current one)")
 	flags.StringVar(&g.file, "file", "", "fetch the file of this `NAME`, such as neighborhoods.geojson")
 	flags.StringVarP(&g.out, "out", "o", "", "write to `OUT`, a file or a directory")
-	g.bind(g.cmd, func([]string) error { return requireNetwork(g.network, g.period) }, g.get)
+	g.bind(g.cmd, g.check, g.get)
 	flags.Lookup("json").Usage = "print the revision's counts and files as JSON instead"
 	return g.cmd
+}
+
+func (g *layersGetCommand) check([]string) error {
+	if err := requireNetwork(g.network, g.period); err != nil {
+		return err
+	}
+	if g.json || g.file != "" || g.out == "" || g.out == "-" || g.toDirectory() {
+		return nil
+	}
+	if extension := strings.ToLower(filepath.Ext(g.out)); !slices.Contains([]string{".geojson", ".parquet", ".arrow"}, extension) {
+		return usagef("layers are kept as .geojson, .parquet and .arrow, not as %s: "+
+			"for CSV or another format, fetch the GeoJSON and convert it, as with 'ogr2ogr stations.csv stations.geojson'", extension)
+	}
+	return nil
 }
 
 func (g *layersGetCommand) get(ctx context.Context) error {

@@ -14,6 +14,8 @@ import (
 
 func init() { register(newReprocessCommand) }
 
+const settingsAtStart = "Workers read their settings when they start: if you have edited them, restart the workers first."
+
 type reprocessCommand struct {
 	client
 	cmd               *cobra.Command
@@ -26,6 +28,7 @@ func newReprocessCommand() *cobra.Command {
 		Use:   "reprocess --network NAME",
 		Short: "Recompute layers from the kept batches",
 		Long: `Recompute layers from the kept batches, under the workers' current settings.
+` + settingsAtStart + `
 
 The workers share the periods, and new batches go first. A period gets a new revision
 only if its files come out different.`,
@@ -87,7 +90,14 @@ func (r *reprocessCommand) run(ctx context.Context) error {
 			tasks[i].Kind = worker.KindRefresh
 		}
 	}
-	return r.runTasks(ctx, r.cmd, tasks, r.wait, func(task worker.Task) (worker.Result, error) {
-		return r.catalog.Recomputed(ctx, task.Key, revisions[task.Key])
+	changed := false
+	err = r.runTasks(ctx, r.cmd, tasks, r.wait, func(task worker.Task) (worker.Result, error) {
+		result, err := r.catalog.Recomputed(ctx, task.Key, revisions[task.Key])
+		changed = changed || result.Outcome != worker.OutcomeUnchanged
+		return result, err
 	})
+	if err == nil && r.wait && !changed {
+		fmt.Fprintln(r.cmd.ErrOrStderr(), "No layer changed.", settingsAtStart)
+	}
+	return err
 }

@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -51,11 +52,12 @@ func (d *declaration) settings(network string) string {
 	return d.Default
 }
 
-// State is a current layer with what an operator wants to know about it.
+// State is a layer with what an operator wants to know about it.
 type State struct {
 	Listing
 	Received time.Time `json:"received"` // when its batch arrived
 	// Stale names what has changed since: algorithm, settings or history.
+	// For a revision that is not the current one, it is "replaced".
 	Stale string `json:"stale,omitempty"`
 }
 
@@ -66,6 +68,26 @@ func (c *Catalog) States(ctx context.Context) ([]State, error) {
 		return nil, err // no worker has run yet
 	}
 	return c.statesUnder(ctx, declared)
+}
+
+// Revisions lists every kept revision, by network, period and number.
+func (c *Catalog) Revisions(ctx context.Context) ([]State, error) {
+	states, err := c.States(ctx)
+	if err != nil {
+		return nil, err
+	}
+	current := map[Key]int{}
+	for _, state := range states {
+		current[state.Key()] = state.Revision
+	}
+	older, err := c.older.all(ctx)
+	for _, entry := range older {
+		if entry.Revision < current[entry.Key()] { // an entry is filed as older just before it is replaced
+			states = append(states, State{entry.Listing, entry.Batch.Received, "replaced"})
+		}
+	}
+	slices.SortFunc(states, func(a, b State) int { return cmp.Or(a.Key().compare(b.Key()), cmp.Compare(a.Revision, b.Revision)) })
+	return states, err
 }
 
 func (c *Catalog) statesUnder(ctx context.Context, declared *declaration) ([]State, error) {
