@@ -1,12 +1,12 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"log/slog"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/geostray/geostray/connectors/config"
 	"github.com/geostray/geostray/connectors/service"
@@ -26,12 +26,13 @@ func newWorkerCommand() *cobra.Command {
 
 Without --nats the worker runs its own NATS server. With it, any number of workers
 share the load. A setting comes from the first of: its flag, its variable
-(GEOSTRAY_KEEP_REVISIONS for --keep-revisions), the settings file.`,
+(GEOSTRAY_KEEP_REVISIONS for --keep-revisions), the settings file.
+Settings are read once, at the start: restart the worker to change them.`,
 		Example: `  geostray worker --out layers --http 127.0.0.1:8080
   geostray worker --config geostray.yaml --nats nats://nats.example.org:4222 --replicas 3`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if err := configureWorker(cmd, &configPath, &opt); err != nil {
+			if err := configureWorker(cmd.Flags(), &configPath, &opt); err != nil {
 				return err
 			}
 			log, err := newLog(cmd.ErrOrStderr(), logFormat, logLevel)
@@ -64,15 +65,26 @@ share the load. A setting comes from the first of: its flag, its variable
 }
 
 // configureWorker completes the flags from the environment, which may name the file, and then from the file.
-func configureWorker(cmd *cobra.Command, path *string, opt *service.Options) error {
-	if err := config.FromEnv(cmd.Flags()); err != nil {
-		return usageError{err}
+func configureWorker(flags *pflag.FlagSet, path *string, opt *service.Options) error {
+	noteSource := func(source string) {
+		if opt.BrokerSource == "" && opt.Broker.URL != "" {
+			opt.BrokerSource = source
+		}
 	}
-	file, err := config.Read(*path, cmd.Flags())
-	if errors.As(err, new(config.InvalidError)) {
-		return usageError{err}
-	} else if err != nil {
+	noteSource("--nats")
+	if err := config.FromEnv(flags); err != nil {
 		return err
+	}
+	noteSource("GEOSTRAY_NATS")
+	file, err := config.Read(*path, flags)
+	if err != nil {
+		return err
+	}
+	noteSource("nats in " + *path)
+	for _, name := range []string{"listen", "store"} {
+		if opt.Broker.URL != "" && flags.Changed(name) {
+			return usagef("%s is for the embedded server, but %s names another server: unset one of the two", name, opt.BrokerSource)
+		}
 	}
 	if err := opt.Configure(file); err != nil {
 		return usageError{err}

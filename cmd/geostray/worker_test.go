@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -171,7 +172,7 @@ func TestEmbeddedWorkerKilledMidBatchFinishesAfterRestart(t *testing.T) {
 
 	successor, _ := startEmbedded(t, dir, "--ack-wait", "1s")
 	for _, period := range periods[2:] {
-		successor.said(`layer stored.*period=` + period)
+		successor.said(`layer stored.*period=` + period + `.* suspect=\d+ outlier=\d+`)
 	}
 	equalsDetect(t, filepath.Join(dir, "out"), "colorado", input)
 }
@@ -194,6 +195,21 @@ func TestCopyOfStoppedStoreRestores(t *testing.T) {
 	invoke(t, "publish", writeMonths(t, periods[2:], csv), "--network", "colorado", "--nats", url, "--wait")
 	invoke(t, "reprocess", "--network", "colorado", "--stale", "--nats", url, "--wait")
 	equalsDetect(t, filepath.Join(restored, "out"), "colorado", writeMonths(t, periods, csv))
+}
+
+func TestWorkerNamesTheSettingBehindAnAddress(t *testing.T) {
+	t.Parallel()
+	listener := sure(net.Listen("tcp", "127.0.0.1:0"))(t)
+	address := listener.Addr().String()
+	for _, flag := range []string{"--listen", "--http"} {
+		output, _ := exec.Command("geostray", "worker", "--listen", "127.0.0.1:0", "--store", t.TempDir(), flag, address).CombinedOutput()
+		if !bytes.Contains(output, []byte(address)) || !bytes.Contains(output, []byte("another address with "+flag)) {
+			t.Errorf("%s on a busy port: %s", flag, output)
+		}
+	}
+	need(t, listener.Close())
+	// No server can have port 0.
+	startDaemon(t, []string{"GEOSTRAY_NATS=nats://127.0.0.1:0"}, "geostray", "worker").said("waiting for the broker.*nats_from=GEOSTRAY_NATS")
 }
 
 // TestOperations runs the scripts that need a worker.

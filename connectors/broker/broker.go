@@ -25,11 +25,11 @@ const (
 	headerRoom = 4096
 )
 
-// ErrUnreachable means that no server answered. It may yet come up.
-var ErrUnreachable = errors.New("no NATS server answers")
+// errUnreachable means that no server answered. It may yet come up.
+var errUnreachable = errors.New("no NATS server answers")
 
-// ErrNotSetUp means that the server lacks the streams.
-var ErrNotSetUp = errors.New("no geostray worker has run on this server with this prefix")
+// errNotSetUp means that the server lacks the streams.
+var errNotSetUp = errors.New("no geostray worker has run on this server with this prefix")
 
 // Broker is a connection to JetStream. It is safe for concurrent use.
 type Broker struct {
@@ -58,7 +58,7 @@ func Connect(opt Options, log *slog.Logger) (*Broker, error) {
 	var network *net.OpError
 	switch {
 	case errors.Is(err, nats.ErrNoServers) || errors.As(err, &network) && network.Op == "dial":
-		return nil, fmt.Errorf("%w at %s", ErrUnreachable, hosts)
+		return nil, fmt.Errorf("%w at %s", errUnreachable, hosts)
 	case err != nil:
 		return nil, fmt.Errorf("connect to %s: %w", hosts, err)
 	}
@@ -116,7 +116,7 @@ func (b *Broker) stream(ctx context.Context, name string) (jetstream.Stream, err
 	defer cancel()
 	stream, err := b.js.Stream(ctx, name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		return nil, fmt.Errorf("stream %s is missing: %w", name, ErrNotSetUp)
+		return nil, fmt.Errorf("stream %s is missing: %w", name, errNotSetUp)
 	} else if err != nil {
 		return nil, b.explain("open stream "+name, err)
 	}
@@ -205,7 +205,7 @@ func (b *Broker) explain(operation string, err error) error {
 	case errors.Is(err, context.DeadlineExceeded) && errors.Is(b.conn.LastError(), nats.ErrPermissionViolation):
 		err = b.conn.LastError()
 	case errors.Is(err, nats.ErrReconnectBufExceeded):
-		err = ErrUnreachable
+		err = errUnreachable
 	}
 	return fmt.Errorf("%s: %w", operation, err)
 }

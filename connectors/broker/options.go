@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// DefaultPrefix starts every subject unless [Options] name another.
-const DefaultPrefix = "geostray"
+// defaultPrefix starts every subject unless [Options] name another.
+const defaultPrefix = "geostray"
 
 // Options say how to reach a NATS server.
 type Options struct {
@@ -26,7 +26,7 @@ type Options struct {
 // Bind defines the options as flags.
 func (o *Options) Bind(flags *pflag.FlagSet, defaultURL string) {
 	flags.StringVar(&o.URL, "nats", defaultURL, "NATS server `URL`, or several separated by commas")
-	flags.StringVar(&o.Prefix, "prefix", DefaultPrefix, "first part of every subject and stream `NAME`")
+	flags.StringVar(&o.Prefix, "prefix", defaultPrefix, "first part of every subject and stream `NAME`")
 	flags.StringVar(&o.Creds, "nats-creds", "", "NATS credentials `FILE`")
 	flags.StringVar(&o.Token, "nats-token", "", "NATS `TOKEN`; safer as GEOSTRAY_NATS_TOKEN")
 	flags.StringVar(&o.User, "nats-user", "", "NATS user `NAME`")

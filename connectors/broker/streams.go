@@ -90,7 +90,7 @@ func (b *Broker) Setup(ctx context.Context, storage Storage) error {
 
 // Provide creates the streams if no worker has yet, so that batches can wait for one.
 func (b *Broker) Provide(ctx context.Context) error {
-	if _, err := b.stream(ctx, b.names.batches); !errors.Is(err, ErrNotSetUp) {
+	if _, err := b.stream(ctx, b.names.batches); !errors.Is(err, errNotSetUp) {
 		return err
 	}
 	for _, config := range b.names.streamConfigs() {
@@ -141,6 +141,6 @@ func Passing(err error) bool {
 	if api, ok := errors.AsType[*jetstream.APIError](err); ok {
 		return api.ErrorCode == noPeers || api.ErrorCode == unavailable || api.ErrorCode == jetstream.JSErrCodeStreamNotFound
 	}
-	return errors.Is(err, ErrUnreachable) || errors.Is(err, context.DeadlineExceeded) ||
+	return errors.Is(err, errUnreachable) || errors.Is(err, context.DeadlineExceeded) ||
 		errors.Is(err, nats.ErrDisconnected) || errors.Is(err, jetstream.ErrNoStreamResponse)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
 	"os"
 	"strings"
 	"sync"
@@ -80,6 +81,11 @@ func (l *serverLog) fatal() error {
 func (l *serverLog) Fatalf(format string, args ...any) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	for _, arg := range args {
+		if cause, ok := arg.(*net.OpError); ok { // it names the address, and callers can tell it apart
+			l.err = cmp.Or[error](l.err, cause)
+		}
+	}
 	l.err = cmp.Or(l.err, fmt.Errorf(format, args...))
 }
 

@@ -17,8 +17,8 @@ import (
 // askTimeout bounds the questions to the broker behind one request.
 const askTimeout = 3 * time.Second
 
-// Backlog counts the batches and the tasks that are waiting or running.
-type Backlog func(ctx context.Context) (batches, tasks uint64, err error)
+// backlogFunc counts the batches and the tasks that are waiting or running.
+type backlogFunc func(ctx context.Context) (batches, tasks uint64, err error)
 
 // Metrics is a [worker.Observer].
 type Metrics struct {
@@ -30,7 +30,7 @@ type Metrics struct {
 }
 
 // New returns metrics of one worker's doings and, read at each scrape, of what all workers share.
-func New(catalog *worker.Catalog, backlog Backlog) *Metrics {
+func New(catalog *worker.Catalog, backlog backlogFunc) *Metrics {
 	outcomes := func(name, help string) *prometheus.CounterVec {
 		counter := prometheus.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, []string{"outcome"})
 		for _, outcome := range []worker.Outcome{worker.OutcomeLayer, worker.OutcomeUnchanged, worker.OutcomeSuperseded, worker.OutcomeFailed} {

@@ -21,7 +21,7 @@ var (
 // shared collects the figures that are the same on every worker.
 type shared struct {
 	catalog *worker.Catalog
-	backlog Backlog
+	backlog backlogFunc
 }
 
 func (shared) Describe(out chan<- *prometheus.Desc) {

@@ -25,6 +25,7 @@ import (
 type Options struct {
 	// Broker names the NATS server. Without a URL, one runs in the process.
 	Broker        broker.Options
+	BrokerSource  string // what gave the URL, for the log
 	Listen, Store string // of the embedded server
 	Storage       broker.Storage
 

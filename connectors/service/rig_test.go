@@ -35,7 +35,7 @@ var servers = map[string]func(testing.TB) string{"embedded": func(t testing.TB) 
 var quiet = slog.New(slog.DiscardHandler)
 
 func serve(t testing.TB, store string) string {
-	server := must(broker.Serve("127.0.0.1:0", store, broker.Options{Prefix: broker.DefaultPrefix}, quiet))(t)
+	server := must(broker.Serve("127.0.0.1:0", store, broker.Options{Prefix: "geostray"}, quiet))(t)
 	t.Cleanup(server.Close)
 	return server.URL()
 }
@@ -84,7 +84,7 @@ func newRig(t testing.TB, url string) *rig {
 	r.conn = must(nats.Connect(url))(t)
 	t.Cleanup(r.conn.Close)
 	r.js = must(jetstream.New(r.conn))(t)
-	r.broker = must(broker.Connect(broker.Options{URL: url, Prefix: broker.DefaultPrefix}, quiet))(t)
+	r.broker = must(broker.Connect(broker.Options{URL: url, Prefix: "geostray"}, quiet))(t)
 	t.Cleanup(r.broker.Close)
 	check(t, r.broker.Provide(ctx))
 	r.catalog = worker.NewCatalog(r.broker.Backend())

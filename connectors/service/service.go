@@ -3,7 +3,9 @@
 package service
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
@@ -53,7 +55,7 @@ func (s *Service) start(ctx context.Context, opt Options) error {
 	if opt.HTTP != "" {
 		listener, err := listenHTTP(opt.HTTP)
 		if err != nil {
-			return fmt.Errorf("http: %w", err)
+			return fmt.Errorf("%w: choose another address with --http", err)
 		}
 		if !listener.Addr().(*net.TCPAddr).IP.IsLoopback() && opt.Web.Token == "" {
 			s.log.Warn("the layers are open to other machines: set http-token", "http", opt.HTTP)
@@ -85,13 +87,16 @@ func (s *Service) join(ctx context.Context, opt Options) error {
 	connect := func() (*broker.Broker, error) { return broker.Connect(opt.Broker, s.log) }
 	if opt.Broker.URL == "" {
 		server, err := broker.Serve(opt.Listen, opt.Store, opt.Broker, s.log)
-		if err != nil {
+		if failed, ok := errors.AsType[*net.OpError](err); ok && failed.Op == "listen" {
+			return fmt.Errorf("%w: choose another address with --listen, or join a running server with --nats", err)
+		} else if err != nil {
 			return err
 		}
 		s.closers, connect = append(s.closers, server.Close), server.Connect
 		s.NATS = server.URL()
 	}
-	err := s.await(ctx, func() (err error) {
+	log := s.log.With("nats_from", cmp.Or(opt.BrokerSource, "embedded"))
+	err := await(ctx, log, func() (err error) {
 		s.Broker, err = connect()
 		return err
 	})
@@ -99,17 +104,17 @@ func (s *Service) join(ctx context.Context, opt Options) error {
 		return err
 	}
 	s.closers = append(s.closers, s.Broker.Close)
-	return s.await(ctx, func() error { return s.Broker.Setup(ctx, opt.Storage) })
+	return await(ctx, log, func() error { return s.Broker.Setup(ctx, opt.Storage) })
 }
 
 // await repeats a step of the start while the broker is not ready for it.
-func (s *Service) await(ctx context.Context, step func() error) error {
+func await(ctx context.Context, log *slog.Logger, step func() error) error {
 	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 5*time.Second) {
 		err := step()
 		if !broker.Passing(err) {
 			return err
 		}
-		s.log.Warn("waiting for the broker", "error", err)
+		log.Warn("waiting for the broker", "error", err)
 		select {
 		case <-ctx.Done():
 			return ctx.Err()

@@ -75,7 +75,7 @@ func TestPortAloneIsOnLoopback(t *testing.T) {
 
 func TestWorkerOutlivesItsBroker(t *testing.T) {
 	t.Parallel()
-	store, plain := t.TempDir(), broker.Options{Prefix: broker.DefaultPrefix}
+	store, plain := t.TempDir(), broker.Options{Prefix: "geostray"}
 	server := must(broker.Serve("127.0.0.1:0", store, plain, quiet))(t)
 	r := newRig(t, server.URL())
 	running, _ := r.work("--http", "127.0.0.1:0")

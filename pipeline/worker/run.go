@@ -180,7 +180,7 @@ func (r *run) report(took time.Duration) {
 		log.Error("batch failed", "sequence", r.origin.Sequence, "cause", clip(r.refusal.Error()))
 	case OutcomeLayer:
 		counts := r.draft.counts
-		log.Info("layer stored", "revision", r.revision, "stations", counts.Stations, "suspects", counts.Suspect, "outliers", counts.Outlier)
+		log.Info("layer stored", "revision", r.revision, "stations", counts.Stations, "suspect", counts.Suspect, "outlier", counts.Outlier)
 		for _, warning := range r.draft.warnings {
 			r.log.Warn("layer warning", "warning", warning)
 		}
