@@ -94,7 +94,11 @@ func (b *Broker) Provide(ctx context.Context) error {
 		return err
 	}
 	for _, config := range b.names.streamConfigs() {
-		if err := b.ensure(ctx, config, nil); err != nil {
+		err := b.ensure(ctx, config, nil)
+		if Passing(err) { // a request about a stream that a worker is just creating may get no answer
+			err = b.ensure(ctx, config, nil)
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -107,8 +111,11 @@ func (b *Broker) ensure(ctx context.Context, want jetstream.StreamConfig, adjust
 	defer cancel()
 	stream, err := b.js.Stream(ctx, want.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		if stream, err = b.js.CreateStream(ctx, want); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-			stream, err = b.js.Stream(ctx, want.Name)
+		// Whoever loses a race to create it is told that the name is in use or, by 2.9, that the subjects overlap.
+		if stream, err = b.js.CreateStream(ctx, want); err != nil {
+			if created, missing := b.js.Stream(ctx, want.Name); missing == nil {
+				stream, err = created, nil
+			}
 		}
 	}
 	if err == nil && adjust != nil {

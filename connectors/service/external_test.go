@@ -4,6 +4,7 @@ package service
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -12,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/geostray/geostray/connectors/broker"
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
@@ -36,6 +38,24 @@ func installedServer(t testing.TB) string {
 	}
 	t.Fatal("nats-server did not start")
 	return ""
+}
+
+// A first worker and a first publisher both find the streams missing.
+func TestStreamsAreSetUpFromTwoSidesAtOnce(t *testing.T) {
+	t.Parallel()
+	ctx, url := t.Context(), installedServer(t)
+	for round := range 150 {
+		opt := broker.Options{URL: url, Prefix: fmt.Sprint("round", round)}
+		first, second := must(broker.Connect(opt, quiet))(t), must(broker.Connect(opt, quiet))(t)
+		setUp := make(chan error)
+		go func() {
+			setUp <- await(ctx, quiet, func() error { return first.Setup(ctx, broker.Storage{AckWait: time.Minute}) })
+		}()
+		check(t, errors.Join(second.Provide(ctx), <-setUp))
+		must(second.Publish(ctx, key("2024-01"), month(1)))(t)
+		first.Close()
+		second.Close()
+	}
 }
 
 // BenchmarkMemory reissues two years again and again, and reports the worker's
