@@ -221,7 +221,7 @@ func TestNestedJSON(t *testing.T) {
 			name: "features without a point, numbered by an export",
 			file: `{"features":[{"id":"0","geometry":null,"properties":{"name":"A","t":1}},{"id":"1","geometry":{"type":"Point","coordinates":[]},"properties":{"name":"B","t":2}},
 				{"id":"2","geometry":{"type":"Point","coordinates":[0,0]},"properties":{"name":"C","t":3}}]}`,
-			want: ": t\nA|A|?|?|1\nB|B|?|?|2\nC|C|0|0|3\n",
+			want: ": t\nA|A|?|?|1\nB|B|?|?|2\nC|C|0|0|3\n", warning: "the position 0, 0",
 		},
 		{
 			name: "projected",

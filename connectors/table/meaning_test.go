@@ -28,7 +28,8 @@ func TestRoles(t *testing.T) {
 		{name: "a flag by choice", file: "id,lon,lat,t,t_flag\na,10,50,4,1\n", flags: "--vars t_flag", want: ": t_flag\na|10|50|1\n"},
 		{name: "brackets that tell columns apart", file: "id,lon,lat,T (min),T (max)\na,10,50,1,2\n", want: ": T (min) T (max)\na|10|50|1|2\n"},
 		{name: "name for id", file: "name,lon,lat,t\nA,10,50,1\nB,11,50,2\nB,12,50,3\n", want: ": t\nA|A|10|50|1\nB (11 50)|B|11|50|2\nB (12 50)|B|12|50|3\n"},
-		{name: "position for id", file: "lon,lat,t\n10.5,50,1\n,,2\n", want: ": t\n10.5 50|10.5|50|1\nunplaced 1|?|?|2\n"},
+		{name: "position for id", file: "lon,lat,t\n10.5,50,1\n,,2\n", want: ": t\n10.5 50|10.5|50|1\nunplaced 1|?|?|2\n", warning: "no id column"},
+		{name: "samples", file: "Sample No,lon,lat,Cu\n1,10,50,4\n", want: ": Cu\n1|10|50|4\n"},
 		{name: "one id left out", file: "id,name,lon,lat,t\na,Nan,10,50,1\nNA,B,11,50,2\n", want: ": t\na|Nan|10|50|1\nB|B|11|50|2\n"},
 		{
 			name: "a layer of geostray",
@@ -84,7 +85,8 @@ func TestMissingValues(t *testing.T) {
 		example{name: "more words than numbers", file: "id,x,y,t\na,1,1,M\nb,1,2,M\nc,1,3,4\n", want: ": t (projected)\na|1|1|?\nb|1|2|?\nc|1|3|4\n", warning: "2 such cells"},
 		example{name: "words in the first row", file: "period,id,t\n2024-07,a,M\n2024-07,b,1\n", stations: "id,x,y\na,1,1\nb,2,2\n", want: "2024-07: t (projected)\na|1|1|?\nb|2|2|1\n", warning: `"M" is no number`},
 		example{name: "a likely code", file: "id,x,y,t\na,1,1,-99.9\n", want: ": t (projected)\na|1|1|-99.9\n", warning: "--missing"},
-		example{name: "units in the cells", file: "id,x,y,t,rh\na,1,1,3,80%\n", want: ": t (projected)\na|1|1|3\n", warning: `"80%" is no plain number`},
+		example{name: "units in the cells", file: "id,x,y,t,rh\na,1,1,3,80 mm\n", want: ": t (projected)\na|1|1|3\n", warning: `"80 mm" is no plain number`},
+		example{name: "percent", file: "id,x,y,rh,q\na,1,1,31.2%,80 %\n", want: ": rh q (projected)\na|1|1|31.2|80\n"},
 	))
 }
 
@@ -107,7 +109,11 @@ func TestPeriods(t *testing.T) {
 		"2024-07", "2024-7", "202407", "07/2024", "7.2024", "2024/07", "2024M07", "Jul 2024", "juillet 2024", "julio de 2024", "2024-07-01", "20240731",
 		"01.07.2024", "15/07/2024", "07/15/2024", "15-Jul-2024", "July 1, 2024", "2024-07-01T00:00:00+02:00", "2024-07-31 23:59:59", "202407010600", "1719792000", "1719792000000", "7/15/2024 6:00 PM",
 	} {
-		examples = append(examples, example{name: july, file: dated("date", july), want: periods("2024-07")})
+		e := example{name: july, file: dated("date", july), want: periods("2024-07")}
+		if strings.Contains(july, "15") {
+			e.warning = "--period-unit day"
+		}
+		examples = append(examples, e)
 	}
 	var firsts, months []string
 	for i := range 14 {
@@ -123,7 +129,7 @@ func TestPeriods(t *testing.T) {
 		{name: "dates for years", file: dated("date", "2023-01-01", "2024-01-01"), flags: "--period-unit year", want: periods("2023", "2024")},
 		{name: "read on different days", file: "date,id,x,y,t\n2024-07-30,a,1,1,1\n2024-07-31,b,2,2,2\n", want: "2024-07: t (projected)\na|1|1|1\nb|2|2|2\n"},
 		{name: "firsts of months", file: dated("date", firsts...), want: periods(months...)},
-		{name: "order set", file: dated("date", "01/02/2024"), flags: "--date-order mdy", want: periods("2024-01")},
+		{name: "order set", file: dated("date", "01/02/2024"), flags: "--date-order mdy", want: periods("2024-01"), warning: "the only date, 2024-01-02"},
 		{name: "order by the period", file: dated("date", "01/02/2024"), flags: "--period 2024-02", want: periods("2024-02")},
 		{name: "midnight in UTC", file: dated("date", "2024-06-30T22:00:00Z"), want: periods("2024-06"), warning: "taken for 2024-06-30, but falls into another month"},
 		{name: "midnight of UTC", file: dated("date", "2024-06-30T20:00:00-04:00"), want: periods("2024-07"), warning: "taken for 2024-07-01"},

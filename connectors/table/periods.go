@@ -46,7 +46,20 @@ func (r *reader) unitOfDays() string {
 	if several && r.stationsRepeatInMonth() {
 		return unitDay
 	}
+	if len(dayIn) == 1 && !several {
+		for month, day := range dayIn {
+			r.doubtMonth(month, day)
+		}
+	}
 	return unitMonth
+}
+
+// doubtMonth warns if the only date lies inside its month, as in a daily file.
+func (r *reader) doubtMonth(month cell.Date, day int) {
+	date, next := month, month
+	if date.Day, next.Day = day, day+1; day > 1 && next.Valid() {
+		r.warnf("the only date, %s, was taken for the month %s: if the readings are of one day, set --period-unit day", periodOf(date), periodOf(month))
+	}
 }
 
 // stationsRepeatInMonth reports whether a good share of the rows gives a

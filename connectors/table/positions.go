@@ -20,6 +20,21 @@ func wrapLongitude(degrees float64) float64 {
 	return math.Round((degrees-360)*1e12) / 1e12
 }
 
+// doubtOrigin warns of stations at 0, 0, which is how a GPS says "unknown".
+func (s *sheet) doubtOrigin() {
+	count, first := 0, 0
+	for row, lon := range s.x.numbers {
+		if lon == 0 && s.y.numbers[row] == 0 {
+			if count++; count == 1 {
+				first = row
+			}
+		}
+	}
+	if count > 0 {
+		s.warnf("%s: the position 0, 0 was taken as real (%s); if it means unknown, leave its cells empty", s.table.Place(first), plural(count, "such row"))
+	}
+}
+
 // checkPositions refuses coordinates that are wrong as a whole. Single bad ones
 // only cost their stations the position.
 func (s *sheet) checkPositions() error {
@@ -34,6 +49,7 @@ func (s *sheet) checkPositions() error {
 	if s.projected {
 		return nil
 	}
+	s.doubtOrigin()
 	var placed, bad, badIfSwapped, first int
 	for row, lon := range s.x.numbers {
 		lat := s.y.numbers[row]

@@ -170,6 +170,10 @@ func (r *reader) checkVariables() error {
 	if len(r.variables) > r.opt.Limits.Variables {
 		return tooManyVariables(len(r.variables), r.opt.Limits)
 	}
+	const manyVariables = 20
+	if len(r.opt.Vars) == 0 && len(r.variables) > manyVariables {
+		r.warnf("%d columns were taken as variables; counts and dates may be among them, so choose the readings with --vars", len(r.variables))
+	}
 	if len(r.variables) > 0 {
 		return nil
 	}

@@ -171,6 +171,9 @@ func (r *Report) roles() string {
 			roles = append(roles, c.Role+" = "+c.Name)
 		}
 	}
+	if !slices.ContainsFunc(r.Files[0].Columns, func(c ColumnReport) bool { return c.Role == string(header.ID) }) {
+		roles = append(roles, "no id column, so names or positions stand in (set --id)")
+	}
 	if r.Files[0].Projected {
 		roles = append(roles, "coordinates are projected"+r.Files[0].degreesHint())
 	}

@@ -136,3 +136,12 @@ func TestWithEarlier(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestManyVariablesGetAdvice(t *testing.T) {
+	head, row := "id,lon,lat", "a,1,2"
+	for i := range 21 {
+		head, row = fmt.Sprintf("%s,v%d", head, i), row+",3"
+	}
+	_, report := read(t, table.Options{}, sourcesOf(head+"\n"+row+"\n"))
+	wantParts(t, strings.Join(report.Summary(), "\n"), "21 columns were taken as variables", "--vars")
+}

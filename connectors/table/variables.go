@@ -96,8 +96,8 @@ func (s *sheet) whyNoVariable(c *column, named bool) string {
 	return ""
 }
 
-// numberWithUnit matches cells such as "12.5 °C" and "80%".
-var numberWithUnit = regexp.MustCompile(`^[-−(]?\d+(?:[.,]\d+)? ?(?:[%°℃)]|mm$|cm$|m$|hPa$|m/s$|km/h$)`)
+// numberWithUnit matches cells such as "12.5 °C" and "80 mm".
+var numberWithUnit = regexp.MustCompile(`^[-−(]?\d+(?:[.,]\d+)? ?(?:[°℃)]|mm$|cm$|m$|hPa$|m/s$|km/h$)`)
 
 // numericOf keeps the parsed columns that hold measurements, and names them.
 func (s *sheet) numericOf(candidates []*column) ([]*column, error) {

@@ -35,7 +35,7 @@ var powersOfTen = func() (powers [mostDigits + 1]uint64) {
 	return powers
 }()
 
-// ParseNumber reads 12.5, 12,5, 1.25e1, 1,234.5, 1 234,5, −3, 3- and infinities.
+// ParseNumber reads 12.5, 12,5, 1.25e1, 1,234.5, 1 234,5, −3, 3-, 80% (as 80) and infinities.
 // The result is correctly rounded.
 func ParseNumber(text string) (Number, bool) {
 	digits := text
@@ -108,7 +108,7 @@ func parseUnusual(text string) (Number, bool) {
 	if !isASCII(text) {
 		text = width.Narrow.String(text)
 	}
-	sign, text := cutSign(strings.TrimSpace(typography.Replace(text)))
+	sign, text := cutSign(strings.TrimSpace(strings.TrimSuffix(typography.Replace(text), "%")))
 	if strings.EqualFold(text, "inf") || strings.EqualFold(text, "infinity") || text == "∞" {
 		return parseFloat(sign+"inf", 0)
 	}

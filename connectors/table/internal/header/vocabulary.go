@@ -37,7 +37,8 @@ var usualNames = map[Role]string{
 		stationcode codestation codigoestacion stationnumber stationno stationnr stationsnummer stationsnr
 		stationskennung numerostation indicativo idema climateid sensorid id identifier identifiant
 		identificador kennung wigosid wmoid wmo wmoindex wmonumber wmostationid idomm synopstationsnummer
-		stationabbr stn code codigo icao station estacion site poste featureid`,
+		stationabbr stn code codigo icao station estacion site poste messstelle messstellenid messstellennummer
+		sensor sensorno deviceid device siteno sitenumber sitecode sampleid sampleno samplenumber sample featureid`,
 	Name: `stationname stationsname sitename sdoname nomusuel nomstation nomdelastation nomposte
 		nombreestacion name nom nombre stname location standort ort`,
 	Lon: `geometryx lon longitude long lng longitud lange laenge langengrad laengengrad geolaenge geolange
