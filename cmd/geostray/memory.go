@@ -6,7 +6,7 @@ import (
 )
 
 // ballast is never touched, so it takes no memory, but the collector counts it.
-var ballast []byte
+var ballast []byte //nolint:unused // holding it is its use
 
 // paceCollector keeps large runs within about a third above the memory they
 // need, where Go's default allows twice as much. Their heaps hold few pointers,

@@ -103,8 +103,7 @@ func (s setting) set(flags *pflag.FlagSet, key string) (err error) {
 	} else {
 		err = flags.Set(key, strings.Join(s.values, ","))
 	}
-	var notNumber *strconv.NumError
-	if errors.As(err, &notNumber) {
+	if notNumber, ok := errors.AsType[*strconv.NumError](err); ok {
 		err = fmt.Errorf("%s cannot be %q: it takes a value like %s", key, notNumber.Num, flag.DefValue)
 	}
 	if err != nil {

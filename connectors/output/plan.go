@@ -62,8 +62,7 @@ func (p Plan) Deliver(ctx context.Context, layers iter.Seq2[*pipeline.Layer, err
 	delivered := 0
 	for layer, err := range layers {
 		if err != nil {
-			var failure *pipeline.PeriodError
-			if errors.As(err, &failure) { // else ctx has ended
+			if failure, ok := errors.AsType[*pipeline.PeriodError](err); ok { // else ctx has ended
 				failures.add(failure.Err.Error(), failure.Period)
 			}
 			continue
