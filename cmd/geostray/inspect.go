@@ -29,7 +29,7 @@ each column's role, the missing values and the periods. "-" is standard input.`,
 			if err := reading.Validate(); err != nil {
 				return usageError{err}
 			}
-			if err := reading.Load(""); err != nil {
+			if err := reading.Load(); err != nil {
 				return err
 			}
 			sources, err := table.Open(paths, cmd.InOrStdin())

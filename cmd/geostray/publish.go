@@ -49,7 +49,7 @@ func (p *publishCommand) split(paths []string) error {
 	if err := p.reading.Validate(); err != nil {
 		return usageError{err}
 	}
-	if err := p.reading.Load(""); err != nil {
+	if err := p.reading.Load(); err != nil {
 		return err
 	}
 	sources, err := table.Open(paths, p.cmd.InOrStdin())

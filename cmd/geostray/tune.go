@@ -61,7 +61,7 @@ func (t *tuneCommand) run(cmd *cobra.Command, paths []string) error {
 	if err := errors.Join(t.options.Validate(), t.checkOutputs(paths)); err != nil {
 		return usageError{err}
 	}
-	if err := t.job.Load(""); err != nil {
+	if err := t.job.Load(); err != nil {
 		return err
 	}
 	batches, err := readBatches(paths, t.job.Reading, cmd.ErrOrStderr())

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -58,22 +57,22 @@ type InvalidError struct{ Err error }
 func (e InvalidError) Error() string { return e.Err.Error() }
 func (e InvalidError) Unwrap() error { return e.Err }
 
-// Load reads the files that the settings name, relative to baseDir, and checks the settings.
-func (j *Job) Load(baseDir string) error {
-	if err := errors.Join(j.loadPolygons(baseDir), j.loadWeights(baseDir)); err != nil {
+// Load reads the files that the settings name, and checks the settings.
+func (j *Job) Load() error {
+	if err := errors.Join(j.loadPolygons(), j.loadWeights()); err != nil {
 		return err
 	}
 	if err := errors.Join(j.parseGrid(), j.checkGroups(), j.Reading.Validate(), j.Settings.Validate()); err != nil {
 		return InvalidError{err}
 	}
-	return j.Reading.Load(baseDir)
+	return j.Reading.Load()
 }
 
-func (j *Job) loadPolygons(baseDir string) error {
+func (j *Job) loadPolygons() error {
 	if j.polygonsPath == "" {
 		return nil
 	}
-	text, err := readText(resolve(baseDir, j.polygonsPath))
+	text, err := readText(j.polygonsPath)
 	if err == nil {
 		j.Settings.Polygons, err = geo.ParseAreas(text)
 	}
@@ -83,12 +82,12 @@ func (j *Job) loadPolygons(baseDir string) error {
 	return nil
 }
 
-func (j *Job) loadWeights(baseDir string) error {
+func (j *Job) loadWeights() error {
 	path := j.Settings.Weights
 	if !namesWeightsFile(path) {
 		return nil
 	}
-	text, err := readText(resolve(baseDir, path))
+	text, err := readText(path)
 	if err == nil {
 		j.Settings.Links, err = parseLinks(text)
 	}
@@ -147,13 +146,6 @@ func (c *cuts) Set(list string) error {
 		*c = append(*c, cut)
 	}
 	return nil
-}
-
-func resolve(baseDir, path string) string {
-	if filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(baseDir, path)
 }
 
 func readText(path string) ([]byte, error) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,8 +43,9 @@ func (s section) relativeTo(dir string) section {
 			continue
 		}
 		path := value.values[0]
-		if key == "polygons" || key == "stations" || key == "weights" && namesWeightsFile(path) {
-			resolved[key] = setting{place: value.place, values: []string{resolve(dir, path)}}
+		isPath := key == "polygons" || key == "stations" || key == "weights" && namesWeightsFile(path)
+		if isPath && path != "" && !filepath.IsAbs(path) {
+			resolved[key] = setting{place: value.place, values: []string{filepath.Join(dir, path)}}
 		}
 	}
 	return resolved
@@ -60,7 +62,7 @@ func (s section) job() (*Job, error) {
 			return nil, err
 		}
 	}
-	return job, job.Load("")
+	return job, job.Load()
 }
 
 // fill sets those of a command's own flags that are still unset.

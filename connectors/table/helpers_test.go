@@ -25,7 +25,7 @@ func options(t testing.TB, flags string) table.Options {
 	if err := set.Parse(strings.Fields(flags)); err != nil {
 		t.Fatal(err)
 	}
-	if err := opt.Load(""); err != nil {
+	if err := opt.Load(); err != nil {
 		t.Fatal(err)
 	}
 	return opt

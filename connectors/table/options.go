@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -115,18 +114,14 @@ func (o *Options) Bind(flags *pflag.FlagSet) {
 	flags.IntVar(&o.Limits.Variables, "max-variables", o.Limits.Variables, "refuse a batch of more than `N` variables")
 }
 
-// Load validates the options and reads the stations file, whose path may be
-// relative to baseDir.
-func (o *Options) Load(baseDir string) error {
+// Load validates the options and reads the stations file.
+func (o *Options) Load() error {
 	if err := o.Validate(); err != nil || o.StationsFile == "" {
 		return err
 	}
 	path := o.StationsFile
 	if path == "-" {
 		return errors.New("stations must be a file, not standard input")
-	}
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(baseDir, path)
 	}
 	source, err := open(path, nil)
 	if err != nil {

@@ -102,8 +102,8 @@ func TestDigestFollowsTheContent(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		opt := table.Options{StationsFile: name}
-		if err := opt.Load(dir); err != nil {
+		opt := table.Options{StationsFile: filepath.Join(dir, name)}
+		if err := opt.Load(); err != nil {
 			t.Fatal(err)
 		}
 		return opt.Digest()
