@@ -28,7 +28,7 @@ soak:
 
 fuzz:
 	for target in $$(go test ./connectors/table -list ^Fuzz | grep ^Fuzz); do \
-		go test ./connectors/table -run '^$$' -fuzz "^$$target$$" -fuzztime 10m || exit; \
+		go test ./connectors/table -run '^$$' -fuzz "^$$target$$" -fuzztime 10m -fuzzminimizetime 0s || exit; \
 	done
 
 dist:

@@ -4,6 +4,8 @@ package main
 
 import (
 	"context"
+	"fmt"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -46,13 +48,39 @@ func TestRecipes(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 			defer cancel()
-			cmd := exec.CommandContext(ctx, "bash", "-exc", "trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT\n"+script)
+			cmd := exec.CommandContext(ctx, "bash", "-exc", "trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT\n"+onFreePorts(t, script))
 			cmd.Dir, cmd.WaitDelay = t.TempDir(), time.Second
 			if out, err := cmd.CombinedOutput(); err != nil {
 				t.Errorf("%v\n%s", err, out)
 			}
 		})
 	}
+}
+
+// onFreePorts keeps a script off the usual ports, where a server of somebody else's may listen.
+func onFreePorts(t *testing.T, script string) string {
+	program, err := exec.LookPath("geostray")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var addresses [2]string
+	for i := range addresses {
+		listener, err := net.Listen("tcp", "127.0.0.1:0")
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer listener.Close()
+		addresses[i] = listener.Addr().String()
+	}
+	dir := t.TempDir()
+	wrapper := fmt.Sprintf(`#!/bin/sh
+if [ "$1" = worker ]; then export GEOSTRAY_LISTEN=%[1]s; else export GEOSTRAY_NATS=nats://%[1]s; fi
+exec %[2]q "$@"
+`, addresses[0], program)
+	if err := os.WriteFile(filepath.Join(dir, "geostray"), []byte(wrapper), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	return fmt.Sprintf("PATH=%q:$PATH\n", dir) + strings.NewReplacer("127.0.0.1:14222", addresses[0], "127.0.0.1:8080", addresses[1]).Replace(script)
 }
 
 func TestReadmeShowsWhatTheDemoPrints(t *testing.T) {
