@@ -114,7 +114,7 @@ func TestWrongSettingsAreNamed(t *testing.T) {
 
 func TestWeightsAsListOrMatrix(t *testing.T) {
 	want := []geo.Link{{From: "a", To: "b", Weight: 0.5}, {From: "b", To: "a", Weight: 2}}
-	for _, text := range []string{"From, To, Weight\na,b,0.5\nb,a,2\n", ",a,b\na,0,0.5\nb,2,\n", "id;a;b\na;0;0,5\nb;2;0\n"} {
+	for _, text := range []string{"weight,to,from,\n0.5,b,a,\n  \n2,a,b,\n", "From, To, Weight\na,b,0.5\nb,a,2\n", ",a,b\na,0,0.5\nb,2,\n", "id;a;b\na;0;0,5\nb;2;0\n"} {
 		if got, err := parseLinks([]byte(text)); err != nil || !cmp.Equal(want, got) {
 			t.Errorf("%q: %v, %v", text, got, err)
 		}
