@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/geostray/geostray/connectors/internal/terminal"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -74,7 +75,7 @@ func (r *remarks) lines(all int) []string {
 		default:
 			text = fmt.Sprintf("%s and %d more: %s", periods[0], len(periods)-1, text)
 		}
-		lines = append(lines, printable(text))
+		lines = append(lines, terminal.Printable(text))
 	}
 	if len(r.texts) > most {
 		lines = append(lines, fmt.Sprintf("and %d more like these", len(r.texts)-most))

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
+	"github.com/geostray/geostray/connectors/internal/terminal"
 	"github.com/geostray/geostray/connectors/layerfile"
 	"github.com/geostray/geostray/pipeline"
 )
@@ -37,7 +37,7 @@ func (f *flaggedTable) add(layer *pipeline.Layer) error {
 			name = batch.Name[row]
 		}
 		fmt.Fprintf(f.table, "%s\v%s\v%s\v%s\v%.2f\v%s\n",
-			batch.Period, printable(batch.ID[row]), printable(name), verdict.Status, score(verdict), printable(verdict.Note))
+			batch.Period, terminal.Printable(batch.ID[row]), terminal.Printable(name), verdict.Status, score(verdict), terminal.Printable(verdict.Note))
 	}
 	return nil
 }
@@ -84,14 +84,4 @@ func only(shown bool, text string) string {
 		return text
 	}
 	return ""
-}
-
-// printable keeps users' text from moving the cursor or breaking a line.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geostray/geostray/connectors/internal/terminal"
 	"github.com/geostray/geostray/connectors/table/internal/header"
 	"github.com/geostray/geostray/pipeline"
 )
@@ -137,7 +138,7 @@ func (r *Report) Summary() []string {
 		lines = append(lines, fmt.Sprintf("geostray inspect shows %d more warnings", len(warnings)-mostWarnings))
 	}
 	for i, line := range lines {
-		lines[i] = printable(line)
+		lines[i] = terminal.Printable(line)
 	}
 	return lines
 }

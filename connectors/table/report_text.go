@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
+
+	"github.com/geostray/geostray/connectors/internal/terminal"
 )
 
 // WriteText writes the whole report for a person.
@@ -27,7 +28,7 @@ func (r *Report) WriteText(w io.Writer) error {
 		writeRows(&text, rows)
 	}
 	for _, warning := range r.Warnings {
-		fmt.Fprintf(&text, "warning: %s\n", printable(warning))
+		fmt.Fprintf(&text, "warning: %s\n", terminal.Printable(warning))
 	}
 	_, err := io.WriteString(w, strings.TrimRight(text.String(), "\n")+"\n")
 	return err
@@ -43,12 +44,12 @@ func (f FileReport) writeText(text *strings.Builder, kind string) {
 	if facts = append(facts, plural(f.Rows, "row")); f.Projected {
 		facts = append(facts, "projected coordinates")
 	}
-	fmt.Fprintf(text, "%s%s: %s\n", kind, printable(f.Name), strings.Join(facts, ", "))
+	fmt.Fprintf(text, "%s%s: %s\n", kind, terminal.Printable(f.Name), strings.Join(facts, ", "))
 	for _, note := range f.Notes {
-		fmt.Fprintf(text, "note: %s\n", printable(note))
+		fmt.Fprintf(text, "note: %s\n", terminal.Printable(note))
 	}
 	for _, warning := range f.Warnings {
-		fmt.Fprintf(text, "warning: %s\n", printable(warning))
+		fmt.Fprintf(text, "warning: %s\n", terminal.Printable(warning))
 	}
 	text.WriteByte('\n')
 	rows := [][]string{{"COLUMN", "ROLE", "MISSING", "RANGE", "DETAIL"}}
@@ -78,7 +79,7 @@ func writeRows(text *strings.Builder, rows [][]string) {
 	table := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
 	for _, row := range rows {
 		for _, field := range row {
-			fmt.Fprint(table, printable(field), "\t")
+			fmt.Fprint(table, terminal.Printable(field), "\t")
 		}
 		fmt.Fprintln(table)
 	}
@@ -87,14 +88,4 @@ func writeRows(text *strings.Builder, rows [][]string) {
 		text.WriteString(strings.TrimRight(line, " \n") + "\n")
 	}
 	text.WriteByte('\n')
-}
-
-// printable keeps a file's text from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
 }
