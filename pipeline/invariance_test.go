@@ -78,12 +78,15 @@ func sameLayer(a, b *pipeline.Layer) string {
 }
 
 func TestLayerIsTheSameOnAnyNumberOfCores(t *testing.T) {
-	batches := network(3000, 8)
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	want := run(t, batches[7], batches...)
-	runtime.GOMAXPROCS(5)
-	if diff := sameLayer(want, run(t, batches[7], batches...)); diff != "" {
-		t.Errorf("%.2000s", diff)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	for name, batches := range map[string][]*pipeline.Batch{"with history": network(3000, 8), "large": network(20_000, 1)} {
+		newest := batches[len(batches)-1]
+		runtime.GOMAXPROCS(1)
+		want := run(t, newest, batches...)
+		runtime.GOMAXPROCS(5)
+		if diff := sameLayer(want, run(t, newest, batches...)); diff != "" {
+			t.Errorf("%s: %.2000s", name, diff)
+		}
 	}
 }
 

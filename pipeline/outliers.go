@@ -66,14 +66,14 @@ func (s *Scene) chiQuantile(level float64) float64 {
 func (c outlierCheck) record(s *Scene, verdicts []Verdict) {
 	global := c.model.GlobalDistances(s.X)
 	globalCutoff := s.chiQuantile(globalLevel)
-	for site, match := range c.matches {
-		verdict := &verdicts[s.Rows[site]]
+	s.eachSite(func(site, row int) {
+		match, verdict := c.matches[site], &verdicts[row]
 		verdict.Neighborhood = s.Partition.Cells[s.Partition.Of[site]].ID
 		verdict.NeighborDistance = c.gaps[site]
 		verdict.GlobalDistance, verdict.GlobalOutlier = global[site], flagOf(global[site] > globalCutoff)
 		if math.IsNaN(match.Distance) || c.cutoff == 0 {
 			verdict.Note = s.isolationNote(site, c.gaps[site])
-			continue
+			return
 		}
 		verdict.NextDistance, verdict.OutlierScore = match.Distance, match.Distance/c.cutoff
 		verdict.MostSimilar = s.batch.ID[s.Rows[match.Neighbor]]
@@ -82,5 +82,5 @@ func (c outlierCheck) record(s *Scene, verdicts []Verdict) {
 		if verdict.Outlier == Yes {
 			verdict.Status, verdict.Note = StatusOutlier, s.outlierNote(site, match)
 		}
-	}
+	})
 }

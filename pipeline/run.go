@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
 )
 
 // Run returns the batch's layer. Of history it uses the batches that the
@@ -18,6 +19,9 @@ func run(ctx context.Context, batch *Batch, history []*Batch, s Settings, progre
 	if err != nil {
 		return nil, err
 	}
+	var digest sync.WaitGroup
+	digest.Go(func() { batch.Digest() }) // the batch keeps it for the model
+	defer digest.Wait()
 	history = remembered(batch, history)
 	outliers, err := scene.checkOutliers(ctx, func(share float64) { progress(share / 2) })
 	if err != nil {

@@ -99,7 +99,7 @@ func (s *Scene) placeSites() (err error) {
 	s.X = mat.NewDense(len(s.Rows), len(columns), nil)
 	s.Points = make([]orb.Point, len(s.Rows))
 	s.Complete = make([]bool, len(s.Rows))
-	for site, row := range s.Rows {
+	s.eachSite(func(site, row int) {
 		s.Points[site], s.Complete[site] = orb.Point{batch.X[row], batch.Y[row]}, true
 		values := s.X.RawRowView(site)
 		for v, column := range columns {
@@ -107,7 +107,7 @@ func (s *Scene) placeSites() (err error) {
 				values[v], s.Complete[site] = math.NaN(), false
 			}
 		}
-	}
+	})
 	switch complete := s.countComplete(); {
 	case complete < leastComplete:
 		return fmt.Errorf("too few stations: %d have a position and values, and a fit needs %d", complete, leastComplete)
@@ -160,9 +160,7 @@ func (s *Scene) gaps(ctx context.Context) (gaps []float64, err error) {
 		}
 	}
 	gaps = make([]float64, len(neighbors))
-	for site, near := range neighbors {
-		gaps[site] = s.distance(site, near[0])
-	}
+	s.eachSite(func(site, _ int) { gaps[site] = s.distance(site, neighbors[site][0]) })
 	return gaps, nil
 }
 

@@ -3,8 +3,10 @@ package pipeline
 import (
 	"cmp"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // twin is a row with the position and values of a site. Twins would hide each
@@ -62,6 +64,25 @@ func orderSites(batch *Batch, rows []int, columns [][]float64) (sites []int, twi
 		}
 	}
 	return sites, twins
+}
+
+// sitesPerCore is the least share of the sites that repays waking another core.
+const sitesPerCore = 8192
+
+// eachSite calls visit for every site and its row, on all cores. It may write only what belongs to that site.
+func (s *Scene) eachSite(visit func(site, row int)) {
+	share := max(sitesPerCore, len(s.Rows)/runtime.GOMAXPROCS(0)+1)
+	visitShare := func(first int) {
+		for site := first; site < min(first+share, len(s.Rows)); site++ {
+			visit(site, s.Rows[site])
+		}
+	}
+	var others sync.WaitGroup
+	for first := share; first < len(s.Rows); first += share {
+		others.Go(func() { visitShare(first) })
+	}
+	visitShare(0)
+	others.Wait()
 }
 
 // gridScale maps the rows' range of a coordinate onto 32 bits.

@@ -50,11 +50,11 @@ func (s *Scene) checkSuspects(ctx context.Context, global *estimator.Model, hist
 	}
 
 	residuals := mat.NewDense(len(s.Rows), len(s.Variables), nil)
-	for v, expected := range check.expected {
-		for site := range expected {
+	s.eachSite(func(site, _ int) {
+		for v, expected := range check.expected {
 			residuals.Set(site, v, expected[site].Residual)
 		}
-	}
+	})
 	options := estimator.DefaultOptions()
 	options.Progress = progress
 	if !slices.ContainsFunc(global.Neighborhoods, func(n estimator.Neighborhood) bool { return float64(n.Size)*(1-residualAlpha) < 1 }) {
@@ -78,11 +78,11 @@ func (s *Scene) expect(ctx context.Context, neighbors [][]int32, p *past) ([][]r
 		altitude = gather(s.batch.Alt, s.Rows)
 	}
 	reach := make([]float64, len(s.Rows))
-	for site, near := range neighbors {
-		if len(near) > 0 {
+	s.eachSite(func(site, _ int) {
+		if near := neighbors[site]; len(near) > 0 {
 			reach[site] = s.distance(site, near[min(len(near), 3)-1])
 		}
-	}
+	})
 	expected := make([][]residual.Expectation, len(s.Variables))
 	var tasks errgroup.Group
 	tasks.SetLimit(runtime.GOMAXPROCS(0))
@@ -111,26 +111,8 @@ func (c suspectCheck) worstVariable(site int) (worst int) {
 
 // record writes the check into the layer, over the outlier check's status and note.
 func (c suspectCheck) record(s *Scene, layer *Layer) {
-	for site, match := range c.matches {
-		if math.IsNaN(match.Distance) {
-			continue
-		}
-		row := s.Rows[site]
-		for v, expected := range c.expected {
-			layer.Expected[s.columns[v]][row] = expected[site].Value
-		}
-		verdict, worst := &layer.Verdicts[row], c.worstVariable(site)
-		top := c.expected[worst][site]
-		verdict.SuspectScore = max(min(match.Distance/c.cutoff, math.Abs(top.Residual)/plainResidual), c.repeats[site], c.breaches[site])
-		verdict.Suspect, verdict.Basis = flagOf(verdict.SuspectScore > 1), top.Basis.String()
-		if verdict.Suspect == Yes {
-			verdict.Status, verdict.TopVariable = StatusSuspect, s.Variables[worst]
-			verdict.Note = s.suspectNote(site, worst, top)
-		}
-		if c.repeats[site] > 0 {
-			verdict.Basis = residual.History.String()
-			verdict.Note = fmt.Sprintf("every value repeats %s: %s", c.past.batches[0].Period, verdict.Note)
-		}
+	if c.matches != nil {
+		s.eachSite(func(site, row int) { c.recordSite(s, layer, site, row) })
 	}
 	for site, move := range c.past.moves {
 		verdict := &layer.Verdicts[s.Rows[site]]
@@ -138,5 +120,27 @@ func (c suspectCheck) record(s *Scene, layer *Layer) {
 			move = verdict.Note + "; " + move
 		}
 		verdict.Note = move
+	}
+}
+
+func (c suspectCheck) recordSite(s *Scene, layer *Layer, site, row int) {
+	match := c.matches[site]
+	if math.IsNaN(match.Distance) {
+		return
+	}
+	for v, expected := range c.expected {
+		layer.Expected[s.columns[v]][row] = expected[site].Value
+	}
+	verdict, worst := &layer.Verdicts[row], c.worstVariable(site)
+	top := c.expected[worst][site]
+	verdict.SuspectScore = max(min(match.Distance/c.cutoff, math.Abs(top.Residual)/plainResidual), c.repeats[site], c.breaches[site])
+	verdict.Suspect, verdict.Basis = flagOf(verdict.SuspectScore > 1), top.Basis.String()
+	if verdict.Suspect == Yes {
+		verdict.Status, verdict.TopVariable = StatusSuspect, s.Variables[worst]
+		verdict.Note = s.suspectNote(site, worst, top)
+	}
+	if c.repeats[site] > 0 {
+		verdict.Basis = residual.History.String()
+		verdict.Note = fmt.Sprintf("every value repeats %s: %s", c.past.batches[0].Period, verdict.Note)
 	}
 }

@@ -17,17 +17,20 @@ const progressDelay = 500 * time.Millisecond
 type progress struct {
 	label   string
 	started time.Time
+	visible bool
 
 	mu  sync.Mutex
 	bar *progressbar.ProgressBar
 }
 
-func newProgress(label string) *progress { return &progress{label: label, started: time.Now()} }
+func newProgress(label string) *progress {
+	return &progress{label: label, started: time.Now(), visible: term.IsTerminal(int(os.Stderr.Fd()))}
+}
 
 // set shows that share of the work, from 0 to 1, is done.
 func (p *progress) set(share float64) {
 	const steps = 1000
-	if time.Since(p.started) < progressDelay || !term.IsTerminal(int(os.Stderr.Fd())) {
+	if !p.visible || time.Since(p.started) < progressDelay {
 		return
 	}
 	p.mu.Lock()
