@@ -69,11 +69,15 @@ func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
 	resultOf(b, chromedp.Steps(actions...))
 }
 
-func resultOf[T any](b browser, action chromedp.Action[T]) T {
-	b.t.Helper()
+func attempt[T any](b browser, action chromedp.Action[T]) (T, error) {
 	ctx, cancel := context.WithTimeout(b.ctx, browserPatience)
 	defer cancel()
-	result, err := chromedp.Run(ctx, action)
+	return chromedp.Run(ctx, action)
+}
+
+func resultOf[T any](b browser, action chromedp.Action[T]) T {
+	b.t.Helper()
+	result, err := attempt(b, action)
 	if err != nil {
 		b.t.Fatal(err)
 	}
@@ -85,11 +89,14 @@ func evaluated[T any](b browser, expression string) T {
 	return resultOf(b, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
 }
 
-// visit loads a page afresh, and waits until it shows a layer.
+// visit loads a page afresh, and waits until it shows a layer. Navigate alone is not enough:
+// it also returns when the page being left rewrites its address, as the map does after each move.
 func (b browser) visit(url string) {
 	b.t.Helper()
-	b.do(chromedp.Navigate("about:blank"), chromedp.Navigate(url))
-	b.await(`document.body.ariaBusy`, "false")
+	b.do(chromedp.Navigate("about:blank"))
+	b.await("location.href", "about:blank")
+	b.do(chromedp.Navigate(url))
+	b.await("document.body?.ariaBusy", "false")
 	b.awaitFrame()
 }
 
@@ -120,16 +127,16 @@ func (b browser) pinch(x, y, from, to float64) {
 	}
 }
 
-// await waits until an expression, as text, has a value.
+// await waits until an expression, as text, has a value. Until then it may fail, as it does between two pages.
 func (b browser) await(expression, want string) {
 	b.t.Helper()
 	for deadline := time.Now().Add(browserPatience); ; time.Sleep(25 * time.Millisecond) {
-		got := evaluated[string](b, "String("+expression+")")
-		if got == want {
+		got, err := attempt(b, chromedp.Evaluate[string]("String("+expression+")"))
+		if err == nil && got == want {
 			return
 		}
 		if time.Now().After(deadline) {
-			b.t.Fatalf("%s is %q, want %q", expression, got, want)
+			b.t.Fatalf("%s is %q (error: %v), want %q", expression, got, err, want)
 		}
 	}
 }
