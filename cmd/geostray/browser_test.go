@@ -220,7 +220,7 @@ func TestMapWithTokenAndTiles(t *testing.T) {
 		}
 		_ = png.Encode(w, picture)
 	}))
-	defer tiles.Close()
+	t.Cleanup(tiles.Close) // after the browser, which may still be fetching
 	demo := serveDemo(t, "--http-token", "sesame", "--tiles", tiles.URL+"/{z}/{x}/{y}.png", "--tiles-credit", "<b>Plain tiles</b>")
 	b := openBrowser(t)
 	b.visit(strings.Replace(demo.url, "//", "//anyone:sesame@", 1) + "/#map=-104.8,39.3,182")
