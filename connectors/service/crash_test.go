@@ -189,6 +189,28 @@ func (r *rig) crashAndRecover(period string, writes int, overtaken bool) (died b
 	return victim.died
 }
 
+// A worker dies before, between or after the two writes of a failure, and a
+// sound batch for the period is through before the job comes back.
+func TestOvertakenBadBatchStillFails(t *testing.T) {
+	onEachServer(t, func(r *rig) {
+		check(r, r.broker.Setup(r.ctx, broker.Storage{AckWait: time.Hour}))
+		for writes := range 3 {
+			period := fmt.Sprint(1900+writes, "-01")
+			r.send(period, network(1, 1)) // readable, but too small to fit
+			victim := r.once(writes, false)
+			r.send(period, month(1))
+			r.once(immortal, false)
+			victim.giveUp(0)
+			r.once(immortal, false)
+			r.settle()
+			if failures, events := must(r.catalog.Failures(r.ctx))(r), r.events("failed"); len(failures) != writes+1 || len(events) != writes+1 {
+				r.Fatalf("write %d: %d failures and %d events for %d bad batches", writes, len(failures), len(events), writes+1)
+			}
+		}
+		r.equal("layers", r.states(), "1900-01/1", "1901-01/1", "1902-01/1")
+	})
+}
+
 func TestBatchThatKeepsKillingWorkersFails(t *testing.T) {
 	onEachServer(t, func(r *rig) {
 		check(r, r.broker.Setup(r.ctx, broker.Storage{AckWait: time.Hour}))

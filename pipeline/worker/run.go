@@ -93,7 +93,7 @@ func (r *run) prepare(ctx context.Context) error {
 		return err
 	}
 	found := inputs{Batch: batch.Digest(), Settings: r.network(key.Network).Digest, Algorithm: pipeline.AlgorithmVersion}
-	if !r.recompute && current != nil && (current.Batch.Sequence >= r.origin.Sequence || current.Inputs.Batch == found.Batch) {
+	if r.needsNoFit(current, found) {
 		r.draft = &draft{inputs: found}
 		return nil
 	}
@@ -117,6 +117,16 @@ func (r *run) prepare(ctx context.Context) error {
 		return refusal{err}
 	}
 	return err
+}
+
+// needsNoFit reports whether the period's entry already stands for the batch. A new batch
+// is fitted even if it was overtaken, so that a bad one fails whatever the timing.
+func (r *run) needsNoFit(current *entry, found inputs) bool {
+	if current == nil || r.recompute {
+		return false
+	}
+	overtaken := current.Batch.Sequence > r.origin.Sequence
+	return current.Batch.Sequence == r.origin.Sequence || current.Inputs.Batch == found.Batch || overtaken && r.job.Kind == KindRetry
 }
 
 // locate settles which batch the job is about, and returns the period's entry if it has one.
