@@ -169,12 +169,14 @@ func (s *soak) checkOutcomes() {
 func (s *soak) checkEvents() (revisions int) {
 	js := s.cluster.login("reader")
 	files := sure(js.ObjectStore(s.Context(), "geostray_files"))(s)
-	consumer := sure(js.CreateConsumer(s.Context(), "GEOSTRAY_EVENTS", jetstream.ConsumerConfig{AckPolicy: jetstream.AckNonePolicy, InactiveThreshold: time.Hour}))(s)
-	messages := sure(consumer.Messages())(s)
+	events := sure(js.Stream(s.Context(), "GEOSTRAY_EVENTS"))(s)
+	// A cluster may leave a new consumer's first pull unanswered. An ordered one then starts anew.
+	consumer := sure(events.OrderedConsumer(s.Context(), jetstream.OrderedConsumerConfig{}))(s)
+	messages := sure(consumer.Messages(jetstream.PullHeartbeat(time.Second)))(s)
 	defer messages.Stop()
 	bodies, open := map[string][]byte{}, map[string]bool{}
-	for range consumer.CachedInfo().NumPending {
-		message := sure(messages.Next())(s)
+	for range events.CachedInfo().State.Msgs {
+		message := sure(messages.Next(jetstream.NextMaxWait(time.Minute)))(s)
 		id := message.Headers().Get(jetstream.MsgIDHeader)
 		if first, repeated := bodies[id]; repeated {
 			if !bytes.Equal(first, message.Data()) {
