@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/geostray/geostray/estimator/internal/mcd"
-	"github.com/geostray/geostray/estimator/internal/parallel"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Match is a row's distance from whatever it was compared with. Where there was

@@ -24,8 +24,8 @@ import (
 	"github.com/geostray/geostray/estimator/internal/chisq"
 	"github.com/geostray/geostray/estimator/internal/kernel"
 	"github.com/geostray/geostray/estimator/internal/mcd"
-	"github.com/geostray/geostray/estimator/internal/parallel"
 	"github.com/geostray/geostray/estimator/internal/subset"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Fit estimates a location and a covariance for each neighborhood.

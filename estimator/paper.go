@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
-	"github.com/geostray/geostray/estimator/internal/parallel"
 	"github.com/geostray/geostray/estimator/internal/subset"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // maxSteps ends C-steps that go in circles, as simultaneous ones can.

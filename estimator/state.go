@@ -7,9 +7,9 @@ import (
 	"sync"
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
-	"github.com/geostray/geostray/estimator/internal/parallel"
 	"github.com/geostray/geostray/estimator/internal/subset"
 	"github.com/geostray/geostray/estimator/internal/sym"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // state is a choice of one subset Hᵢ for each neighborhood, with what follows

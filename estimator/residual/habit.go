@@ -7,7 +7,7 @@ import (
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
 	"github.com/geostray/geostray/estimator/internal/order"
-	"github.com/geostray/geostray/estimator/internal/parallel"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 const (

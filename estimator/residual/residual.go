@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geostray/geostray/estimator/internal/parallel"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Series is one variable at every site. NaN stands for an unknown value.

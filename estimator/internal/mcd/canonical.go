@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/geostray/geostray/estimator/internal/parallel"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // orderColumns sorts the columns by where their mean lies between their extremes.

@@ -9,9 +9,9 @@ import (
 
 	"github.com/geostray/geostray/estimator/internal/chisq"
 	"github.com/geostray/geostray/estimator/internal/kernel"
-	"github.com/geostray/geostray/estimator/internal/parallel"
 	"github.com/geostray/geostray/estimator/internal/subset"
 	"github.com/geostray/geostray/estimator/internal/sym"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // ErrSingular reports that the most concentrated rows lie on a hyperplane.

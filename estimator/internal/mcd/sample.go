@@ -13,9 +13,9 @@ import (
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
 	"github.com/geostray/geostray/estimator/internal/order"
-	"github.com/geostray/geostray/estimator/internal/parallel"
 	"github.com/geostray/geostray/estimator/internal/subset"
 	"github.com/geostray/geostray/estimator/internal/sym"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
-	"github.com/geostray/geostray/estimator/internal/parallel"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Sort sorts x, on all cores if it is long.

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
-	"github.com/geostray/geostray/estimator/internal/parallel"
 	"github.com/geostray/geostray/estimator/internal/sym"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Each method named for a shape sets w.shape from the standardized rows w.u. Only

@@ -10,8 +10,8 @@ import (
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
 	"github.com/geostray/geostray/estimator/internal/order"
-	"github.com/geostray/geostray/estimator/internal/parallel"
 	"github.com/geostray/geostray/estimator/internal/sym"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Tie is the relative difference below which two numbers count as equal.
