@@ -3,6 +3,7 @@
 package parallel
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"sync"
@@ -66,4 +67,44 @@ func For(ctx context.Context, n, grain int, body func(from, to int)) error {
 // Do is [For] for loops that are too short to need cancelling.
 func Do(n, grain int, body func(from, to int)) {
 	_ = For(context.Background(), n, grain, body) // only the context makes For fail
+}
+
+// Each is [Do] with a body that takes one item at a time.
+func Each(n, grain int, body func(i int)) {
+	Do(n, grain, func(from, to int) {
+		for i := from; i < to; i++ {
+			body(i)
+		}
+	})
+}
+
+// All calls the functions, side by side if there are cores for that.
+func All(functions ...func()) {
+	Each(len(functions), 1, func(i int) { functions[i]() })
+}
+
+// Tasks is [For] for n tasks that can fail. After a failure it starts no later
+// task. It returns the error of the lowest-numbered task that failed, which is
+// the same on any number of cores, or else the context's.
+func Tasks(ctx context.Context, n int, task func(i int) error) error {
+	var (
+		mu      sync.Mutex
+		failed  = n
+		failure error
+	)
+	err := For(ctx, n, 1, func(i, _ int) {
+		mu.Lock()
+		needed := i < failed
+		mu.Unlock()
+		if !needed {
+			return
+		}
+		err := task(i)
+		mu.Lock()
+		defer mu.Unlock()
+		if err != nil && i < failed {
+			failed, failure = i, err
+		}
+	})
+	return cmp.Or(failure, err)
 }

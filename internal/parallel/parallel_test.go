@@ -3,7 +3,9 @@ package parallel
 import (
 	"context"
 	"errors"
+	"runtime"
 	"slices"
+	"strconv"
 	"sync/atomic"
 	"testing"
 )
@@ -41,4 +43,27 @@ func TestPanicReachesTheCaller(t *testing.T) {
 		}
 	}()
 	Do(100, 1, func(_, _ int) { panic("boom") })
+}
+
+func TestTasksReportTheFirstFailureAndStop(t *testing.T) {
+	const n, first = 100_000, 40
+	var calls atomic.Int64
+	err := Tasks(t.Context(), n, func(i int) error {
+		calls.Add(1)
+		if i >= first {
+			return errors.New(strconv.Itoa(i))
+		}
+		return nil
+	})
+	if err == nil || err.Error() != strconv.Itoa(first) || calls.Load() > int64(first+runtime.GOMAXPROCS(0)) {
+		t.Errorf("got %v after %d calls", err, calls.Load())
+	}
+}
+
+func TestAllCallsEveryFunction(t *testing.T) {
+	var a, b int
+	All(func() { a++ }, func() { b += 2 })
+	if a != 1 || b != 2 {
+		t.Errorf("got %d and %d", a, b)
+	}
 }
