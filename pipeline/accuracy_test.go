@@ -73,8 +73,8 @@ func developmentSet(t *testing.T) ([]*pipeline.Batch, faults) {
 
 func TestAccuracyWithHistory(t *testing.T) {
 	batches, listed := developmentSet(t)
-	if f1 := listed.score(t, runAll(t, batches)[len(batches)-24:]); f1 < 0.74 {
-		t.Errorf("F1 is %.3f, want at least 0.74", f1)
+	if f1 := listed.score(t, runAll(t, batches)[len(batches)-24:]); f1 < 0.765 {
+		t.Errorf("F1 is %.3f, want at least 0.765", f1)
 	}
 }
 
@@ -84,8 +84,8 @@ func TestAccuracyOfSingleMonths(t *testing.T) {
 	for _, batch := range batches[len(batches)-24:] {
 		layers = append(layers, run(t, batch))
 	}
-	if f1 := listed.score(t, layers); f1 < 0.55 {
-		t.Errorf("F1 is %.3f, want at least 0.55", f1)
+	if f1 := listed.score(t, layers); f1 < 0.565 {
+		t.Errorf("F1 is %.3f, want at least 0.565", f1)
 	}
 }
 
@@ -96,16 +96,16 @@ func TestAccuracyOnUntouchedRecord(t *testing.T) {
 		checked += float64(layer.Model.Counts.Stations - layer.Model.Counts.Unchecked)
 	}
 	t.Logf("%.0f of %.0f checked rows are suspects: %.2f%%", suspects, checked, 100*suspects/checked)
-	if suspects/checked > 0.015 {
-		t.Error("want at most 1.5%")
+	if suspects/checked > 0.0095 {
+		t.Error("want at most 0.95%")
 	}
 }
 
 func TestAccuracyOnLaterYears(t *testing.T) {
 	batches := colorado(t)
 	injected := inject(batches, 36, weatherColumns{low: 0, high: 1, rain: 2})
-	if f1 := injected.score(t, runAll(t, batches)[len(batches)-36:]); f1 < 0.6 {
-		t.Errorf("F1 is %.3f, want at least 0.6", f1)
+	if f1 := injected.score(t, runAll(t, batches)[len(batches)-36:]); f1 < 0.865 {
+		t.Errorf("F1 is %.3f, want at least 0.865", f1)
 	}
 }
 

@@ -11,6 +11,8 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
 // Batch holds one period's readings as columns with a row per station. NaN
@@ -43,25 +45,12 @@ type Batch struct {
 // Len returns the number of stations.
 func (b *Batch) Len() int { return len(b.ID) }
 
-func (b *Batch) located(row int) bool { return finite(b.X[row]) && finite(b.Y[row]) }
-
-// label returns what a person would call the station.
-func (b *Batch) label(row int) string {
-	if b.Name != nil && b.Name[row] != "" {
-		return b.Name[row]
+func (b *Batch) readings() *prepare.Readings {
+	return &prepare.Readings{
+		Period: string(b.Period), Ordinal: b.Period.ordinal(), PerYear: b.Period.perYear(),
+		ID: b.ID, Name: b.Name, Group: b.Group, X: b.X, Y: b.Y, Alt: b.Alt, Projected: b.Projected,
+		Variables: b.Variables, Values: b.Values, Excluded: b.Excluded,
 	}
-	return b.ID[row]
-}
-
-// columns returns the values of the named variables, with nil for those that the batch lacks.
-func (b *Batch) columns(names []string) [][]float64 {
-	columns := make([][]float64, len(names))
-	for i, name := range names {
-		if v := slices.Index(b.Variables, name); v >= 0 {
-			columns[i] = b.Values[v]
-		}
-	}
-	return columns
 }
 
 func (b *Batch) validate() error {

@@ -7,11 +7,12 @@ import (
 	"testing"
 
 	"github.com/geostray/geostray/connectors/table"
+	"github.com/geostray/geostray/internal/reference"
 	"github.com/geostray/geostray/pipeline"
 )
 
 func climat(t *testing.T) []*pipeline.Batch {
-	return readBatches(t, "../../shared/data/climat/monthly.csv.gz", table.Options{Vars: []string{"t", "tx", "tn", "rr"}})
+	return readBatches(t, reference.Path(t, "data/climat/monthly.csv.gz"), table.Options{Vars: []string{"t", "tx", "tn", "rr"}})
 }
 
 // A mean far outside its own minimum and maximum is wrong for certain.
@@ -47,7 +48,7 @@ func TestAccuracyOnImpossibleClimatRows(t *testing.T) {
 func TestAccuracyOnAnotherNetwork(t *testing.T) {
 	batches := climat(t)
 	injected := inject(batches, 12, weatherColumns{high: 1, low: 2, rain: 3})
-	if f1 := injected.score(t, runAll(t, batches)[len(batches)-12:]); f1 < 0.6 {
-		t.Errorf("F1 is %.3f, want at least 0.6", f1)
+	if f1 := injected.score(t, runAll(t, batches)[len(batches)-12:]); f1 < 0.755 {
+		t.Errorf("F1 is %.3f, want at least 0.755", f1)
 	}
 }

@@ -2,10 +2,12 @@ package pipeline
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/geostray/geostray/estimator/compare"
+	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
 // Comparison is the result of one of the paper's other methods.
@@ -21,39 +23,40 @@ func (c Comparison) verdict(row int) Flag {
 	return flagOf(c.Scores[row] > 1)
 }
 
-// compareMethods runs the further methods that the settings name, all on the scene's neighbors.
-func (s *Scene) compareMethods(ctx context.Context) ([]Comparison, error) {
-	var comparisons []Comparison
+// compareMethods runs the further methods that the settings name. One that
+// fails gives a warning, since the layer stands without it.
+func compareMethods(ctx context.Context, n *prepare.Network, s Settings) (comparisons []Comparison, warnings []string, _ error) {
 	for _, method := range []string{MethodErnst, MethodFilzmoser, MethodLOF} {
-		if !slices.Contains(s.settings.Methods, method) {
+		if !slices.Contains(s.Methods, method) {
 			continue
 		}
-		scores := slices.Repeat([]float64{math.NaN()}, s.batch.Len())
+		scores := slices.Repeat([]float64{math.NaN()}, len(n.Readings.ID))
 		comparisons = append(comparisons, Comparison{method, scores})
-		result, err := s.runMethod(ctx, method)
+		result, err := runMethod(ctx, n, method)
 		if err != nil {
-			if err := s.tolerate(ctx, "method "+method, err); err != nil {
-				return nil, err
-			}
+			warnings = append(warnings, fmt.Sprintf("method %s could not run: %v", method, err))
 			continue
 		}
-		for site, row := range s.Rows {
-			scores[row] = result.Scores[site] / result.Cutoff
+		for station, row := range n.Rows {
+			scores[row] = result.Scores[station] / result.Cutoff
+		}
+		for _, twin := range n.Twins {
+			scores[twin.Row] = scores[n.Rows[twin.Station]]
 		}
 	}
-	return comparisons, nil
+	return comparisons, warnings, ctx.Err()
 }
 
-func (s *Scene) runMethod(ctx context.Context, method string) (compare.Result, error) {
+func runMethod(ctx context.Context, n *prepare.Network, method string) (compare.Result, error) {
 	switch {
 	case method == MethodErnst:
-		return compare.Ernst(ctx, s.X, s.Neighbors)
+		return compare.Ernst(ctx, n.X, n.Neighbors)
 	case method == MethodLOF:
-		return compare.LOF(ctx, s.X, s.Neighbors)
-	case s.settings.Radius > 0:
-		return compare.Filzmoser(ctx, s.X, s.Neighbors, 0)
+		return compare.LOF(ctx, n.X, n.Neighbors)
+	case n.Options.Radius > 0:
+		return compare.Filzmoser(ctx, n.X, n.Neighbors, 0)
 	}
-	return compare.Filzmoser(ctx, s.X, s.Neighbors, s.settings.K)
+	return compare.Filzmoser(ctx, n.X, n.Neighbors, n.Options.K)
 }
 
 // comparisonColumns gives each further method's score and verdict, and the
@@ -70,7 +73,12 @@ func (l *Layer) comparisonColumns() []Column {
 		if l.Verdicts[row].Outlier == Unknown {
 			return math.NaN()
 		}
-		count := countFunc(l.Comparisons, func(c Comparison) bool { return c.verdict(row) == Yes })
+		count := 0
+		for _, c := range l.Comparisons {
+			if c.verdict(row) == Yes {
+				count++
+			}
+		}
 		if l.Verdicts[row].Outlier == Yes {
 			count++
 		}

@@ -1,18 +1,21 @@
 package pipeline
 
-import "context"
+import (
+	"context"
+
+	"github.com/geostray/geostray/pipeline/internal/check"
+	"github.com/geostray/geostray/pipeline/internal/outlier"
+)
 
 // FindOutliers is the paper's part of [Run]: target, neighborhoods, fit, neighbors, cutoff and verdicts.
 func FindOutliers(ctx context.Context, batch *Batch, s Settings) (*Layer, error) {
-	scene, err := NewScene(ctx, batch, s)
+	network, err := prepareNetwork(ctx, batch, s)
 	if err != nil {
 		return nil, err
 	}
-	outliers, err := scene.checkOutliers(ctx, nil)
+	outliers, err := outlier.Find(ctx, network, s.FitOptions())
 	if err != nil {
 		return nil, err
 	}
-	layer := newLayer(batch)
-	outliers.record(scene, layer.Verdicts)
-	return layer, nil
+	return newLayer(batch, network, outliers, check.Result{}, nil), nil
 }

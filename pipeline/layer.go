@@ -2,11 +2,6 @@
 // is a pure function of the batch, the earlier batches and the settings.
 package pipeline
 
-import (
-	"math"
-	"slices"
-)
-
 // Layer is the result for one batch.
 type Layer struct {
 	Batch       *Batch
@@ -14,38 +9,6 @@ type Layer struct {
 	Expected    [][]float64  // Expected[variable][row], in the variable's own unit
 	Comparisons []Comparison // of the further methods that the settings name
 	Model       Model
-}
-
-// newLayer returns a layer in which nothing is known yet.
-func newLayer(batch *Batch) *Layer {
-	unknown := math.NaN()
-	layer := &Layer{Batch: batch, Verdicts: slices.Repeat([]Verdict{{
-		Status:       StatusUnchecked,
-		NextDistance: unknown, OutlierScore: unknown, NeighborDistance: unknown, GlobalDistance: unknown, SuspectScore: unknown,
-	}}, batch.Len())}
-	for range batch.Variables {
-		layer.Expected = append(layer.Expected, slices.Repeat([]float64{unknown}, batch.Len()))
-	}
-	return layer
-}
-
-// finish gives twins the results of their sites, and the rows left over a reason.
-func (l *Layer) finish(scene *Scene) {
-	for _, twin := range scene.twins {
-		original := scene.Rows[twin.site]
-		l.Verdicts[twin.row] = l.Verdicts[original]
-		for _, expected := range l.Expected {
-			expected[twin.row] = expected[original]
-		}
-		for _, comparison := range l.Comparisons {
-			comparison.Scores[twin.row] = comparison.Scores[original]
-		}
-	}
-	for row := range l.Verdicts {
-		if verdict := &l.Verdicts[row]; verdict.Status == StatusUnchecked && verdict.Note == "" {
-			verdict.Note = exclusionNote(l.Batch, row)
-		}
-	}
 }
 
 // Status sums up a station's two verdicts.

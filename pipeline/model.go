@@ -5,6 +5,9 @@ import (
 
 	"github.com/paulmach/orb"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/geostray/geostray/pipeline/internal/outlier"
+	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
 // ModelFormatVersion is the version of the JSON form of [Model].
@@ -51,21 +54,20 @@ type Neighborhood struct {
 	Shape orb.MultiPolygon `json:"-"` // empty where the stations span no area
 }
 
-func describeModel(scene *Scene, outliers outlierCheck, verdicts []Verdict, history []*Batch) Model {
-	batch, fit := scene.batch, outliers.model
-	order := scene.inputOrder()
+func describeModel(layer *Layer, n *prepare.Network, outliers outlier.Result, history []*Batch, s Settings) Model {
+	batch, verdicts, fit := layer.Batch, layer.Verdicts, outliers.Model
+	order := inputOrder(n.Columns)
 	model := Model{
 		FormatVersion:    ModelFormatVersion,
 		AlgorithmVersion: AlgorithmVersion,
 		Period:           batch.Period,
 		Projected:        batch.Projected,
-		Settings:         scene.settings,
-		Inputs:           Inputs{Batch: batch.Digest(), Settings: scene.settings.Digest(), History: map[Period]string{}},
-		Warnings:         append(append([]string{}, batch.Warnings...), scene.warnings...),
-		Variables:        gather(scene.Variables, order),
-		Center:           gather(fit.Center, order),
+		Settings:         s,
+		Inputs:           Inputs{Batch: batch.Digest(), Settings: s.Digest(), History: map[Period]string{}},
+		Variables:        prepare.Gather(n.Variables, order),
+		Center:           prepare.Gather(fit.Center, order),
 		Target:           matrixRows(fit.Target, order),
-		Cutoff:           outliers.cutoff,
+		Cutoff:           outliers.Cutoff,
 		LogObjective:     fit.LogObjective,
 		Neighborhoods:    make([]Neighborhood, len(fit.Neighborhoods)),
 	}
@@ -73,29 +75,29 @@ func describeModel(scene *Scene, outliers outlierCheck, verdicts []Verdict, hist
 		model.Inputs.History[earlier.Period] = earlier.Digest()
 	}
 	for i, fitted := range fit.Neighborhoods {
-		cell := scene.Partition.Cells[i]
+		cell := n.Partition.Cells[i]
 		model.Neighborhoods[i] = Neighborhood{
 			ID: cell.ID, Merged: cell.Merged, Shape: cell.Shape,
-			Size: fitted.Size, Rho: fitted.Rho, Mean: gather(fitted.Mean, order), Cov: matrixRows(fitted.Cov, order),
+			Size: fitted.Size, Rho: fitted.Rho, Mean: prepare.Gather(fitted.Mean, order), Cov: matrixRows(fitted.Cov, order),
 		}
 	}
 	for row := range verdicts {
 		model.Counts.add(verdicts[row].Status)
 	}
-	for site, row := range scene.Rows {
-		model.Neighborhoods[scene.Partition.Of[site]].Counts.add(verdicts[row].Status)
+	for station, row := range n.Rows {
+		model.Neighborhoods[n.Partition.Of[station]].Counts.add(verdicts[row].Status)
 	}
-	for _, twin := range scene.twins {
-		model.Neighborhoods[scene.Partition.Of[twin.site]].Counts.add(verdicts[twin.row].Status)
+	for _, twin := range n.Twins {
+		model.Neighborhoods[n.Partition.Of[twin.Station]].Counts.add(verdicts[twin.Row].Status)
 	}
 	return model
 }
 
-// inputOrder lists the scene's variables in the order of the batch.
-func (s *Scene) inputOrder() []int {
-	order := make([]int, len(s.columns))
-	for i, column := range slices.Sorted(slices.Values(s.columns)) {
-		order[i] = slices.Index(s.columns, column)
+// inputOrder lists the fitted variables in the order of the batch.
+func inputOrder(columns []int) []int {
+	order := make([]int, len(columns))
+	for i, column := range slices.Sorted(slices.Values(columns)) {
+		order[i] = slices.Index(columns, column)
 	}
 	return order
 }

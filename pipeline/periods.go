@@ -60,7 +60,7 @@ func Layers(ctx context.Context, batches, history []*Batch, s Settings, progress
 				return
 			}
 			if next.err != nil {
-				// A batch without a layer is nobody's history, here as in the worker, so the work ahead starts over.
+				// A batch without a layer is not used as history, here as in the worker, so the work ahead starts over.
 				history, ahead = slices.DeleteFunc(slices.Clone(history), func(b *Batch) bool { return b == batch }), nil
 				next.err = &PeriodError{batch.Period, next.err}
 			}

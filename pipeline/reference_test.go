@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/geostray/geostray/connectors/table"
+	"github.com/geostray/geostray/internal/reference"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -40,7 +41,7 @@ func TestAustrianStationsOfThePaper(t *testing.T) {
 }
 
 func TestMoreVariablesThanANeighborhoodHasRows(t *testing.T) {
-	moss := readBatches(t, shared+"/data/kola/moss.csv", table.Options{})[0]
+	moss := readBatches(t, reference.Path(t, "data/kola/moss.csv"), table.Options{})[0]
 	settings := pipeline.DefaultSettings()
 	settings.Grid = [2]int{6, 6}
 	layer := runWith(t, settings, moss)

@@ -6,12 +6,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/geostray/geostray/estimator"
 	"github.com/geostray/geostray/geo"
+	"github.com/geostray/geostray/internal/finite"
 )
 
 // AlgorithmVersion rises whenever the same input and settings give another layer.
@@ -100,8 +100,8 @@ func (s Settings) Validate() error {
 	require(s.Lambda >= 0 && s.Lambda <= 1, "lambda must be from 0 to 1")
 	require(s.Alpha >= 0.5 && s.Alpha <= 1, "alpha must be from 0.5 to 1")
 	require(s.K >= 1 && s.K <= 1000, "k must be from 1 to 1000")
-	require(s.Radius >= 0 && finite(s.Radius), "radius must be a positive distance")
-	require(s.MaxDistance >= 0 && finite(s.MaxDistance), "max-distance must be a positive distance")
+	require(s.Radius >= 0 && finite.Is(s.Radius), "radius must be a positive distance")
+	require(s.MaxDistance >= 0 && finite.Is(s.MaxDistance), "max-distance must be a positive distance")
 	choose("search", s.Search, SearchDescent, SearchPaper)
 	if s.Links == nil {
 		choose("weights", s.Weights, WeightsDistance, WeightsBorders)
@@ -146,11 +146,9 @@ func (s Settings) layouts() int {
 
 func ascending(cuts []float64) bool {
 	for i, cut := range cuts {
-		if !finite(cut) || i > 0 && cut <= cuts[i-1] {
+		if !finite.Is(cut) || i > 0 && cut <= cuts[i-1] {
 			return false
 		}
 	}
 	return true
 }
-
-func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }

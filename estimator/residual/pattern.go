@@ -9,10 +9,10 @@ import (
 const (
 	// halfLife is the age, in periods, at which the past counts half.
 	halfLife = 24
-	// probation is the age below which a period has no say in what is normal, if
-	// anchorLength older ones do: a fault must not vouch for itself.
-	probation    = 12
-	anchorLength = 12
+	// recentPeriods are left out of the first fit, if anchorLength older ones
+	// exist. This keeps a lasting fault from being learned as normal.
+	recentPeriods = 12
+	anchorLength  = 12
 	// rejection is the miss, in standard deviations, at which the biweight reaches 0.
 	rejection = 4.8
 	// shift is the mean miss, in standard deviations, at which the latest periods count as one fault.
@@ -39,25 +39,28 @@ func newCalendar(depth int, cycle float64) (c calendar) {
 	return c
 }
 
-// pattern is what a site's past misses say about the next.
+// pattern is what a station's past misses say about the next.
 type pattern struct {
 	bias, spread float64
 	support      float64 // the weight of the periods behind spread
 	leverage     float64 // the variance of bias, in units of spread²
 }
 
-// wave is a level with a yearly cycle.
-type wave struct{ level, cos, sin float64 }
+// seasonalMean is a level with a yearly cycle.
+type seasonalMean struct{ level, cos, sin float64 }
 
-func (w wave) at(c *calendar, t int) float64 { return w.level + w.cos*c.cos[t] + w.sin*c.sin[t] }
+func (w seasonalMean) at(c *calendar, t int) float64 {
+	return w.level + w.cos*c.cos[t] + w.sin*c.sin[t]
+}
 
-// findPattern fits a wave to the misses by two steps of Tukey's biweight: to the
+// findPattern fits a seasonalMean to the misses by two steps of Tukey's biweight: to the
 // settled periods, and then to all that came before any recent shift. It adds a
-// part of what the last few of those strayed from the wave.
-func (s *student) findPattern() (p pattern) {
-	var fit wave
+// part of what the last few of those strayed from the seasonalMean.
+func (s *offsetEstimator) findPattern() (p pattern) {
+	var fit seasonalMean
 	settled := s.settled()
-	if fit.level, p.spread = s.anchor(settled); p.spread > 0 {
+	fit.level, p.spread = s.anchor(settled)
+	if p.spread > 0 {
 		fit, _ = s.refit(settled, fit, p.spread)
 		p.spread, _ = s.scatter(settled, fit, p.spread)
 	}
@@ -79,10 +82,10 @@ func (s *student) findPattern() (p pattern) {
 	return p
 }
 
-// settled returns the index of the newest miss that is past its probation.
-func (s *student) settled() (from int) {
+// settled returns the index of the newest miss that is older than the recent periods.
+func (s *offsetEstimator) settled() (from int) {
 	known := 0
-	for from = len(s.misses); from > 0 && (from >= probation || known < anchorLength); from-- {
+	for from = len(s.misses); from > 0 && (from >= recentPeriods || known < anchorLength); from-- {
 		if !math.IsNaN(s.misses[from-1]) {
 			known++
 		}
@@ -90,16 +93,17 @@ func (s *student) settled() (from int) {
 	return from
 }
 
-// shiftedRun returns the length of the latest run of periods on probation that
+// shiftedRun returns the length of the latest run of recent periods that
 // lies to one side of fit, or 0. Of all runs it tries the one with the largest |sum|/√count.
-func (s *student) shiftedRun(settled int, fit wave, spread float64) (length int) {
+func (s *offsetEstimator) shiftedRun(settled int, fit seasonalMean, spread float64) (length int) {
 	var sum, count, evidence, mean float64
 	for t, miss := range s.misses[:settled] {
 		if math.IsNaN(miss) {
 			continue
 		}
 		sum += max(-rejection, min((miss-fit.at(&s.calendar, t))/spread, rejection))
-		if count++; sum*sum/count > evidence {
+		count++
+		if sum*sum/count > evidence {
 			length, evidence, mean = t+1, sum*sum/count, sum/count
 		}
 	}
@@ -110,7 +114,7 @@ func (s *student) shiftedRun(settled int, fit wave, spread float64) (length int)
 }
 
 // anchor returns the median and a robust spread of the newest two years of misses from an index on.
-func (s *student) anchor(from int) (level, spread float64) {
+func (s *offsetEstimator) anchor(from int) (level, spread float64) {
 	settled := s.weights[:0]
 	for _, miss := range s.misses[from:] {
 		if !math.IsNaN(miss) && len(settled) < 2*anchorLength {
@@ -123,14 +127,15 @@ func (s *student) anchor(from int) (level, spread float64) {
 		settled[i] = math.Abs(miss - level)
 		mean += settled[i] / float64(len(settled))
 	}
-	if spread = 1.4826 * order.Median(settled); spread > 1e-3*mean {
+	spread = 1.4826 * order.Median(settled)
+	if spread > 1e-3*mean {
 		return level, spread
 	}
 	return level, max(spread, min(1.2533*mean, 1e3*quantile(settled, 0.9)))
 }
 
 // refit is one step of weighted least squares, with a ridge of 1 on the cycle.
-func (s *student) refit(from int, fit wave, spread float64) (_ wave, leverage float64) {
+func (s *offsetEstimator) refit(from int, fit seasonalMean, spread float64) (_ seasonalMean, leverage float64) {
 	var w, c, n, e, cc, cn, nn, ce, ne float64 // weighted sums of cosines, sines and errors
 	inverse := 1 / (rejection * spread)
 	for t := from; t < len(s.misses); t++ {
@@ -156,7 +161,7 @@ func (s *student) refit(from int, fit wave, spread float64) (_ wave, leverage fl
 
 // scatter returns the spread of the misses about fit, each capped at 2.5 times
 // the spread so far, and their total weight.
-func (s *student) scatter(from int, fit wave, spread float64) (_, support float64) {
+func (s *offsetEstimator) scatter(from int, fit seasonalMean, spread float64) (_, support float64) {
 	squares, limit := 0.0, 2.5*spread
 	for t := from; t < len(s.misses); t++ {
 		stray := math.Abs(s.misses[t] - fit.at(&s.calendar, t))

@@ -10,26 +10,26 @@ import (
 	"github.com/geostray/geostray/internal/parallel"
 )
 
-// Series is one variable at every site. NaN stands for an unknown value.
+// Series is one variable at every station. NaN stands for an unknown value.
 type Series struct {
 	Now      []float64
 	Altitude []float64 // may be nil
-	// Neighbors lists each site's neighbors, nearest first. All have a value now.
+	// Neighbors lists each station's neighbors, nearest first. All have a value now.
 	Neighbors [][]int32
 
-	// Reach is the distance from each site to its nearest few neighbors, in any unit. It may be nil.
+	// Reach is the distance from each station to its nearest few neighbors, in any unit. It may be nil.
 	Reach []float64
 	// Grain is the usual step of a variable whose values often tie, and else 0.
 	Grain float64
 
-	// Past holds Depth earlier periods per site, newest first: Past[site*Depth+age-1].
+	// Past holds Depth earlier periods per station, newest first: Past[station*Depth+age-1].
 	Past  []float64
 	Depth int
 	// Cycle is the number of periods in a year, or 0 if they know no seasons.
 	Cycle float64
 }
 
-func (s *Series) past(site int) []float64 { return s.Past[site*s.Depth : (site+1)*s.Depth] }
+func (s *Series) past(station int) []float64 { return s.Past[station*s.Depth : (station+1)*s.Depth] }
 
 // Basis tells what an expected value rests on.
 type Basis uint8
@@ -45,43 +45,43 @@ const (
 // String returns the name that a layer gives the basis.
 func (b Basis) String() string { return [...]string{"", "neighbors", "altitude", "history"}[b] }
 
-// Expectation is the outcome for one site. Its numbers are NaN if Basis is None.
+// Expectation is the outcome for one station. Its numbers are NaN if Basis is None.
 type Expectation struct {
-	Value     float64 // what the site should have reported
+	Value     float64 // what the station should have reported
 	Tolerance float64 // the usual error of Value, in the same unit
 	Residual  float64 // observed − expected, in units of the usual error
 	Basis     Basis
 }
 
-// Expect returns each site's expectation. It overwrites the values of series.
+// Expect returns each station's expectation. It overwrites the values of series.
 //
-// Every neighbor predicts the site: its own value plus the difference that is
+// Every neighbor predicts the station: its own value plus the difference that is
 // usual between the two. A first pass takes the median of these predictions,
-// which tells the faulty sites from the sound. A second pass averages the
-// predictions, each by the trust that its site earned in the first.
+// which tells the faulty stations from the sound. A second pass averages the
+// predictions, each by the trust that its station earned in the first.
 func Expect(ctx context.Context, series Series) ([]Expectation, error) {
 	scale := chooseScale(&series)
 	series.Grain = scale.step(series.Grain)
 	scale.forward(series.Now)
 	scale.forward(series.Past)
-	habits, err := learnHabits(ctx, &series)
+	baselines, err := estimateOffsets(ctx, &series)
 	if err != nil {
 		return nil, err
 	}
 
-	pass := pass{Series: &series, terrain: surveyTerrain(&series), habits: habits, expected: make([]Expectation, len(series.Now))}
+	pass := pass{Series: &series, terrain: surveyTerrain(&series), baselines: baselines, expected: make([]Expectation, len(series.Now))}
 	if err := pass.run(ctx); err != nil {
 		return nil, err
 	}
 	pass.trust = make([]float64, len(series.Now))
-	for site, first := range pass.expected {
-		pass.trust[site] = trustIn(first.Residual)
+	for station, first := range pass.expected {
+		pass.trust[station] = trustIn(first.Residual)
 	}
 	if err := pass.run(ctx); err != nil {
 		return nil, err
 	}
-	for site := range pass.expected {
-		scale.back(&pass.expected[site])
+	for station := range pass.expected {
+		scale.back(&pass.expected[station])
 	}
 	return pass.expected, nil
 }
@@ -96,50 +96,50 @@ func trustIn(residual float64) float64 {
 	return 1 / (1 + square*square)
 }
 
-// pass predicts every site once.
+// pass predicts every station once.
 type pass struct {
 	*Series
-	terrain  terrain
-	habits   []habit   // nil without history
-	trust    []float64 // nil in the first pass
-	expected []Expectation
+	terrain   terrain
+	baselines []baseline // nil without history
+	trust     []float64  // nil in the first pass
+	expected  []Expectation
 }
 
 func (p *pass) run(ctx context.Context) error {
-	// The errors of all sites say how well terrain predicts, also where only a few need it.
-	if p.habits == nil || slices.ContainsFunc(p.habits, func(h habit) bool { return h.guides == nil }) {
+	// The errors of all stations say how well terrain predicts, also where only a few need it.
+	if p.baselines == nil || slices.ContainsFunc(p.baselines, func(h baseline) bool { return h.references == nil }) {
 		if err := p.predictFromTerrain(ctx); err != nil {
 			return err
 		}
 	}
-	return p.eachSite(ctx, func(site int, votes *ballot) {
-		e := &p.expected[site]
-		if p.habits != nil && p.habits[site].guides != nil {
+	return p.eachStation(ctx, func(station int, predicted *predictions) {
+		e := &p.expected[station]
+		if p.baselines != nil && p.baselines[station].references != nil {
 			e.Basis = History
-			e.Value, e.Tolerance = p.habits[site].predict(p, votes)
+			e.Value, e.Tolerance = p.baselines[station].predict(p, predicted)
 		}
 		e.Tolerance = math.Sqrt(e.Tolerance*e.Tolerance + p.Grain*p.Grain/4)
-		e.Residual = (p.Now[site] - e.Value) / e.Tolerance
+		e.Residual = (p.Now[station] - e.Value) / e.Tolerance
 	})
 }
 
-func (p *pass) eachSite(ctx context.Context, visit func(site int, votes *ballot)) error {
+func (p *pass) eachStation(ctx context.Context, visit func(station int, predicted *predictions)) error {
 	return parallel.For(ctx, len(p.Now), 2048, func(from, to int) {
-		var votes ballot
-		for site := from; site < to; site++ {
-			visit(site, &votes)
+		var predicted predictions
+		for station := from; station < to; station++ {
+			visit(station, &predicted)
 		}
 	})
 }
 
-// trusted scales the weights of votes by the trust in their sites. It reports
+// trusted scales the weights of predicted by the trust in their stations. It reports
 // false, and changes nothing, in the first pass or if none can be trusted.
-func (p *pass) trusted(votes ballot) bool {
-	if p.trust == nil || !slices.ContainsFunc(votes, func(v vote) bool { return p.trust[v.site] > 0 }) {
+func (p *pass) trusted(predicted predictions) bool {
+	if p.trust == nil || !slices.ContainsFunc(predicted, func(v prediction) bool { return p.trust[v.station] > 0 }) {
 		return false
 	}
-	for i := range votes {
-		votes[i].weight *= p.trust[votes[i].site]
+	for i := range predicted {
+		predicted[i].weight *= p.trust[predicted[i].station]
 	}
 	return true
 }

@@ -10,12 +10,12 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// ring makes n sites in a circle whose values are a yearly cycle, a lapse rate,
+// ring makes n stations in a circle whose values are a yearly cycle, a lapse rate,
 // a bias of their own and noise of standard deviation 0.2.
 func ring(n, depth int) Series {
 	random := rand.New(rand.NewPCG(1, 2))
 	series := Series{Depth: depth, Cycle: 12}
-	for site := range n {
+	for station := range n {
 		altitude, bias := 1000*random.Float64(), random.NormFloat64()
 		value := func(age int) float64 {
 			return -10*math.Cos(2*math.Pi*float64(age)/12) - 0.0065*altitude + bias + 0.2*random.NormFloat64()
@@ -26,7 +26,7 @@ func ring(n, depth int) Series {
 		}
 		var near []int32
 		for step := 1; step <= 7; step++ {
-			near = append(near, int32((site+step)%n), int32((site+n-step)%n))
+			near = append(near, int32((station+step)%n), int32((station+n-step)%n))
 		}
 		series.Neighbors = append(series.Neighbors, near)
 	}
@@ -47,8 +47,8 @@ func TestErrorsAreSmallAndTolerancesHonest(t *testing.T) {
 	for depth, want := range map[int]float64{0: 1.25, 12: 0.3, 60: 0.25} {
 		series := ring(1000, depth)
 		var errors, residuals []float64
-		for site, e := range expect(t, series) {
-			errors, residuals = append(errors, series.Now[site]-e.Value), append(residuals, e.Residual)
+		for station, e := range expect(t, series) {
+			errors, residuals = append(errors, series.Now[station]-e.Value), append(residuals, e.Residual)
 		}
 		if got, scaled := stat.StdDev(errors, nil), stat.StdDev(residuals, nil); got > want || scaled < 0.7 || scaled > 1.2 {
 			t.Errorf("after %d periods the errors spread by %.2f, want at most %.2f, and the residuals by %.2f", depth, got, want, scaled)
@@ -61,9 +61,9 @@ func TestGrossErrorsInThePastDoNoHarm(t *testing.T) {
 		series := ring(50, 36)
 		series.past(3)[4], series.past(3)[20], series.past(4)[0] = gross, -gross, gross
 		series.past(5)[4], series.past(2)[9] = math.NaN(), math.NaN()
-		for site, e := range expect(t, series)[:8] {
-			if !(math.Abs(series.Now[site]-e.Value) < 0.8 && e.Tolerance < 0.5) {
-				t.Errorf("with %g in the past, site %d has %.1f and expects %+v", gross, site, series.Now[site], e)
+		for station, e := range expect(t, series)[:8] {
+			if !(math.Abs(series.Now[station]-e.Value) < 0.8 && e.Tolerance < 0.5) {
+				t.Errorf("with %g in the past, station %d has %.1f and expects %+v", gross, station, series.Now[station], e)
 			}
 		}
 	}
@@ -72,15 +72,15 @@ func TestGrossErrorsInThePastDoNoHarm(t *testing.T) {
 func TestWeightedMedianAgreesWithGonum(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for range 500 {
-		var votes ballot
+		var predicted predictions
 		var values, weights []float64
 		for range 1 + random.IntN(20) {
-			v := vote{value: float64(random.IntN(8)), weight: random.Float64()}
-			votes, values, weights = append(votes, v), append(values, v.value), append(weights, v.weight)
+			v := prediction{value: float64(random.IntN(8)), weight: random.Float64()}
+			predicted, values, weights = append(predicted, v), append(values, v.value), append(weights, v.weight)
 		}
 		stat.SortWeighted(values, weights)
-		if got, want := votes.median(), stat.Quantile(0.5, stat.Empirical, values, weights); got != want {
-			t.Fatalf("median of %v is %v, want %v", votes, got, want)
+		if got, want := predicted.median(), stat.Quantile(0.5, stat.Empirical, values, weights); got != want {
+			t.Fatalf("median of %v is %v, want %v", predicted, got, want)
 		}
 	}
 }

@@ -6,11 +6,11 @@ import (
 )
 
 const (
-	// closest is the number of neighbors that measure the slope and vote in the first pass.
+	// closest is the number of neighbors that measure the slope and predict in the first pass.
 	closest = 7
 	// heightPenalty lowers the weight of a neighbor at another altitude.
 	heightPenalty = 0.3
-	// slopeRidge holds a site's own slope near the network's.
+	// slopeRidge holds a station's own slope near the network's.
 	slopeRidge = 3
 )
 
@@ -26,14 +26,14 @@ func surveyTerrain(series *Series) terrain {
 		return terrain{}
 	}
 	const sampleSize = 2000
-	slopes := make(ballot, 0, closest*min(len(series.Now), sampleSize))
+	slopes := make(predictions, 0, closest*min(len(series.Now), sampleSize))
 	climbed := 0.0
-	for site := 0; site < len(series.Now); site += len(series.Now)/sampleSize + 1 {
-		near := series.Neighbors[site]
+	for station := 0; station < len(series.Now); station += len(series.Now)/sampleSize + 1 {
+		near := series.Neighbors[station]
 		for _, other := range near[:min(len(near), closest)] {
-			climb := series.Altitude[site] - series.Altitude[other]
-			if slope := (series.Now[site] - series.Now[other]) / climb; math.Abs(slope) <= largest {
-				slopes = append(slopes, vote{value: slope, weight: math.Abs(climb)})
+			climb := series.Altitude[station] - series.Altitude[other]
+			if slope := (series.Now[station] - series.Now[other]) / climb; math.Abs(slope) <= largest {
+				slopes = append(slopes, prediction{value: slope, weight: math.Abs(climb)})
 				climbed += math.Abs(climb)
 			}
 		}
@@ -45,25 +45,26 @@ func surveyTerrain(series *Series) terrain {
 	return terrain{relief: relief, slope: slopes.median() * relief}
 }
 
-// setting is how a site lies among its neighbors, in units of the relief.
+// setting is how a station lies among its neighbors, in units of the relief.
 type setting struct {
 	height    float64 // above them
 	roughness float64 // root mean square of the climbs to them
 }
 
-// predictFromTerrain sets every site's expectation as if it had no past.
+// predictFromTerrain sets every station's expectation as if it had no past.
 func (p *pass) predictFromTerrain(ctx context.Context) error {
 	settings := make([]setting, len(p.Now))
-	err := p.eachSite(ctx, func(site int, votes *ballot) {
-		e := &p.expected[site]
-		if len(p.Neighbors[site]) == 0 {
+	err := p.eachStation(ctx, func(station int, predicted *predictions) {
+		e := &p.expected[station]
+		if len(p.Neighbors[station]) == 0 {
 			e.Value = math.NaN()
 			return
 		}
-		if e.Basis = Neighbors; p.terrain.relief > 0 && !math.IsNaN(p.Altitude[site]) {
+		e.Basis = Neighbors
+		if p.terrain.relief > 0 && !math.IsNaN(p.Altitude[station]) {
 			e.Basis = Altitude
 		}
-		e.Value, settings[site] = p.levelNeighbors(site, votes)
+		e.Value, settings[station] = p.levelNeighbors(station, predicted)
 	})
 	if err != nil {
 		return err
@@ -71,24 +72,24 @@ func (p *pass) predictFromTerrain(ctx context.Context) error {
 	return p.setTolerances(ctx, settings)
 }
 
-// levelNeighbors moves the neighbors' values to the site's altitude, along the
+// levelNeighbors moves the neighbors' values to the station's altitude, along the
 // network's slope and then along what a ridge regression finds left of it.
-func (p *pass) levelNeighbors(site int, votes *ballot) (value float64, lie setting) {
-	near := p.Neighbors[site]
+func (p *pass) levelNeighbors(station int, predicted *predictions) (value float64, lie setting) {
+	near := p.Neighbors[station]
 	if p.trust == nil {
 		near = near[:min(len(near), closest)]
 	}
-	*votes = (*votes)[:0]
+	*predicted = (*predicted)[:0]
 	for rank, other := range near {
-		climb := p.climb(site, other)
+		climb := p.climb(station, other)
 		weight := 1 / (float64(rank+2) * (1 + heightPenalty*climb*climb))
-		*votes = append(*votes, vote{p.Now[other] + p.terrain.slope*climb, weight, other})
+		*predicted = append(*predicted, prediction{p.Now[other] + p.terrain.slope*climb, weight, other})
 	}
-	trusted := p.trusted(*votes)
+	trusted := p.trusted(*predicted)
 
 	var w, x, y, xx, xy float64
-	for _, v := range *votes {
-		climb := p.climb(site, v.site)
+	for _, v := range *predicted {
+		climb := p.climb(station, v.station)
 		w += v.weight
 		x += v.weight * climb
 		y += v.weight * v.value
@@ -98,17 +99,17 @@ func (p *pass) levelNeighbors(site int, votes *ballot) (value float64, lie setti
 	x, y, xx, xy = x/w, y/w, xx/w, xy/w
 	lie = setting{height: x, roughness: math.Sqrt(xx)}
 	if !trusted {
-		return votes.median(), lie
+		return predicted.median(), lie
 	}
 	return y - x*(xy-x*y)/(xx-x*x+slopeRidge), lie
 }
 
-// climb is the height of site above other in units of the relief, or 0 if it is unknown.
-func (p *pass) climb(site int, other int32) float64 {
+// climb is the height of station above other in units of the relief, or 0 if it is unknown.
+func (p *pass) climb(station int, other int32) float64 {
 	if p.terrain.relief == 0 {
 		return 0
 	}
-	if climb := (p.Altitude[site] - p.Altitude[other]) / p.terrain.relief; !math.IsNaN(climb) {
+	if climb := (p.Altitude[station] - p.Altitude[other]) / p.terrain.relief; !math.IsNaN(climb) {
 		return climb
 	}
 	return 0

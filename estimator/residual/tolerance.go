@@ -9,54 +9,54 @@ import (
 )
 
 const (
-	// extrapolation widens the tolerance of a site far above or below its neighbors, such as a summit.
+	// extrapolation widens the tolerance of a station far above or below its neighbors, such as a summit.
 	extrapolation = 0.3
-	// localShare is the share of a site's variance that comes from the errors at its neighbors.
+	// localShare is the share of a station's variance that comes from the errors at its neighbors.
 	localShare = 0.4
 	// errorCap, in standard deviations, keeps a fault from widening the tolerances.
 	errorCap = 3
 )
 
-// setTolerances says how far off terrain's prediction usually is at each site:
+// setTolerances says how far off terrain's prediction usually is at each station:
 // more in rough country, by as much as this period shows, more where it is off
 // at the neighbors, and more on an island.
 func (p *pass) setTolerances(ctx context.Context, settings []setting) error {
 	misses := make([]float64, len(p.Now))
-	for site := range misses {
-		misses[site] = math.Abs(p.Now[site] - p.expected[site].Value)
+	for station := range misses {
+		misses[station] = math.Abs(p.Now[station] - p.expected[station].Value)
 	}
 	flat, perRoughness := roughnessLine(misses, settings)
-	for site, lie := range settings {
+	for station, lie := range settings {
 		tolerance := (flat + perRoughness*lie.roughness) * math.Sqrt(1+extrapolation*lie.height*lie.height)
-		p.expected[site].Tolerance = tolerance
-		misses[site] /= tolerance
+		p.expected[station].Tolerance = tolerance
+		misses[station] /= tolerance
 	}
 	usual := usualMiss(misses)
-	return p.eachSite(ctx, func(site int, _ *ballot) {
+	return p.eachStation(ctx, func(station int, _ *predictions) {
 		local := 0.0
-		for _, other := range p.Neighbors[site] {
+		for _, other := range p.Neighbors[station] {
 			if miss := misses[other] / usual; miss < errorCap {
 				local += miss * miss
 			} else {
 				local += errorCap * errorCap
 			}
 		}
-		p.expected[site].Tolerance *= usual * math.Sqrt(p.isolation(site)*(1-localShare+localShare*local/float64(len(p.Neighbors[site]))))
+		p.expected[station].Tolerance *= usual * math.Sqrt(p.isolation(station)*(1-localShare+localShare*local/float64(len(p.Neighbors[station]))))
 	})
 }
 
 // isolation is the factor by which an island's variance exceeds its neighbors':
 // differences grow with distance, and it lies farther from them than they do from theirs.
-func (p *pass) isolation(site int) float64 {
+func (p *pass) isolation(station int) float64 {
 	const ordinary, most = 1.5, 16
 	if p.Reach == nil {
 		return 1
 	}
 	theirs := 0.0
-	for _, other := range p.Neighbors[site] {
+	for _, other := range p.Neighbors[station] {
 		theirs += p.Reach[other]
 	}
-	if ratio := p.Reach[site] * float64(len(p.Neighbors[site])) / theirs / ordinary; ratio > 1 {
+	if ratio := p.Reach[station] * float64(len(p.Neighbors[station])) / theirs / ordinary; ratio > 1 {
 		return min(ratio, most)
 	}
 	return 1
@@ -67,8 +67,8 @@ func (p *pass) isolation(site int) float64 {
 func roughnessLine(misses []float64, settings []setting) (intercept, slope float64) {
 	limit := errorCap * usualMiss(misses)
 	var n, x, y, xx, xy float64
-	for site, lie := range settings {
-		if miss := min(misses[site], limit); !math.IsNaN(miss) {
+	for station, lie := range settings {
+		if miss := min(misses[station], limit); !math.IsNaN(miss) {
 			n++
 			x += lie.roughness
 			y += miss
@@ -77,7 +77,8 @@ func roughnessLine(misses []float64, settings []setting) (intercept, slope float
 		}
 	}
 	x, y, xx, xy = x/n, y/n, xx/n, xy/n
-	if slope = (xy - x*y) / (xx - x*x) / y; !(slope > 0) {
+	slope = (xy - x*y) / (xx - x*x) / y
+	if !(slope > 0) {
 		return 1, 0
 	}
 	slope = min(slope, 0.8/x)
@@ -89,9 +90,9 @@ func roughnessLine(misses []float64, settings []setting) (intercept, slope float
 func usualMiss(misses []float64) float64 {
 	const sampleSize = 20_000
 	sample := make([]float64, 0, min(len(misses), sampleSize))
-	for site := 0; site < len(misses); site += len(misses)/sampleSize + 1 {
-		if !math.IsNaN(misses[site]) {
-			sample = append(sample, misses[site])
+	for station := 0; station < len(misses); station += len(misses)/sampleSize + 1 {
+		if !math.IsNaN(misses[station]) {
+			sample = append(sample, misses[station])
 		}
 	}
 	if len(sample) == 0 {

@@ -1,4 +1,4 @@
-package pipeline
+package prepare
 
 import (
 	"cmp"
@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/geostray/geostray/internal/finite"
 )
 
 // Below leastComplete complete stations nothing can be fitted, and below amplyComplete the cutoffs are unsteady.
@@ -21,12 +23,12 @@ type coverage struct {
 // chooseVariables returns the variables to fit, sorted by name so that the
 // order of the input's columns does not matter, and a warning for each one left
 // out: those that never vary, and those that would leave too few complete rows.
-func chooseVariables(batch *Batch, rows []int) (chosen []int, warnings []string, err error) {
+func chooseVariables(readings *Readings, rows []int) (chosen []int, warnings []string, err error) {
 	leaveOut := func(c coverage, reason string) {
-		warnings = append(warnings, fmt.Sprintf("%s is left out of the fit: %s", batch.Variables[c.variable], reason))
+		warnings = append(warnings, fmt.Sprintf("%s is left out of the fit: %s", readings.Variables[c.variable], reason))
 	}
 	var kept []coverage
-	for _, c := range coverages(batch, rows) {
+	for _, c := range coverages(readings, rows) {
 		switch {
 		case c.reports == 0:
 			leaveOut(c, "no station reports it")
@@ -45,8 +47,8 @@ func chooseVariables(batch *Batch, rows []int) (chosen []int, warnings []string,
 	needed := max(leastComplete, kept[0].reports/4)
 	complete := slices.Clone(rows)
 	for _, c := range kept {
-		values := batch.Values[c.variable]
-		lacks := func(row int) bool { return !finite(values[row]) }
+		values := readings.Values[c.variable]
+		lacks := func(row int) bool { return !finite.Is(values[row]) }
 		if left := len(complete) - countFunc(complete, lacks); left < needed && len(chosen) > 0 {
 			leaveOut(c, fmt.Sprintf("with it only %d of %d stations would be complete", left, len(rows)))
 			continue
@@ -54,18 +56,19 @@ func chooseVariables(batch *Batch, rows []int) (chosen []int, warnings []string,
 		complete = slices.DeleteFunc(complete, lacks)
 		chosen = append(chosen, c.variable)
 	}
-	slices.SortFunc(chosen, func(a, b int) int { return cmp.Compare(batch.Variables[a], batch.Variables[b]) })
+	slices.SortFunc(chosen, func(a, b int) int { return cmp.Compare(readings.Variables[a], readings.Variables[b]) })
 	return chosen, warnings, nil
 }
 
 // coverages lists the variables from the most to the least reported.
-func coverages(batch *Batch, rows []int) []coverage {
-	all := make([]coverage, len(batch.Variables))
-	for v, values := range batch.Values {
+func coverages(readings *Readings, rows []int) []coverage {
+	all := make([]coverage, len(readings.Variables))
+	for v, values := range readings.Values {
 		c, first := coverage{variable: v, constant: true}, math.NaN()
 		for _, row := range rows {
-			if value := values[row]; finite(value) {
-				if c.reports++; c.reports == 1 {
+			if value := values[row]; finite.Is(value) {
+				c.reports++
+				if c.reports == 1 {
 					first = value
 				}
 				c.constant = c.constant && value == first
@@ -74,7 +77,7 @@ func coverages(batch *Batch, rows []int) []coverage {
 		all[v] = c
 	}
 	slices.SortFunc(all, func(a, b coverage) int {
-		return cmp.Or(cmp.Compare(b.reports, a.reports), cmp.Compare(batch.Variables[a.variable], batch.Variables[b.variable]))
+		return cmp.Or(cmp.Compare(b.reports, a.reports), cmp.Compare(readings.Variables[a.variable], readings.Variables[b.variable]))
 	})
 	return all
 }

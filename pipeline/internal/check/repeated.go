@@ -1,23 +1,28 @@
-package pipeline
+package check
 
-import "math"
+import (
+	"fmt"
+	"math"
+
+	"github.com/geostray/geostray/pipeline/internal/prepare"
+)
 
 // unlikelyRepeat is the chance below which a repeated row is no coincidence.
 const unlikelyRepeat = 1e-3
 
-// repeatScores finds the sites whose values all equal those of the period
+// repeatScores finds the stations whose values all equal those of the period
 // before, as a stuck logger's do. The chance of that is the product, over the
-// variables, of the share of the sites that repeat each; zeros, which repeat
+// variables, of the share of the stations that repeat each; zeros, which repeat
 // for good reasons, do not count. A score is log chance ÷ log [unlikelyRepeat].
-func (s *Scene) repeatScores(p *past) map[int]float64 {
+func repeatScores(s *prepare.Network, p *past) map[int]float64 {
 	if len(p.batches) == 0 || p.batches[0] == nil {
 		return nil
 	}
 	logShares := make([]float64, len(s.Variables))
 	for v := range s.Variables {
-		repeats, compared := 1.0, 1.0 // the site in question is always one of them
-		for site := range s.Rows {
-			if is, was := s.X.At(site, v), p.value(0, site, v); is != 0 && !math.IsNaN(is-was) {
+		repeats, compared := 1.0, 1.0 // the station in question is always one of them
+		for station := range s.Rows {
+			if is, was := s.X.At(station, v), p.value(0, station, v); is != 0 && !math.IsNaN(is-was) {
 				compared++
 				if is == was {
 					repeats++
@@ -30,17 +35,17 @@ func (s *Scene) repeatScores(p *past) map[int]float64 {
 	scores := map[int]float64{}
 	before := make([]float64, len(s.Variables))
 	copies := 0
-	for site := range s.Rows {
-		logChance, repeated := repeatChance(s.X.RawRowView(site), p.row(before, 0, site), logShares)
+	for station := range s.Rows {
+		logChance, repeated := repeatChance(s.X.RawRowView(station), p.row(before, 0, station), logShares)
 		if repeated > 0 {
 			copies++
 		}
 		if score := logChance / math.Log(unlikelyRepeat); repeated > 1 && score > 1 {
-			scores[site] = score
+			scores[station] = score
 		}
 	}
 	if 2*copies > len(s.Rows) {
-		s.warnf("%d of %d stations repeat their values of %s: the batch may be a copy", copies, len(s.Rows), p.batches[0].Period)
+		p.warnings = append(p.warnings, fmt.Sprintf("%d of %d stations repeat their values of %s: the batch may be a copy", copies, len(s.Rows), p.batches[0].Period))
 	}
 	return scores
 }

@@ -1,15 +1,15 @@
 package residual
 
-// ballot combines the weighted predictions of a site's neighbors.
-type ballot []vote
+// predictions combines the weighted predictions of a station's neighbors.
+type predictions []prediction
 
-type vote struct {
+type prediction struct {
 	value, weight float64
-	site          int32
+	station       int32
 }
 
 // mean returns the weighted mean.
-func (b ballot) mean() float64 {
+func (b predictions) mean() float64 {
 	var sum, total float64
 	for _, v := range b {
 		sum += v.weight * v.value
@@ -19,7 +19,7 @@ func (b ballot) mean() float64 {
 }
 
 // variance returns the weighted mean square distance from center.
-func (b ballot) variance(center float64) float64 {
+func (b predictions) variance(center float64) float64 {
 	var sum, total float64
 	for _, v := range b {
 		sum += v.weight * (v.value - center) * (v.value - center)
@@ -28,8 +28,8 @@ func (b ballot) variance(center float64) float64 {
 	return sum / total
 }
 
-// median returns the weighted median, and reorders the votes.
-func (b ballot) median() float64 {
+// median returns the weighted median, and reorders the predicted.
+func (b predictions) median() float64 {
 	half := 0.0
 	for _, v := range b {
 		half += v.weight / 2

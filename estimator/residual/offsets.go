@@ -1,0 +1,179 @@
+package residual
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/geostray/geostray/estimator/internal/kernel"
+	"github.com/geostray/geostray/estimator/internal/order"
+	"github.com/geostray/geostray/internal/parallel"
+)
+
+const (
+	// A past counts once it shares leastShared periods with each of leastReferences neighbors.
+	leastShared     = 6
+	leastReferences = 3
+	// mostReferences is the number of the steadiest neighbors that predict a station.
+	mostReferences = 8
+	// networkPrior is how many periods the network's spread counts for in a station's own.
+	networkPrior = 6
+	// grossError, in standard deviations, marks a past value that would bend the offsets.
+	grossError = 15
+)
+
+// baseline is how a station has related to its neighbors in the past.
+type baseline struct {
+	references []reference // nil if the past is too short
+	pattern
+}
+
+// reference is a neighbor that predicts a station by its own value plus offset.
+type reference struct {
+	station        int32
+	offset, weight float64
+}
+
+// predict returns what the references suggest now, and its usual error, which grows when they disagree.
+func (h *baseline) predict(p *pass, predicted *predictions) (value, tolerance float64) {
+	*predicted = (*predicted)[:0]
+	for _, g := range h.references {
+		*predicted = append(*predicted, prediction{p.Now[g.station] + g.offset, g.weight, g.station})
+	}
+	if p.trusted(*predicted) {
+		value = predicted.mean()
+		return h.bias + value, math.Sqrt(h.spread*h.spread + predicted.variance(value)/2)
+	}
+	for i := range *predicted {
+		(*predicted)[i].weight = 1 // or the steadiest reference could outvote all the others
+	}
+	return h.bias + predicted.median(), h.spread
+}
+
+// estimateOffsets returns nil if no station has a past to learn from.
+func estimateOffsets(ctx context.Context, series *Series) ([]baseline, error) {
+	if series.Depth < leastShared {
+		return nil, nil
+	}
+	calendar := newCalendar(series.Depth, series.Cycle)
+	baselines := make([]baseline, len(series.Now))
+	references := make([]reference, mostReferences*len(baselines))
+	err := parallel.For(ctx, len(baselines), 48, func(from, to int) {
+		offsetEstimator := newOffsetEstimator(series, calendar)
+		for station := from; station < to; station++ {
+			baselines[station] = offsetEstimator.learn(station, references[mostReferences*station:][:mostReferences])
+		}
+	})
+
+	spreads := make([]float64, 0, len(baselines))
+	for _, h := range baselines {
+		if h.spread > 0 {
+			spreads = append(spreads, h.spread)
+		}
+	}
+	if len(spreads) == 0 {
+		return nil, err
+	}
+	usual := order.Median(spreads)
+	for i := range baselines {
+		h := &baselines[i]
+		variance := (h.support*h.spread*h.spread + networkPrior*usual*usual) / (h.support + networkPrior)
+		h.spread = math.Sqrt(variance) * (1 + h.leverage) // the fit flatters past misses as much as it adds to the next
+	}
+	return baselines, err
+}
+
+// offsetEstimator learns one station after another, in buffers of its own.
+type offsetEstimator struct {
+	*Series
+	calendar
+	own, misses, weights []float64 // by age
+	candidates           []reference
+}
+
+func newOffsetEstimator(series *Series, calendar calendar) *offsetEstimator {
+	depth := series.Depth
+	return &offsetEstimator{Series: series, calendar: calendar, own: make([]float64, depth), misses: make([]float64, depth), weights: make([]float64, depth)}
+}
+
+// learn chooses the station's references and finds the pattern in their past misses.
+// If that shows gross errors in the station's own past, it starts again without them.
+func (s *offsetEstimator) learn(station int, room []reference) (h baseline) {
+	copy(s.own, s.past(station))
+	for range 3 {
+		references := s.chooseReferences(station, room)
+		if references == nil {
+			break
+		}
+		s.replay(references)
+		h = baseline{references, s.findPattern()}
+		clean := true
+		for t, miss := range s.misses {
+			if math.Abs(miss-h.bias) > grossError*h.spread+1e-9*math.Abs(h.bias) {
+				s.own[t], clean = math.NaN(), false
+			}
+		}
+		if clean {
+			break
+		}
+	}
+	return h
+}
+
+// chooseReferences puts into room the neighbors whose difference to the station has
+// varied least, weighted by about 1/variance².
+func (s *offsetEstimator) chooseReferences(station int, room []reference) []reference {
+	s.candidates = s.candidates[:0]
+	for _, other := range s.Neighbors[station] {
+		offset, variance, shared := s.difference(s.past(int(other)))
+		if shared < leastShared {
+			continue
+		}
+		at := len(s.candidates)
+		for at > 0 && s.candidates[at-1].weight > variance*(1+1e-9) {
+			at--
+		}
+		s.candidates = slices.Insert(s.candidates, at, reference{other, offset, variance})
+	}
+	if len(s.candidates) < leastReferences {
+		return nil
+	}
+	typical := s.candidates[len(s.candidates)/2].weight
+	references := room[:copy(room, s.candidates)]
+	for i := range references {
+		relative := 0.1 // a floor, so that no reference takes all the weight
+		if variance := references[i].weight; variance > 0 {
+			relative += min(variance/typical, largest)
+		}
+		references[i].weight = 1 / (relative * relative)
+	}
+	return references
+}
+
+// difference returns the mean and the predictive variance of own − theirs, weighted toward periods like this one.
+func (s *offsetEstimator) difference(theirs []float64) (mean, variance float64, shared int) {
+	var m kernel.Moments
+	kernel.Differences(&m, s.own, theirs, s.likeness)
+	mean = m.WD / m.W
+	// With n = W²/WW effective periods, the next difference varies (n+1)/(n−1) times as much as these did.
+	return mean, max(m.WDD-m.WD*mean, 0) * (m.W*m.W + m.WW) / (m.W * (m.W*m.W - m.WW)), int(m.Count)
+}
+
+// replay sets misses to the station's past minus what the references would have predicted.
+func (s *offsetEstimator) replay(references []reference) {
+	clear(s.misses)
+	clear(s.weights)
+	for _, g := range references {
+		theirs := s.past(int(g.station))
+		sums, weights := s.misses[:len(theirs)], s.weights[:len(theirs)]
+		for t, value := range theirs {
+			if !math.IsNaN(value) {
+				sums[t] += g.weight * (value + g.offset)
+				weights[t] += g.weight
+			}
+		}
+	}
+	for t, value := range s.own {
+		s.misses[t] = value - s.misses[t]/s.weights[t]
+	}
+}
