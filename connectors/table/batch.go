@@ -8,6 +8,7 @@ import (
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -21,28 +22,28 @@ type assembler struct {
 // lines, so they do not depend on the file's layout.
 func (a *assembler) batch(sel *selection) (*pipeline.Batch, repeats) {
 	b := &pipeline.Batch{Period: sel.period, Projected: sel.isProjected(), Values: make([][]float64, len(a.variables))}
-	flaws := make([]flaw, 3+len(a.variables))
+	bad := make([]badCells, 3+len(a.variables))
 	tasks := []func(){
 		func() { b.ID = a.ids.gather(sel, sel.columnsOf(idOf), true) },
 		func() { b.Name = a.names.gather(sel, sel.columnsOf(nameOf), true) },
 		func() { b.Group = a.groups.gather(sel, sel.columnsOf(groupOf), false) },
-		func() { b.X, flaws[0] = sel.numbers(sel.columnsOf(xOf), "the position", false) },
-		func() { b.Y, flaws[1] = sel.numbers(sel.columnsOf(yOf), "the position", false) },
+		func() { b.X, bad[0] = sel.numbers(sel.columnsOf(xOf), "the position", false) },
+		func() { b.Y, bad[1] = sel.numbers(sel.columnsOf(yOf), "the position", false) },
 		func() {
 			if columns := sel.columnsOf(altOf); columns != nil {
-				b.Alt, flaws[2] = sel.numbers(columns, "the altitude", true)
+				b.Alt, bad[2] = sel.numbers(columns, "the altitude", true)
 			}
 		},
 	}
 	for v, c := range a.variables {
 		b.Variables = append(b.Variables, c.variable)
-		tasks = append(tasks, func() { b.Values[v], flaws[3+v] = sel.numbers(sel.variableColumns(c.key), c.variable, true) })
+		tasks = append(tasks, func() { b.Values[v], bad[3+v] = sel.numbers(sel.variableColumns(c.key), c.variable, true) })
 	}
-	frame.Each(len(tasks), sel.size*len(tasks), func(i int) { tasks[i]() })
+	parallel.Each(len(tasks), parallel.Grain(frame.CellCost*sel.size), func(i int) { tasks[i]() })
 
 	offGlobe := cleanPositions(b, sel.spans[0].missing)
 	fillIDs(b)
-	for _, f := range flaws {
+	for _, f := range bad {
 		b.Warnings = f.appendWarning(b.Warnings, b.ID, "is not a finite number")
 	}
 	b.Warnings = offGlobe.appendWarning(b.Warnings, b.ID, "is not on the globe")
@@ -52,19 +53,19 @@ func (a *assembler) batch(sel *selection) (*pipeline.Batch, repeats) {
 	return b, found
 }
 
-// flaw lists the cells of one quantity that could not be used.
-type flaw struct {
+// badCells lists the cells of one quantity that could not be used.
+type badCells struct {
 	subject string
 	rows    []int
 	texts   []string
 }
 
-func (f *flaw) add(row int, text string) {
+func (f *badCells) add(row int, text string) {
 	f.rows, f.texts = append(f.rows, row), append(f.texts, text)
 }
 
-// appendWarning describes the flaw by the least id that has it, whatever the row order.
-func (f *flaw) appendWarning(warnings, ids []string, problem string) []string {
+// appendWarning describes the cells by the least id among them, whatever the row order.
+func (f *badCells) appendWarning(warnings, ids []string, problem string) []string {
 	if len(f.rows) == 0 {
 		return warnings
 	}
@@ -82,8 +83,8 @@ func (f *flaw) appendWarning(warnings, ids []string, problem string) []string {
 }
 
 // numbers gathers an arranged column, with NaN for all that is no reading.
-func (sel *selection) numbers(columns []*column, subject string, dropCodes bool) ([]float64, flaw) {
-	unusable := flaw{subject: subject}
+func (sel *selection) numbers(columns []*column, subject string, dropCodes bool) ([]float64, badCells) {
+	unusable := badCells{subject: subject}
 	var values []float64
 	if in := sel.spans[0]; len(columns) == 1 && !in.isShared(columns[0]) {
 		values = columns[0].numbers[in.start:][:0:sel.size] // cleaned in place
@@ -107,7 +108,7 @@ func (sel *selection) numbers(columns []*column, subject string, dropCodes bool)
 			case dropCodes && in.missing.isCode(value):
 				value = math.NaN()
 			}
-			values = append(values, value+0) // the sum makes -0 plain 0
+			values = append(values, value+0) // adding 0 turns -0 into 0
 		}
 	}
 	return values, unusable
@@ -126,8 +127,8 @@ func (s *sheet) isShared(c *column) bool {
 
 // cleanPositions wraps longitudes and blanks positions that are incomplete or
 // off the globe. A missing code counts only if it cannot be a real position.
-func cleanPositions(b *pipeline.Batch, missing missingValues) flaw {
-	offGlobe := flaw{subject: "the position"}
+func cleanPositions(b *pipeline.Batch, missing missingValues) badCells {
+	offGlobe := badCells{subject: "the position"}
 	for row, x := range b.X {
 		y := b.Y[row]
 		switch {

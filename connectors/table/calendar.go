@@ -127,7 +127,7 @@ func (s *sheet) readCalendar() error {
 		cal.of[row], previous = index, texts
 	}
 	s.calendar = cal
-	return s.settleDateOrder()
+	return s.resolveDateOrder()
 }
 
 func (s *sheet) stampOf(texts [3]string, row int) (stamp, error) {
@@ -136,12 +136,14 @@ func (s *sheet) stampOf(texts [3]string, row int) (stamp, error) {
 		return stamp{}, fmt.Errorf("%s: %s", s.at(s.dates[0], row), notPeriod(texts[0]))
 	}
 	if len(s.dates) > 1 {
-		if date.Month, ok = cell.ParseMonth(texts[1]); !ok {
+		date.Month, ok = cell.ParseMonth(texts[1])
+		if !ok {
 			return stamp{}, fmt.Errorf("%s: %s is no month: correct it, or name other columns with --period-column", s.at(s.dates[1], row), cell.Quote(texts[1]))
 		}
 	}
 	if len(s.dates) > 2 {
-		if date.Day, _ = strconv.Atoi(strings.TrimSuffix(texts[2], ".0")); date.Day < 1 || !date.Valid() {
+		date.Day, _ = strconv.Atoi(strings.TrimSuffix(texts[2], ".0"))
+		if date.Day < 1 || !date.Valid() {
 			return stamp{}, fmt.Errorf("%s: %s is no day of that month: correct it, or name other columns with --period-column", s.at(s.dates[2], row), cell.Quote(texts[2]))
 		}
 	}
@@ -156,8 +158,8 @@ func (s *sheet) parseDate(text string) (cell.Stamp, bool) {
 	return cell.ParseDate(cell.Clean(text))
 }
 
-// settleDateOrder decides whether the likes of 01/02/2024 start with the day.
-func (s *sheet) settleDateOrder() error {
+// resolveDateOrder decides whether the likes of 01/02/2024 start with the day.
+func (s *sheet) resolveDateOrder() error {
 	open := slices.DeleteFunc(slices.Clone(s.calendar.stamps), func(d stamp) bool { return !d.Open })
 	order := s.opt.DateOrder
 	if order == "" {

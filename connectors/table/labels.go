@@ -75,7 +75,8 @@ func (p *labelPool) intern(labels []string) []string {
 	kept := make([]string, len(labels))
 	for i, label := range labels {
 		var ok bool
-		if kept[i], ok = p.known[label]; !ok {
+		kept[i], ok = p.known[label]
+		if !ok {
 			kept[i] = strings.Clone(label)
 			p.known[kept[i]] = kept[i]
 		}

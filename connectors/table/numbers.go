@@ -8,6 +8,8 @@ import (
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/internal/finite"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // usualCodes stand for a missing value in any file.
@@ -45,10 +47,10 @@ func (m missingValues) isWord(text string) bool {
 }
 
 // isKnown reports whether a parsed cell holds a reading.
-func (m missingValues) isKnown(value float64) bool { return value-value == 0 && !m.isCode(value) }
+func (m missingValues) isKnown(value float64) bool { return finite.Is(value) && !m.isCode(value) }
 
-// census counts the kinds of cells in a column.
-type census struct {
+// cellCounts counts the kinds of cells in a column.
+type cellCounts struct {
 	numbers, words, distinctWords int
 	firstWord                     int // row
 	point, comma                  markCount
@@ -56,58 +58,71 @@ type census struct {
 
 // markCount counts the numbers that have one kind of mark.
 type markCount struct {
-	sure, ambiguous int
-	firstAmbiguous  int // row
+	sure      int
+	ambiguous frame.Tally
 }
 
-func (c *census) of(mark byte) *markCount {
+func (c *cellCounts) of(mark byte) *markCount {
 	if mark == ',' {
 		return &c.comma
 	}
 	return &c.point
 }
 
+// mostlyWords reports whether a parsed column has more words than numbers, and the first word's row.
+func (c *column) mostlyWords() (row int, ok bool) {
+	return c.census.firstWord, c.census.words > max(1, c.census.numbers)
+}
+
 // parse reads columns as numbers, taking every single mark as decimal.
 func (s *sheet) parse(columns []*column) {
-	frame.Each(len(columns), len(columns)*s.table.Rows, func(i int) {
-		c := columns[i]
-		if c.Numbers == nil {
+	parallel.Each(len(columns), parallel.Grain(frame.CellCost*s.table.Rows), func(i int) {
+		if c := columns[i]; c.Numbers == nil {
 			s.parseText(c)
-			return
-		}
-		if c.numbers = c.Numbers; c == s.id || c == s.name || c == s.group {
-			c.numbers = slices.Clone(c.Numbers) // these will be rearranged, and the texts must not be
-		}
-		for _, value := range c.numbers {
-			if !math.IsNaN(value) {
-				c.census.numbers++
-			}
+		} else {
+			s.useBinary(c)
 		}
 	})
 }
 
+// useBinary takes the numbers that the file stores as such.
+func (s *sheet) useBinary(c *column) {
+	c.numbers = c.Numbers
+	if c == s.id || c == s.name || c == s.group {
+		c.numbers = slices.Clone(c.Numbers) // these will be rearranged, and the texts must not be
+	}
+	for _, value := range c.numbers {
+		if !math.IsNaN(value) {
+			c.census.numbers++
+		}
+	}
+}
+
 func (s *sheet) parseText(c *column) {
 	const mostWords = 1000 // beyond these, every word counts as a new one
-	numbers, count, words := make([]float64, s.table.Rows), census{}, map[string]bool{}
+	numbers, count, words := make([]float64, s.table.Rows), cellCounts{}, map[string]bool{}
 	for row := range numbers {
 		text := c.Text(row)
 		number, ok := cell.ParseNumber(text)
 		if !ok && text != "" {
-			number, ok = s.parseRare(c, text)
+			number, ok = s.parseAngle(c, text)
 		}
 		if ok {
 			numbers[row] = number.Value
 			count.add(number, row)
 			continue
 		}
-		if numbers[row] = math.NaN(); s.missing.isWord(text) {
+		numbers[row] = math.NaN()
+		if s.missing.isWord(text) {
 			continue
 		}
-		if count.words++; count.words == 1 {
+		count.words++
+		if count.words == 1 {
 			count.firstWord = row
 		}
 		if !words[text] {
-			if count.distinctWords++; len(words) < mostWords {
+			count.distinctWords++
+			if len(words) < mostWords {
 				words[text] = true
 			}
 		}
@@ -115,8 +130,8 @@ func (s *sheet) parseText(c *column) {
 	c.numbers, c.census = numbers, count
 }
 
-// parseRare reads the angles of a position.
-func (s *sheet) parseRare(c *column, text string) (cell.Number, bool) {
+// parseAngle reads a cell of a position as an angle.
+func (s *sheet) parseAngle(c *column, text string) (cell.Number, bool) {
 	if s.projected || c != s.x && c != s.y {
 		return cell.Number{}, false
 	}
@@ -128,36 +143,35 @@ func (s *sheet) parseRare(c *column, text string) (cell.Number, bool) {
 	return cell.Number{Value: degrees}, ok
 }
 
-func (c *census) add(number cell.Number, row int) {
+func (c *cellCounts) add(number cell.Number, row int) {
 	c.numbers++
 	switch marks := c.of(number.Mark); {
 	case number.Mark == 0:
 	case !number.Ambiguous:
 		marks.sure++
 	default:
-		if marks.ambiguous++; marks.ambiguous == 1 {
-			marks.firstAmbiguous = row
-		}
+		marks.ambiguous.Add(row)
 	}
 }
 
-// settleNumbers decides what the likes of 1,234 mean in parsed columns, and
+// resolveMarks decides what the likes of 1,234 mean in parsed columns, and
 // reports their words.
-func (s *sheet) settleNumbers(columns []*column) error {
+func (s *sheet) resolveMarks(columns []*column) error {
 	var points, commas int
 	for _, c := range columns {
-		if !s.projected && (c == s.x || c == s.y) { // no angle has thousands
+		if !s.projected && (c == s.x || c == s.y) { // degrees stay under 1,000, so their mark is decimal
 			for _, marks := range []*markCount{&c.census.point, &c.census.comma} {
-				marks.sure, marks.ambiguous = marks.sure+marks.ambiguous, 0
+				marks.sure, marks.ambiguous = marks.sure+marks.ambiguous.Count, frame.Tally{}
 			}
 		}
 		points, commas = points+c.census.point.sure, commas+c.census.comma.sure
 	}
-	if s.decimalMark = s.opt.Decimal; s.decimalMark == "" {
+	s.decimalMark = s.opt.Decimal
+	if s.decimalMark == "" {
 		s.decimalMark = prevailingMark(points, commas)
 	}
 	for _, c := range columns {
-		if err := s.settleThousands(c, commas > 0); err != nil {
+		if err := s.resolveThousands(c, commas > 0); err != nil {
 			return err
 		}
 		s.reportCells(c)
@@ -176,8 +190,9 @@ func prevailingMark(points, commas int) string {
 	return ""
 }
 
-// settleThousands follows the option, or else the column's other cells, or else the table's.
-func (s *sheet) settleThousands(c *column, tableHasCommas bool) error {
+// resolveThousands decides whether a column's 1,234 is 1.234 or 1234. It follows
+// the option, or else the column's other cells, or else the table's.
+func (s *sheet) resolveThousands(c *column, tableHasCommas bool) error {
 	decimal := s.opt.Decimal
 	if decimal == "" {
 		decimal = prevailingMark(c.census.point.sure, c.census.comma.sure)
@@ -192,13 +207,13 @@ func (s *sheet) settleThousands(c *column, tableHasCommas bool) error {
 	}{{'.', decimalPoint}, {',', decimalComma}} {
 		marks := c.census.of(kind.mark)
 		plainPoint := kind.mark == '.' && (s.table.DecimalPoint || decimal == "" && !tableHasCommas)
-		if marks.ambiguous == 0 || kind.name == decimal || plainPoint {
+		if marks.ambiguous.Count == 0 || kind.name == decimal || plainPoint {
 			continue
 		}
-		row := marks.firstAmbiguous
+		row := marks.ambiguous.First
 		number, _ := cell.ParseNumber(c.Text(row))
-		// Thousands are marked on every number that has them, and on no others.
-		if decimal == "" || byTable && marks.ambiguous < c.census.numbers && slices.ContainsFunc(c.numbers, func(v float64) bool { return v >= 1000 }) {
+		// If the mark separated thousands, no other number of the column would reach 1,000 without it.
+		if decimal == "" || byTable && marks.ambiguous.Count < c.census.numbers && slices.ContainsFunc(c.numbers, func(v float64) bool { return v >= 1000 }) {
 			return fmt.Errorf("%s: %s could be %v or %v: set --decimal to point or comma", s.at(c, row), cell.Quote(c.Text(row)), number.Value, number.Grouped())
 		}
 		if s.opt.Decimal == "" {
@@ -215,27 +230,24 @@ func (s *sheet) settleThousands(c *column, tableHasCommas bool) error {
 
 // reportCells warns of words, infinities and what may be undeclared codes.
 func (s *sheet) reportCells(c *column) {
-	var infinities, firstInfinity, suspects, firstSuspect int
+	var infinities, codes frame.Tally
 	for row, value := range c.numbers {
 		switch {
 		case math.IsInf(value, 0):
-			if infinities++; infinities == 1 {
-				firstInfinity = row
-			}
+			infinities.Add(row)
 		case (value < -99 || value > 9998) && c.variable != "" && slices.Contains(likelyCodes, value) && !s.missing.isCode(value):
-			if suspects++; suspects == 1 {
-				firstSuspect = row
-			}
+			codes.Add(row)
 		}
 	}
-	warn := func(count, row int, what string) {
-		if count == 1 {
-			s.warnf("%s: %s %s", s.at(c, row), cell.Quote(c.Text(row)), what)
-		} else if count > 1 {
-			s.warnf("%s: %s %s (%d such cells)", s.at(c, row), cell.Quote(c.Text(row)), what, count)
+	warn := func(cells frame.Tally, what string) {
+		if cells.Count > 1 {
+			what += fmt.Sprintf(" (%d such cells)", cells.Count)
+		}
+		if cells.Count > 0 {
+			s.warnf("%s: %s %s", s.at(c, cells.First), cell.Quote(c.Text(cells.First)), what)
 		}
 	}
-	warn(c.census.words, c.census.firstWord, "is no number and counts as missing")
-	warn(infinities, firstInfinity, "is infinite and counts as missing")
-	warn(suspects, firstSuspect, "was taken as a reading; if it is a code, add it to --missing")
+	warn(frame.Tally{Count: c.census.words, First: c.census.firstWord}, "is no number and counts as missing")
+	warn(infinities, "is infinite and counts as missing")
+	warn(codes, "was taken as a reading; if it is a code, add it to --missing")
 }

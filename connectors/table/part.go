@@ -13,6 +13,7 @@ import (
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/delimited"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -60,11 +61,8 @@ func Split(sources []Source, opt Options) ([]Part, *Report, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	parts, rows := make([]Part, len(selections)), 0
-	for _, sel := range selections {
-		rows += sel.size
-	}
-	frame.Each(len(parts), rows*len(r.variables), func(i int) {
+	parts := make([]Part, len(selections))
+	parallel.Each(len(parts), 1, func(i int) {
 		parts[i] = Part{Period: selections[i].period, Body: selections[i].encode(r.variables, len(opt.Vars) > 0)}
 	})
 	batches, err := r.assemble(selections)

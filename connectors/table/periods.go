@@ -48,16 +48,17 @@ func (r *reader) unitOfDays() string {
 	}
 	if len(dayIn) == 1 && !several {
 		for month, day := range dayIn {
-			r.doubtMonth(month, day)
+			r.warnOfLoneDate(month, day)
 		}
 	}
 	return unitMonth
 }
 
-// doubtMonth warns if the only date lies inside its month, as in a daily file.
-func (r *reader) doubtMonth(month cell.Date, day int) {
+// warnOfLoneDate warns if the only date lies inside its month, as in a daily file.
+func (r *reader) warnOfLoneDate(month cell.Date, day int) {
 	date, next := month, month
-	if date.Day, next.Day = day, day+1; day > 1 && next.Valid() {
+	date.Day, next.Day = day, day+1
+	if day > 1 && next.Valid() {
 		r.warnf("the only date, %s, was taken for the month %s: if the readings are of one day, set --period-unit day", periodOf(date), periodOf(month))
 	}
 }
@@ -65,18 +66,18 @@ func (r *reader) doubtMonth(month cell.Date, day int) {
 // stationsRepeatInMonth reports whether a good share of the rows gives a
 // station a second day in one month.
 func (r *reader) stationsRepeatInMonth() bool {
-	type visit struct {
+	type stationMonth struct {
 		station     string
 		year, month int
 	}
-	dayOf, repeats, rows := map[visit]int{}, 0, 0
+	dayOf, repeats, rows := map[stationMonth]int{}, 0, 0
 	for _, s := range r.sheets {
 		if s.calendar == nil {
 			continue
 		}
 		for row, index := range s.calendar.of {
 			d := s.calendar.stamps[index]
-			key := visit{s.station(row), d.Year, d.Month}
+			key := stationMonth{s.station(row), d.Year, d.Month}
 			if day, ok := dayOf[key]; !ok {
 				dayOf[key] = d.Day
 			} else if day != d.Day {

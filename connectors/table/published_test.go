@@ -11,17 +11,25 @@ import (
 	"testing"
 
 	"github.com/geostray/geostray/connectors/table"
+	"github.com/geostray/geostray/internal/reference"
 	"github.com/geostray/geostray/pipeline"
 )
 
+// Folders of the reference data.
 const (
-	shared    = "../../../shared/data/"
+	shared    = "data/"
 	published = shared + "as-published/"
 )
 
+// inReference returns the path of a pattern or file in the reference data.
+func inReference(t *testing.T, name string) string {
+	t.Helper()
+	return filepath.Join(reference.Path(t, "."), name)
+}
+
 func openAll(t *testing.T, pattern string) []table.Source {
 	t.Helper()
-	paths, _ := filepath.Glob(pattern)
+	paths, _ := filepath.Glob(inReference(t, pattern))
 	sources, err := table.Open(paths, nil)
 	if err != nil || len(sources) == 0 {
 		t.Fatalf("%s: %d files, error %v", pattern, len(sources), err)
@@ -60,7 +68,7 @@ func TestFilesAsPublished(t *testing.T) {
 			samples: []row{{"2024-02", "05001001", "05001001|ABRIES|6.928333|44.796667|1560|8.5|-3|72.9"}},
 		},
 		"DWD, one station": {
-			files: published + "dwd-kl/produkt*", flags: "--stations " + published + "dwd-kl/KL_Tageswerte_Beschreibung_Stationen.txt",
+			files: published + "dwd-kl/produkt*", flags: "--stations " + inReference(t, published+"dwd-kl/KL_Tageswerte_Beschreibung_Stationen.txt"),
 			variables: "MO_N MO_TT MO_TX MO_TN MO_FK MX_TX MX_FX MX_TN MO_SD_S MO_RR MX_RS", periods: 775, rows: 775,
 			samples: []row{
 				{"1954-06", "3379", "3379|München-Stadt|11.5429|48.1632|515|?|16.64|20.9|12.06|?|29.3|?|6.6|?|78.3|23.3"},
@@ -68,7 +76,7 @@ func TestFilesAsPublished(t *testing.T) {
 			},
 		},
 		"DWD, long format": {
-			files: published + "dwd-long/data*", flags: "--variable-column Produkt_Code --value-column Wert --stations " + published + "dwd-long/sdo_OBS_DEU_P1M_RR.csv",
+			files: published + "dwd-long/data*", flags: "--variable-column Produkt_Code --value-column Wert --stations " + inReference(t, published+"dwd-long/sdo_OBS_DEU_P1M_RR.csv"),
 			variables: "OBS_DEU_P1M_RR", periods: 231, rows: 1079,
 			samples: []row{
 				{"2002-02", "1019", "1019|Donaustauf|12.195709|49.030881|329|66.5"},
@@ -76,7 +84,7 @@ func TestFilesAsPublished(t *testing.T) {
 			},
 		},
 		"GeoSphere": {
-			files: published + "geosphere/data_station.json", flags: "--vars TL,P,RFAM,RR --stations " + published + "geosphere/stations_metadaten.csv",
+			files: published + "geosphere/data_station.json", flags: "--vars TL,P,RFAM,RR --stations " + inReference(t, published+"geosphere/stations_metadaten.csv"),
 			variables: "TL P RFAM RR", periods: 1, rows: 1,
 			samples: []row{{"2022-11", "11240", "11240|Graz Thalerhof Flughafen|15.44|46.980555555555554|340|8.6|987.3|?|0"}},
 		},
@@ -127,7 +135,8 @@ func TestMeteoFrancePartsDifferWhereTheLinesDo(t *testing.T) {
 	for i, issue := range []string{"first-issue", "revised"} {
 		sources := openAll(t, published+"meteofrance/"+issue+"/MENSQ_?[358]_*") // in department 74 every month changed
 		var err error
-		if parts[i], _, err = table.Split(sources, table.Options{}); err != nil {
+		parts[i], _, err = table.Split(sources, table.Options{})
+		if err != nil {
 			t.Fatal(err)
 		}
 		lines[i] = map[string]string{}
@@ -168,12 +177,12 @@ func TestStationListsAsPublished(t *testing.T) {
 	} {
 		// Every id of the list, without its leading zeros.
 		readings := "id,t\n"
-		for line := range strings.Lines(readFile(t, published+list)) {
+		for line := range strings.Lines(readFile(t, inReference(t, published+list))) {
 			if id := strings.TrimLeft(line[:strings.IndexAny(line, " ,")], "0"); id[0] <= '9' && id[0] != '-' {
 				readings += id + ",0\n"
 			}
 		}
-		batches, _ := read(t, options(t, "--group-by Bundesland --stations "+published+list), sourcesOf(readings))
+		batches, _ := read(t, options(t, "--group-by Bundesland --stations "+inReference(t, published+list)), sourcesOf(readings))
 		if b := batches[0]; b.Len() < 1000 || slices.ContainsFunc(b.X, math.IsNaN) || slices.Contains(b.Name, "") {
 			t.Errorf("%s: not all of %d stations have a position and a name", list, b.Len())
 		}

@@ -80,7 +80,8 @@ func (r *reader) addSheet(source Source) error {
 	defer func() { r.report.Files = append(r.report.Files, s.describe()) }()
 
 	if r.opt.Stations != nil && r.stations == nil && !s.part.isJoined() {
-		if r.stations, err = readStations(*r.opt.Stations, r.opt); err != nil {
+		r.stations, err = readStations(*r.opt.Stations, r.opt)
+		if err != nil {
 			return fmt.Errorf("stations file %w", inFile(r.opt.Stations.Name, err))
 		}
 	}
@@ -208,7 +209,7 @@ func (r *reader) assemble(selections []*selection) ([]*pipeline.Batch, error) {
 	if len(batches) > 1 && r.sheets[0].id != nil && !shareAnID(batches[0], batches[1]) {
 		r.warnf("%s and %s have no station in common: if column %q only numbers the rows, name another with --id", batches[0].Period, batches[1].Period, r.sheets[0].id.Name)
 	}
-	return batches, r.judgeRepeats(selections, batches, repeats)
+	return batches, r.reportRepeats(selections, batches, repeats)
 }
 
 func shareAnID(a, b *pipeline.Batch) bool {
@@ -219,9 +220,9 @@ func shareAnID(a, b *pipeline.Batch) bool {
 	return slices.ContainsFunc(b.ID, func(id string) bool { return known[id] })
 }
 
-// judgeRepeats reports repeated ids. If most of them conflict, the table has a
+// reportRepeats reports repeated ids. If most of them conflict, the table has a
 // dimension that was not understood.
-func (r *reader) judgeRepeats(selections []*selection, batches []*pipeline.Batch, found []repeats) error {
+func (r *reader) reportRepeats(selections []*selection, batches []*pipeline.Batch, found []repeats) error {
 	var stations, same, conflicts int
 	var firstSame, firstConflict string
 	for i, in := range found {

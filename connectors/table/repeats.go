@@ -164,7 +164,8 @@ func (t batchColumns) overlap(rows []int) bool {
 				known++
 			}
 		}
-		if readings += known; known > 1 {
+		readings += known
+		if known > 1 {
 			return true
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/geostray/geostray/connectors/internal/terminal"
 	"github.com/geostray/geostray/connectors/table/internal/header"
+	"github.com/geostray/geostray/internal/finite"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -93,15 +94,11 @@ func describeNumbers(numbers []float64, missing missingValues) *NumberReport {
 		switch {
 		case missing.isCode(value):
 			n.Coded++
-		case value-value != 0:
+		case !finite.Is(value):
 		case n.Known == 0:
 			n.Known, n.Min, n.Max = 1, value, value
 		default:
-			if n.Known++; value < n.Min {
-				n.Min = value
-			} else if value > n.Max {
-				n.Max = value
-			}
+			n.Known, n.Min, n.Max = n.Known+1, min(n.Min, value), max(n.Max, value)
 		}
 	}
 	n.Missing = len(numbers) - n.Known

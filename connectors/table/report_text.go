@@ -41,7 +41,8 @@ func (f FileReport) writeText(text *strings.Builder, kind string) {
 			facts = append(facts, fact[0]+fact[1])
 		}
 	}
-	if facts = append(facts, plural(f.Rows, "row")); f.Projected {
+	facts = append(facts, plural(f.Rows, "row"))
+	if f.Projected {
 		facts = append(facts, "projected coordinates")
 	}
 	fmt.Fprintf(text, "%s%s: %s\n", kind, terminal.Printable(f.Name), strings.Join(facts, ", "))
@@ -64,7 +65,8 @@ func (n *NumberReport) texts() (missing, extent string) {
 	if n == nil {
 		return "", ""
 	}
-	if missing = strconv.Itoa(n.Missing); n.Coded > 0 {
+	missing = strconv.Itoa(n.Missing)
+	if n.Coded > 0 {
 		missing += fmt.Sprintf(" (%d coded)", n.Coded)
 	}
 	if n.Known > 0 {

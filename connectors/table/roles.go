@@ -108,7 +108,7 @@ func (s *sheet) candidates(role header.Role) []*column {
 	var found []*column
 	for _, c := range s.columns {
 		free := c.role == "" || c.role == roleGroup || role == header.Name && c == s.id && s.opt.ID != ""
-		if c.suggestion == role && free && !s.isOnlyVariable(c) {
+		if c.suggestion == role && free && !s.isClaimed(c) {
 			found = append(found, c)
 		}
 	}
@@ -116,9 +116,9 @@ func (s *sheet) candidates(role header.Role) []*column {
 	return found
 }
 
-// isOnlyVariable reports whether the options claim the column, which keeps it
+// isClaimed reports whether the options claim the column, which keeps it
 // from any inferred role but one in the position.
-func (s *sheet) isOnlyVariable(c *column) bool {
+func (s *sheet) isClaimed(c *column) bool {
 	if c.suggestion == header.Lon || c.suggestion == header.Lat || c.suggestion == header.Alt {
 		return false
 	}

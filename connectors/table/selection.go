@@ -133,7 +133,8 @@ func arrange(selections []*selection) {
 func isIdentity(order [][]int32) bool {
 	next := 0
 	for _, rows := range order {
-		if next += len(rows); int(rows[len(rows)-1]) != next-1 {
+		next += len(rows)
+		if int(rows[len(rows)-1]) != next-1 {
 			return false
 		}
 	}

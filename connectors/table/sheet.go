@@ -26,11 +26,11 @@ type sheet struct {
 	missing   missingValues
 	calendar  *calendar // nil if the table names no period
 
-	isLayer     bool            // geostray wrote the file
-	joined      bool            // a station list has been applied
-	unsureIDs   map[string]bool // ids that fit several stations of that list
-	decimalMark string
-	warnings    []string
+	isLayer      bool            // geostray wrote the file
+	joined       bool            // a station list has been applied
+	ambiguousIDs map[string]bool // ids that fit several stations of that list
+	decimalMark  string
+	warnings     []string
 }
 
 // column is a column of a sheet.
@@ -46,7 +46,7 @@ type column struct {
 	rank       int
 
 	numbers []float64 // once parsed; missing codes and infinities are still in them
-	census  census
+	census  cellCounts
 }
 
 // The roles in a report, beside those of package header.
@@ -86,9 +86,11 @@ func (s *sheet) interpret(list *stationList) error {
 	if err := s.assignRoles(list); err != nil {
 		return err
 	}
-	if long, err := s.widen(); err != nil {
+	long, err := s.widen()
+	if err != nil {
 		return err
-	} else if long {
+	}
+	if long {
 		s.index()
 		if err := s.assignRoles(list); err != nil {
 			return err

@@ -23,7 +23,7 @@ type stationList struct {
 // The results of a lookup that are no rows.
 const (
 	notListed = -1
-	unsure    = -2
+	ambiguous = -2
 )
 
 func readStations(source Source, opt Options) (*stationList, error) {
@@ -60,11 +60,12 @@ func readStations(source Source, opt Options) (*stationList, error) {
 	if opt.StationsID == "" {
 		list.keys = slices.Concat(list.keys, s.candidates(header.ID), []*column{s.name})
 	}
-	if list.keys = slices.DeleteFunc(list.keys, isAbsent); len(list.keys) == 0 {
+	list.keys = slices.DeleteFunc(list.keys, isAbsent)
+	if len(list.keys) == 0 {
 		return nil, fmt.Errorf("no ids found: name their column with --stations-id. %s", s.listColumns())
 	}
 	s.parse(s.numericColumns())
-	if err := s.settleNumbers(s.numericColumns()); err != nil {
+	if err := s.resolveMarks(s.numericColumns()); err != nil {
 		return nil, err
 	}
 	return list, s.checkPositions()
@@ -83,13 +84,15 @@ func (l *stationList) join(s *sheet) error {
 	}
 	key, found := l.bestMatch(s, ids)
 	rows, lost := make([]int, s.table.Rows), map[string]bool{}
-	s.joined, s.unsureIDs = true, map[string]bool{}
+	s.joined, s.ambiguousIDs = true, map[string]bool{}
 	for row := range rows {
 		id := cell.Clean(ids.Text(row))
-		if rows[row] = found[id]; rows[row] == notListed {
+		rows[row] = found[id]
+		if rows[row] == notListed {
 			lost[id] = true
-		} else if rows[row] == unsure && !s.unsureIDs[id] {
-			if s.unsureIDs[id] = true; len(s.unsureIDs) == 1 {
+		} else if rows[row] == ambiguous && !s.ambiguousIDs[id] {
+			s.ambiguousIDs[id] = true
+			if len(s.ambiguousIDs) == 1 {
 				s.warnf("%s: %s fits stations at different places in %s and takes none of them: leave one in the list, or write the id as it has it", s.at(ids, row), cell.Quote(id), l.source)
 			}
 		}
@@ -101,7 +104,7 @@ func (l *stationList) join(s *sheet) error {
 	if len(lost) > 0 {
 		s.warnf("%s lacks %s: %s", l.source, plural(len(lost), "station"), abridge(slices.Sorted(maps.Keys(lost)), 5))
 	}
-	s.notef("%d of %s found in column %q of %s", len(found)-len(lost)-len(s.unsureIDs), plural(len(found), "station"), key.Name, l.source)
+	s.notef("%d of %s found in column %q of %s", len(found)-len(lost)-len(s.ambiguousIDs), plural(len(found), "station"), key.Name, l.source)
 	if l.x != nil {
 		s.projected = l.projected
 	}
@@ -121,7 +124,8 @@ func (l *stationList) bestMatch(s *sheet, ids *column) (key *column, rows map[st
 		for row := range s.table.Rows {
 			id := cell.Clean(ids.Text(row))
 			if _, ok := found[id]; !ok {
-				if found[id] = find(id); found[id] != notListed {
+				found[id] = find(id)
+				if found[id] != notListed {
 					matches++
 				}
 			}
@@ -146,8 +150,8 @@ func (l *stationList) finder(key *column) func(id string) int {
 	enter := func(index map[string]int, id string, row int) {
 		if other, ok := index[id]; !ok {
 			index[id] = row
-		} else if other != unsure && !l.samePlace(row, other) {
-			index[id] = unsure
+		} else if other != ambiguous && !l.samePlace(row, other) {
+			index[id] = ambiguous
 		}
 	}
 	for row := range l.table.Rows {
@@ -213,9 +217,9 @@ func (sel *selection) joinWarnings() []string {
 		if in.part != nil {
 			warnings = append(warnings, in.part.Warnings...)
 		}
-		for i := 0; i < len(in.rows) && len(in.unsureIDs) > 0; i++ {
+		for i := 0; i < len(in.rows) && len(in.ambiguousIDs) > 0; i++ {
 			for _, c := range []*column{in.id, in.name} {
-				if c != nil && in.unsureIDs[cell.Clean(c.Text(int(in.rows[i])))] {
+				if c != nil && in.ambiguousIDs[cell.Clean(c.Text(int(in.rows[i])))] {
 					ids[cell.Clean(c.Text(int(in.rows[i])))] = true
 				}
 			}

@@ -1,8 +1,9 @@
 // Package table reads station files as they are published, and turns them into
 // one batch per period.
 //
-// A file is decoded into a frame of cells; a frame whose columns have their
-// roles is a sheet; the rows that all sheets have for one period make a batch.
+// Reading has three steps. A file is decoded into a frame, a table of cells.
+// Its columns then get their roles, which makes it a sheet. The rows that all
+// sheets have for one period make a batch.
 // Where a file could mean two things, the error names the setting that decides.
 package table
 
@@ -28,10 +29,11 @@ type Source struct {
 func Open(paths []string, stdin io.Reader) ([]Source, error) {
 	sources := make([]Source, len(paths))
 	for i, path := range paths {
-		var err error
-		if sources[i], err = open(path, stdin); err != nil {
+		source, err := open(path, stdin)
+		if err != nil {
 			return nil, err
 		}
+		sources[i] = source
 	}
 	return sources, nil
 }

@@ -31,7 +31,8 @@ func (s *sheet) readVariables() error {
 	s.variables = candidates
 	s.parse(s.numericColumns())
 	if !named {
-		if s.variables, err = s.numericOf(candidates); err != nil {
+		s.variables, err = s.numericOf(candidates)
+		if err != nil {
 			return err
 		}
 	}
@@ -41,7 +42,7 @@ func (s *sheet) readVariables() error {
 			return fmt.Errorf("%s: %s is no number, nor is any other cell of this variable (--vars)", s.at(c, c.census.firstWord), cell.Quote(c.Text(c.census.firstWord)))
 		}
 	}
-	return s.settleNumbers(s.numericColumns())
+	return s.resolveMarks(s.numericColumns())
 }
 
 // numericColumns returns the position and the variables, each once.
@@ -116,7 +117,7 @@ func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
 			if text := c.Text(c.census.firstWord); numberWithUnit.MatchString(text) {
 				s.warnf("%s: %s is no plain number, so the column is not a variable", s.at(c, c.census.firstWord), cell.Quote(text))
 			}
-		case ratesAnother(c, byKey):
+		case isQualityOfAnother(c, byKey):
 			c.ignore("quality flag")
 		case seen[c.key] != nil:
 			if first := seen[c.key]; !s.sameCells(first, c) {
@@ -125,7 +126,8 @@ func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
 			c.ignore("a copy")
 		default:
 			seen[c.key], kept = c, append(kept, c)
-			if c.variable = header.WithoutUnit(c.Name); c.key[0] == '=' {
+			c.variable = header.WithoutUnit(c.Name)
+			if c.key[0] == '=' {
 				c.variable = c.Name
 			}
 		}
@@ -136,9 +138,9 @@ func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
 	return kept, nil
 }
 
-// ratesAnother reports whether a column is like QTX or NBTX beside TX: a
+// isQualityOfAnother reports whether a column is like QTX or NBTX beside TX: a
 // quality code, or the count of days behind a value.
-func ratesAnother(c *column, byKey map[string]*column) bool {
+func isQualityOfAnother(c *column, byKey map[string]*column) bool {
 	for prefix, highest := range map[string]float64{"q": 9, "nb": 366} {
 		if rated, ok := strings.CutPrefix(c.key, prefix); ok && byKey[rated] != nil {
 			return !slices.ContainsFunc(c.numbers, func(v float64) bool { return v > highest || v > math.Floor(v) })

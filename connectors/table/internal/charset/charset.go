@@ -116,14 +116,15 @@ func guessWestern(data []byte) (Text, error) {
 		case size > 1:
 			sequences++
 		case r == utf8.RuneError:
-			if strays++; first < 0 {
+			strays++
+			if first < 0 {
 				first = at
 			}
 		}
 		at += size
 	}
 	mixed := sequences >= strays
-	if at := foreignRun(data); !mixed && at >= 0 {
+	if at := nonLatinRun(data); !mixed && at >= 0 {
 		return Text{}, fmt.Errorf("line %d: %w", lineAt(data, at), ErrUnknown)
 	}
 	text := Text{Data: fromWestern(data, mixed), Encoding: "Windows-1252"}
@@ -135,14 +136,15 @@ func guessWestern(data []byte) (Text, error) {
 	return text, nil
 }
 
-// foreignRun finds four bytes beyond ASCII in a row. Western words have none;
+// nonLatinRun finds four bytes beyond ASCII in a row. Western words have none;
 // Cyrillic, Greek and East Asian words are made of them.
-func foreignRun(data []byte) int {
+func nonLatinRun(data []byte) int {
 	run := 0
 	for at, b := range data {
+		run++
 		if b < utf8.RuneSelf || b == 0xa0 {
 			run = 0
-		} else if run++; run == 4 {
+		} else if run == 4 {
 			return at
 		}
 	}

@@ -31,7 +31,8 @@ type aligned struct {
 func alignedHeader(text string, finder header.Finder) header.Candidate {
 	var records [][]string
 	for line := range strings.Lines(text) {
-		if records = append(records, headerNames(line)); len(records) == header.Reach {
+		records = append(records, headerNames(line))
+		if len(records) == header.Reach {
 			break
 		}
 	}
@@ -59,7 +60,8 @@ func readAligned(text string, finder header.Finder, limits frame.Limits) (*frame
 	number := 0
 	for line := range strings.Lines(text) {
 		line = strings.TrimRight(line, " \t\n")
-		switch number++; {
+		number++
+		switch {
 		case number == found.Index+1:
 			a.heading = line
 		case number > found.Index && !isRule(line) && line[0] != '#' && line != a.heading:
@@ -95,7 +97,8 @@ func (a aligned) columns() ([]frame.Column, error) {
 	cells, misfit := a.byWords(len(names))
 	if misfit >= 0 {
 		var ok bool
-		if names, cells, ok = a.byPosition(names); !ok {
+		names, cells, ok = a.byPosition(names)
+		if !ok {
 			return nil, fmt.Errorf("line %d has %d words for the header's %d, and the columns are not aligned: separate them by commas or tabs",
 				a.numbers[misfit], len(words(a.lines[misfit])), len(names))
 		}

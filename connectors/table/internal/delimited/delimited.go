@@ -17,9 +17,9 @@ var separatorNames = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab"
 // Read finds the separator and the header of UTF-8 text with \n line ends,
 // and reads the table. The frame shares the text's memory.
 func Read(text string, finder header.Finder, limits frame.Limits) (*frame.Frame, error) {
-	best := opening{Candidate: header.Candidate{Index: -1}}
+	best := headerLine{Candidate: header.Candidate{Index: -1}}
 	for _, separator := range []byte(separators) {
-		if other := open(text, separator, finder); other.Index >= 0 && other.Beats(best.Candidate) {
+		if other := findHeader(text, separator, finder); other.Index >= 0 && other.Beats(best.Candidate) {
 			best = other
 		}
 		if best.Index == 0 && best.Known >= 3 {
@@ -51,15 +51,15 @@ func ReadStrict(text string, limits frame.Limits) (*frame.Frame, error) {
 	return s.table(names, next, limits)
 }
 
-// opening is the top of a text as one separator divides it.
-type opening struct {
+// headerLine is the header that a text has under one separator.
+type headerLine struct {
 	header.Candidate
 	separator  byte
 	names      []string
 	start, end int // of the header
 }
 
-func open(text string, separator byte, finder header.Finder) opening {
+func findHeader(text string, separator byte, finder header.Finder) headerLine {
 	s := scanner{text: text, separator: separator}
 	var records [][]string
 	starts := []int{0}
@@ -73,24 +73,24 @@ func open(text string, separator byte, finder header.Finder) opening {
 		}
 		records, starts, at = append(records, record), append(starts, next), next
 	}
-	found := opening{Candidate: finder.Find(records), separator: separator}
+	found := headerLine{Candidate: finder.Find(records), separator: separator}
 	if found.Index >= 0 {
 		found.names, found.start, found.end = records[found.Index], starts[found.Index], starts[found.Index+1]
 	}
 	return found
 }
 
-func (o opening) read(text string, limits frame.Limits) (*frame.Frame, error) {
-	s := scanner{text: text, separator: o.separator, heading: text[o.start : o.end-1]}
-	o.names[0] = cell.Trim(strings.TrimPrefix(o.names[0], "#"))
-	if first, _, _ := s.record(min(o.end, len(text))); hasRowNames(s.heading, text[min(o.end, len(text)):], o.names, first) {
-		o.names = append([]string{""}, o.names...)
+func (h headerLine) read(text string, limits frame.Limits) (*frame.Frame, error) {
+	s := scanner{text: text, separator: h.separator, heading: text[h.start : h.end-1]}
+	h.names[0] = cell.Trim(strings.TrimPrefix(h.names[0], "#"))
+	if first, _, _ := s.record(min(h.end, len(text))); hasRowNames(s.heading, text[min(h.end, len(text)):], h.names, first) {
+		h.names = append([]string{""}, h.names...)
 	}
-	table, err := s.table(o.names, o.end, limits)
+	table, err := s.table(h.names, h.end, limits)
 	if err != nil {
 		return nil, err
 	}
-	noteTitle(table, lineAt(text, o.start))
+	noteTitle(table, lineAt(text, h.start))
 	return table, nil
 }
 
@@ -100,9 +100,9 @@ func hasRowNames(heading, body string, names, first []string) bool {
 	return strings.HasPrefix(heading, `"`) && strings.HasPrefix(body, `"1"`) && len(first) == len(names)+1 && first[len(names)] != ""
 }
 
-func noteTitle(table *frame.Frame, headerLine int) {
-	if headerLine > 1 {
-		table.Notes = append(table.Notes, fmt.Sprintf("the header is on line %d; what stands above it was skipped", headerLine))
+func noteTitle(table *frame.Frame, line int) {
+	if line > 1 {
+		table.Notes = append(table.Notes, fmt.Sprintf("the header is on line %d; what stands above it was skipped", line))
 	}
 }
 

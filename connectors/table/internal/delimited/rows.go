@@ -9,6 +9,7 @@ import (
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // chunkBytes is the amount of text that one goroutine scans at a time.
@@ -26,22 +27,12 @@ type chunk[T offset] struct {
 	stop       int      // where scanning ended: beyond end if a quoted field went on
 	starts     []uint32 // of the rows
 	ends       []T      // for each field, where the next would start
-	oddities
+	irregular
 	err error
 }
 
-// oddities counts the lines that are not plain rows.
-type oddities struct{ short, long, comments tally }
-
-// tally counts lines of one kind and remembers where the first starts.
-type tally struct{ count, first int }
-
-func (t *tally) add(other tally) {
-	if t.count == 0 {
-		t.first = other.first
-	}
-	t.count += other.count
-}
+// irregular counts the lines that are not plain rows, by their offsets.
+type irregular struct{ short, long, comments frame.Tally }
 
 // table reads the rows from start on.
 func (s *scanner) table(names []string, start int, limits frame.Limits) (*frame.Frame, error) {
@@ -67,7 +58,8 @@ func (s *scanner) table(names []string, start int, limits frame.Limits) (*frame.
 func scanTable[T offset](s *scanner, names []string, start, lines int) (*frame.Frame, error) {
 	width := len(names)
 	all := chunk[T]{start: start, end: len(s.text), starts: make([]uint32, 0, lines), ends: make([]T, 0, lines*width)}
-	if all = all.scanInParallel(s, width); all.err != nil {
+	all = all.scanInParallel(s, width)
+	if all.err != nil {
 		return nil, all.err
 	}
 	text, starts, ends := s.text, all.starts, all.ends
@@ -89,7 +81,7 @@ func scanTable[T offset](s *scanner, names []string, start, lines int) (*frame.F
 			return unquote(text[starts[row]:][from : to-1])
 		}})
 	}
-	return table, s.judge(all.oddities, table)
+	return table, s.reportIrregular(all.irregular, table)
 }
 
 // scanInParallel scans pieces of an empty chunk side by side, each into its
@@ -103,7 +95,7 @@ func (c chunk[T]) scanInParallel(s *scanner, width int) chunk[T] {
 		pieces = append(pieces, chunk[T]{start: at, end: end, starts: c.starts[row:row:next], ends: c.ends[row*width : row*width : next*width]})
 		at, row = end, next
 	}
-	frame.Each(len(pieces), cap(c.ends), func(i int) { pieces[i].scan(s, width) })
+	parallel.Each(len(pieces), 1, func(i int) { pieces[i].scan(s, width) })
 
 	all := c
 	for _, piece := range pieces {
@@ -115,9 +107,9 @@ func (c chunk[T]) scanInParallel(s *scanner, width int) chunk[T] {
 			return c
 		}
 		all.starts, all.ends = append(all.starts, piece.starts...), append(all.ends, piece.ends...)
-		all.short.add(piece.short)
-		all.long.add(piece.long)
-		all.comments.add(piece.comments)
+		all.short.Merge(piece.short)
+		all.long.Merge(piece.long)
+		all.comments.Merge(piece.comments)
 	}
 	return all
 }
@@ -138,7 +130,7 @@ func (c *chunk[T]) skip(s *scanner, width int) bool {
 	case strings.TrimPrefix(line, "\ufeff") == s.heading:
 	case isRule(line) && strings.Count(line, `"`)%2 == 0:
 	case line[0] == '#' && strings.Count(line, string(s.separator)) < width-1:
-		c.comments.add(tally{1, c.stop})
+		c.comments.Add(c.stop)
 	default:
 		return false
 	}
@@ -165,9 +157,9 @@ func (c *chunk[T]) scanRow(s *scanner, width int) error {
 		return errLongRow
 	}
 	if fields > width {
-		c.long.add(tally{1, start})
+		c.long.Add(start)
 	} else if fields < width {
-		c.short.add(tally{1, start})
+		c.short.Add(start)
 	}
 	for ; fields < width; fields++ {
 		c.ends = append(c.ends, T(at-start))
@@ -176,29 +168,29 @@ func (c *chunk[T]) scanRow(s *scanner, width int) error {
 	return nil
 }
 
-// judge reports rows whose cells may have slipped into other columns.
-func (s *scanner) judge(all oddities, table *frame.Frame) error {
-	warn := func(lines tally, what string) {
+// reportIrregular reports rows whose cells may have slipped into other columns.
+func (s *scanner) reportIrregular(all irregular, table *frame.Frame) error {
+	warn := func(lines frame.Tally, what string) {
 		more := ""
-		if lines.count > 1 {
-			more = fmt.Sprintf(" (%d such lines)", lines.count)
+		if lines.Count > 1 {
+			more = fmt.Sprintf(" (%d such lines)", lines.Count)
 		}
-		table.Warnings = append(table.Warnings, fmt.Sprintf("line %d %s%s", lineAt(s.text, lines.first), what, more))
+		table.Warnings = append(table.Warnings, fmt.Sprintf("line %d %s%s", lineAt(s.text, lines.First), what, more))
 	}
-	lastLine := s.text[all.short.first:]
-	cutOff := all.short.count == 1 && !strings.Contains(lastLine, "\n") && strings.IndexByte(lastLine, s.separator) >= 0
-	trailingSeparator := table.Columns[len(table.Columns)-1].Name == "" && all.short.count == table.Rows
+	lastLine := s.text[all.short.First:]
+	cutOff := all.short.Count == 1 && !strings.Contains(lastLine, "\n") && strings.IndexByte(lastLine, s.separator) >= 0
+	trailingSeparator := table.Columns[len(table.Columns)-1].Name == "" && all.short.Count == table.Rows
 	switch {
-	case all.short.count == 0 || trailingSeparator:
+	case all.short.Count == 0 || trailingSeparator:
 	case cutOff || s.strict:
-		return fmt.Errorf("line %d has fewer fields than the header's %d: the file looks cut off", lineAt(s.text, all.short.first), len(table.Columns))
+		return fmt.Errorf("line %d has fewer fields than the header's %d: the file looks cut off", lineAt(s.text, all.short.First), len(table.Columns))
 	default:
 		warn(all.short, "has fewer fields than the header: its last cells were read as empty")
 	}
-	if all.long.count > 0 && all.long.count < table.Rows {
+	if all.long.Count > 0 && all.long.Count < table.Rows {
 		warn(all.long, "has more fields than the header, but they are empty: check that its cells stand in their columns")
 	}
-	if all.comments.count > 0 {
+	if all.comments.Count > 0 {
 		warn(all.comments, "was skipped as a comment")
 	}
 	return nil

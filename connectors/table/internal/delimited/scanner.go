@@ -43,7 +43,8 @@ func (s *scanner) quotedEnd(open int) (end int, quoted bool, err error) {
 		if length < 0 {
 			return 0, false, quoteError{text, open}
 		}
-		if at += length + 1; at == len(text) || text[at] != '"' {
+		at += length + 1
+		if at == len(text) || text[at] != '"' {
 			break
 		}
 		at++

@@ -3,10 +3,14 @@
 package frame
 
 import (
+	"math"
 	"strconv"
 	"time"
 	"unsafe"
 )
+
+// CellCost is the work of reading one cell, in the unit of package parallel.
+const CellCost = 10
 
 // Frame is a table. Its strings may share memory with the file.
 type Frame struct {
@@ -55,7 +59,7 @@ func Strings(name string, cells []string) Column {
 // Floats returns a column of the given numbers.
 func Floats(name string, numbers []float64) Column {
 	return Column{Name: name, Numbers: numbers, Text: func(row int) string {
-		if numbers[row] != numbers[row] {
+		if math.IsNaN(numbers[row]) {
 			return ""
 		}
 		return strconv.FormatFloat(numbers[row], 'f', -1, 64)
@@ -89,3 +93,17 @@ func (f *Frame) DropFirst() {
 // View returns the data as a string without copying it. The data must not
 // change while the string is in use.
 func View(data []byte) string { return unsafe.String(unsafe.SliceData(data), len(data)) }
+
+// Tally counts rows or lines of one kind, and remembers the first for a message.
+type Tally struct{ Count, First int }
+
+// Add counts one more.
+func (t *Tally) Add(at int) { t.Merge(Tally{1, at}) }
+
+// Merge adds a tally of later rows.
+func (t *Tally) Merge(later Tally) {
+	if t.Count == 0 {
+		t.First = later.First
+	}
+	t.Count += later.Count
+}

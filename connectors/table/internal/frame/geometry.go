@@ -85,7 +85,7 @@ func (f *Frame) hasPointText(column Column) bool {
 func pointAxis(text string, axis int) string {
 	kind, inside, _ := strings.Cut(text, "(")
 	coordinates := strings.FieldsFunc(strings.TrimSuffix(inside, ")"), func(r rune) bool { return r <= ' ' })
-	switch kind = strings.ToUpper(kind); {
+	switch kind := strings.ToUpper(kind); {
 	case kind == "POINT EMPTY":
 		return ""
 	case !strings.HasPrefix(kind, "POINT") || len(coordinates) < 2:

@@ -42,7 +42,8 @@ func (r *reader) byColumn(members []member) {
 			r.set(row, field{m.key, r.scalar()})
 			row++
 		}
-		if r.at = m.start; r.peek() == '[' {
+		r.at = m.start
+		if r.peek() == '[' {
 			r.elements(next)
 		} else {
 			r.members(func(label string) {

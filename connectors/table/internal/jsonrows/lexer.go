@@ -67,7 +67,8 @@ func (l *lexer) list(opening, closing byte, each func()) {
 		l.expected(string(opening))
 		return
 	}
-	if l.depth++; l.depth > maxDepth {
+	l.depth++
+	if l.depth > maxDepth {
 		l.failf("the JSON is nested more than %d deep", maxDepth)
 	}
 	for l.at++; l.peek() != closing && l.err == nil; {
@@ -149,7 +150,8 @@ func (l *lexer) scalar() string {
 		l.expected("a value")
 		return ""
 	}
-	if l.at = end; word == "null" {
+	l.at = end
+	if word == "null" {
 		return ""
 	}
 	return word

@@ -62,7 +62,8 @@ func (r *reader) record() {
 		if r.err != nil {
 			return
 		}
-		switch r.at = m.start; {
+		r.at = m.start
+		switch {
 		case m.key == "geometry" && r.peek() == '{':
 			r.point()
 		case !isFeature:
@@ -105,7 +106,8 @@ func (r *reader) value(name string) {
 		}
 	})
 	if reading != nil { // the other members only describe it
-		if r.fields = r.fields[:before]; reading.name != "" {
+		r.fields = r.fields[:before]
+		if reading.name != "" {
 			r.fields = append(r.fields, *reading)
 		}
 	}
@@ -132,7 +134,8 @@ func (r *reader) point() {
 	})
 	var coordinates []string
 	points := 1
-	switch r.at = max(at, 0); {
+	r.at = max(at, 0)
+	switch {
 	case r.err != nil || at < 0 && (kind == "Point" || kind == ""):
 		return
 	case kind == "Point":
@@ -141,7 +144,8 @@ func (r *reader) point() {
 		points = 0
 		r.elements(func() { coordinates, points = r.scalars(), points+1 })
 	}
-	if r.at = int(r.starts[len(r.starts)-1]); points > 1 || kind != "Point" && kind != "MultiPoint" {
+	r.at = int(r.starts[len(r.starts)-1])
+	if points > 1 || kind != "Point" && kind != "MultiPoint" {
 		r.failf("feature %d is a %s, but a station is one point; areas belong in --polygons", len(r.starts), cell.Quote(kind))
 	}
 	for axis, name := range []string{frame.GeometryX, frame.GeometryY, frame.GeometryZ}[:min(3, len(coordinates))] {
