@@ -12,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/geostray/geostray/internal/retry"
 	"github.com/geostray/geostray/pipeline"
 	"github.com/geostray/geostray/pipeline/worker"
 )
@@ -19,9 +20,9 @@ import (
 const (
 	// objectHeader names an object in the uploads bucket that stands in for a batch's body.
 	objectHeader = "Geostray-Object"
-	// ownUploads starts the names that Publish gives, each to one batch alone.
+	// ownUploads starts the name of each object that Publish uploads. No two batches share such an object.
 	ownUploads = "publish/"
-	// inFlightWindow bounds how far back a batch counts as being at work.
+	// inFlightWindow is how many of the last delivered batches InFlight looks at.
 	inFlightWindow = 64
 )
 
@@ -36,20 +37,18 @@ func (b *Broker) Publish(ctx context.Context, key worker.Key, body []byte) (uint
 	} else {
 		uploads, name := bucket{b, b.names.uploads}, ownUploads+key.Network+"/"+string(key.Period)+"/"+id
 		if err := uploads.Put(ctx, name, body); err != nil {
-			_ = uploads.Remove(ctx, name) // a publisher may lack the right to
+			_ = uploads.Remove(ctx, name) // this fails for a publisher that may not purge
 			return 0, err
 		}
 		message.Header.Set(objectHeader, name)
 	}
 	// The id makes it safe to try again while a cluster elects a leader.
-	const tries = 4
-	for try := 1; ; try++ {
-		sequence, err := b.publish(ctx, message, jetstream.WithMsgID(id), jetstream.WithRetryAttempts(20))
-		if !Passing(err) || try == tries || ctx.Err() != nil {
-			return sequence, err
-		}
-		time.Sleep(time.Duration(try) * 2 * reconnectWait)
-	}
+	var sequence uint64
+	err := retry.Policy{First: 2 * reconnectWait, Max: 6 * reconnectWait, Tries: 4, If: Passing}.Do(ctx, func() (err error) {
+		sequence, err = b.publish(ctx, message, jetstream.WithMsgID(id), jetstream.WithRetryAttempts(20))
+		return err
+	})
+	return sequence, err
 }
 
 // Periods lists, in order, the periods for which a network has batches.
@@ -90,7 +89,7 @@ func (b batches) Body(ctx context.Context, sequence uint64, maxBytes int64) ([]b
 		return nil, err
 	}
 	if message == nil {
-		return nil, b.absence(ctx, sequence)
+		return nil, b.whyAbsent(ctx, sequence)
 	}
 	name := uploadOf(message)
 	if name == "" {
@@ -124,8 +123,8 @@ func checkSize(size uint64, maxBytes int64) error {
 	return nil
 }
 
-// absence tells a batch that was removed from one that a new leader has yet to catch up with.
-func (b batches) absence(ctx context.Context, sequence uint64) error {
+// whyAbsent tells a batch that was removed from one that a new leader has yet to catch up with.
+func (b batches) whyAbsent(ctx context.Context, sequence uint64) error {
 	return b.on(ctx, b.names.batches, func(ctx context.Context, stream jetstream.Stream) error {
 		info, err := stream.Info(ctx)
 		if err != nil {
@@ -162,7 +161,8 @@ func (b batches) Discard(ctx context.Context, key worker.Key, before uint64, spa
 		if message == nil || message.Sequence >= before {
 			return err
 		}
-		if sequence = message.Sequence; slices.Contains(spare, sequence) {
+		sequence = message.Sequence
+		if slices.Contains(spare, sequence) {
 			continue
 		}
 		if name := uploadOf(message); strings.HasPrefix(name, ownUploads+key.Network+"/"+string(key.Period)+"/") {

@@ -71,7 +71,7 @@ func connect(url, prefix string, log *slog.Logger, options ...nats.Option) (*Bro
 		nats.MaxReconnects(-1),
 		nats.IgnoreAuthErrorAbort(),
 		nats.ReconnectWait(reconnectWait),
-		nats.ReconnectBufSize(-1), // fail now, rather than write behind the back of a retry
+		nats.ReconnectBufSize(-1), // a buffered write could be sent after its caller has retried it
 		nats.PingInterval(pingInterval),
 		nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { log.Warn("broker away", "error", err) }),

@@ -55,12 +55,14 @@ func Serve(address, store string, opt Options, log *slog.Logger) (*Server, error
 	}
 	var err error
 	if address != "" {
-		if config.Host, config.Port, err = listenAt(address, opt); err != nil {
+		config.Host, config.Port, err = listenAt(address, opt)
+		if err != nil {
 			return nil, err
 		}
 	}
 	if opt.Cert != "" {
-		if config.TLSConfig, err = server.GenTLSConfig(&server.TLSConfigOpts{CertFile: opt.Cert, KeyFile: opt.Key}); err != nil {
+		config.TLSConfig, err = server.GenTLSConfig(&server.TLSConfigOpts{CertFile: opt.Cert, KeyFile: opt.Key})
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -68,7 +70,8 @@ func Serve(address, store string, opt Options, log *slog.Logger) (*Server, error
 		return nil, err
 	}
 	s := &Server{config: config, opt: opt, log: log}
-	if s.unlock, err = dirlock.Try(store); err != nil {
+	s.unlock, err = dirlock.Try(store)
+	if err != nil {
 		return nil, fmt.Errorf("store %s: %w", store, err)
 	}
 	if err := s.start(); err != nil {
@@ -132,13 +135,13 @@ func (s *Server) URL() string { return s.url }
 // Connect opens a connection within the process.
 func (s *Server) Connect() (*Broker, error) {
 	login := Options{Token: s.opt.Token, User: s.opt.User, Password: s.opt.Password}
-	return connect("", s.opt.Prefix, s.log, append(login.credentials(), nats.InProcessServer(pipeTo{s}))...)
+	return connect("", s.opt.Prefix, s.log, append(login.credentials(), nats.InProcessServer(inProcess{s}))...)
 }
 
-// pipeTo connects to whichever instance is running.
-type pipeTo struct{ *Server }
+// inProcess connects to whichever instance is running.
+type inProcess struct{ *Server }
 
-func (p pipeTo) InProcessConn() (net.Conn, error) { return p.current.Load().InProcessConn() }
+func (p inProcess) InProcessConn() (net.Conn, error) { return p.current.Load().InProcessConn() }
 
 // Close stops the server and frees its store.
 func (s *Server) Close() {

@@ -58,7 +58,8 @@ func (o Options) Validate() error {
 func (o Options) servers() ([]*url.URL, error) {
 	var servers []*url.URL
 	for server := range strings.FieldsFuncSeq(o.URL, func(r rune) bool { return r == ',' }) {
-		if server = strings.TrimSpace(server); !strings.Contains(server, "://") {
+		server = strings.TrimSpace(server)
+		if !strings.Contains(server, "://") {
 			server = "nats://" + server
 		}
 		parsed, err := url.Parse(server)

@@ -9,6 +9,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/geostray/geostray/internal/retry"
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
@@ -31,14 +32,15 @@ func (q *queue) join(ctx context.Context, ackWait time.Duration) (err error) {
 	// No MaxDeliver, which would drop a batch that met with too many passing faults.
 	config := jetstream.ConsumerConfig{Durable: consumerName, AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait, MaxAckPending: -1}
 	q.ackWait = ackWait
-	if q.batches, err = q.js.CreateOrUpdateConsumer(ctx, q.names.batches, config); err == nil {
+	q.batches, err = q.js.CreateOrUpdateConsumer(ctx, q.names.batches, config)
+	if err == nil {
 		q.tasks, err = q.js.CreateOrUpdateConsumer(ctx, q.names.tasks, config)
 	}
 	return q.explain("set up the consumers", err)
 }
 
-// Next never prefetches, since the clock of a waiting message would run. Nor does
-// it break off a request, which could strand a message until its time is up.
+// Next never prefetches and never cancels a pull. Either could leave a delivered
+// message unattended until its acknowledgement wait has passed.
 func (q *queue) Next(ctx context.Context) (worker.Delivery, error) {
 	for _, fetch := range []func() (jetstream.MessageBatch, error){
 		func() (jetstream.MessageBatch, error) { return q.batches.FetchNoWait(1) },
@@ -86,7 +88,7 @@ func (q *queue) deliver(message jetstream.Msg) (worker.Delivery, error) {
 
 func keepAlive(ctx context.Context, message jetstream.Msg, ackWait time.Duration) {
 	const beatsPerWait = 4
-	for pause(ctx, ackWait/beatsPerWait) == nil {
+	for retry.Sleep(ctx, ackWait/beatsPerWait) == nil {
 		_ = message.InProgress() // at worst, another worker does the job too
 	}
 }
@@ -119,7 +121,7 @@ func (d *delivery) Done(ctx context.Context) error {
 
 func (d *delivery) Release(delay time.Duration) {
 	d.end()
-	_ = d.message.NakWithDelay(delay) // silence gives the job back too, only later
+	_ = d.message.NakWithDelay(delay) // if this fails, the job returns after the acknowledgement wait
 }
 
 // Backlog counts the jobs that are waiting or running. It fails unless both
@@ -132,7 +134,8 @@ func (b *Broker) Backlog(ctx context.Context) (batches, tasks uint64, err error)
 		}
 		return info.NumPending + uint64(info.NumAckPending), nil
 	}
-	if batches, err = count(b.names.batches); err == nil {
+	batches, err = count(b.names.batches)
+	if err == nil {
 		tasks, err = count(b.names.tasks)
 	}
 	return batches, tasks, err
@@ -152,12 +155,8 @@ func (b *Broker) progress(ctx context.Context, name string) (info *jetstream.Con
 
 // AwaitTask returns once a worker has finished the task with that number.
 func (b *Broker) AwaitTask(ctx context.Context, number uint64) error {
-	for wait := 5 * time.Millisecond; ; wait = min(wait*3/2, idleWait/2) {
-		if waiting, err := b.message(ctx, b.names.tasks, at(number)); waiting == nil && !Passing(err) {
-			return err
-		}
-		if err := pause(ctx, wait); err != nil {
-			return err
-		}
-	}
+	return retry.Policy{First: 5 * time.Millisecond, Max: idleWait / 2}.Until(ctx, func() (bool, error) {
+		waiting, err := b.message(ctx, b.names.tasks, at(number))
+		return waiting == nil && !Passing(err), err
+	})
 }

@@ -40,7 +40,8 @@ func (r records) record(message *jetstream.RawStreamMsg) worker.Record {
 
 func (r records) Swap(ctx context.Context, key string, value []byte, version uint64) (uint64, error) {
 	message := nats.NewMsg(r.names.keySubject(key))
-	if message.Data = value; value == nil {
+	message.Data = value
+	if value == nil {
 		message.Header.Set(operationHeader, "DEL")
 	}
 	version, err := r.publish(ctx, message, jetstream.WithExpectLastSequencePerSubject(version))

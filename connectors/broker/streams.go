@@ -112,7 +112,8 @@ func (b *Broker) ensure(ctx context.Context, want jetstream.StreamConfig, adjust
 	stream, err := b.js.Stream(ctx, want.Name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		// Whoever loses a race to create it is told that the name is in use or, by 2.9, that the subjects overlap.
-		if stream, err = b.js.CreateStream(ctx, want); err != nil {
+		stream, err = b.js.CreateStream(ctx, want)
+		if err != nil {
 			if created, missing := b.js.Stream(ctx, want.Name); missing == nil {
 				stream, err = created, nil
 			}

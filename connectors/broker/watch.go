@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/geostray/geostray/internal/retry"
 )
 
 const (
@@ -27,8 +29,9 @@ const (
 // recover by itself: a failed write closes a stream until the next start, and
 // only a start measures the disk, of which the server takes three quarters.
 func (s *Server) watch(ctx context.Context) {
-	for wait := watchInterval; pause(ctx, wait) == nil; {
-		if wait = watchInterval; s.current.Load().well() || !hasRoom(s.config.StoreDir) {
+	for wait := watchInterval; retry.Sleep(ctx, wait) == nil; {
+		wait = watchInterval
+		if s.current.Load().healthy() || !hasRoom(s.config.StoreDir) {
 			continue
 		}
 		s.log.Warn("restarting the embedded server after a full or failing disk")
@@ -40,7 +43,7 @@ func (s *Server) watch(ctx context.Context) {
 	}
 }
 
-func (i *instance) well() bool {
+func (i *instance) healthy() bool {
 	return i.Running() && !i.log.full.Load() && i.Healthz(&server.HealthzOptions{}).Error == ""
 }
 
@@ -52,15 +55,6 @@ func hasRoom(dir string) bool {
 	defer os.Remove(probe.Name())
 	_, err = probe.Write(make([]byte, probeBytes))
 	return errors.Join(err, probe.Sync(), probe.Close()) == nil
-}
-
-func pause(ctx context.Context, duration time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(duration):
-		return nil
-	}
 }
 
 // serverLog passes on the server's warnings, and notes what stops it.

@@ -1,7 +1,10 @@
-// Package outdir gives a worker its layers as files, and keeps the current ones in a directory.
+// Package outdir keeps a worker's --out directory at the current revision of each
+// layer. Package layerfile defines the files' formats, and package output writes
+// the results of a single run of detect.
 package outdir
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -14,6 +17,7 @@ import (
 
 	"github.com/geostray/geostray/connectors/internal/dirlock"
 	"github.com/geostray/geostray/connectors/layerfile"
+	"github.com/geostray/geostray/internal/retry"
 	"github.com/geostray/geostray/pipeline"
 	"github.com/geostray/geostray/pipeline/worker"
 )
@@ -39,7 +43,7 @@ func (Encoder) Flagged(layer *pipeline.Layer, maxBytes int) ([]byte, error) {
 // Directory is the [worker.Directory] at a path. Workers may share it.
 type Directory string
 
-// Lock creates a period's folder and waits for its turn there.
+// Lock creates a period's folder and waits until no other worker writes to it.
 func (d Directory) Lock(ctx context.Context, key worker.Key) (unlock func(), err error) {
 	const poll = 10 * time.Millisecond
 	dir, err := d.Path(key)
@@ -49,19 +53,16 @@ func (d Directory) Lock(ctx context.Context, key worker.Key) (unlock func(), err
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return nil, err
 	}
-	for {
-		if unlock, err := dirlock.Try(dir); err == nil {
-			removeLeftovers(dir)
-			return unlock, nil
-		} else if !errors.Is(err, dirlock.ErrLocked) {
-			return nil, err
-		}
-		select {
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		case <-time.After(poll):
-		}
+	locked := func(err error) bool { return errors.Is(err, dirlock.ErrLocked) }
+	err = retry.Policy{First: poll, Max: poll, If: locked}.Do(ctx, func() (err error) {
+		unlock, err = dirlock.Try(dir)
+		return err
+	})
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), err)
 	}
+	removeLeftovers(dir)
+	return unlock, nil
 }
 
 // removeLeftovers clears away the temporary files of a worker that died while saving.

@@ -30,7 +30,8 @@ func TestLockExcludesAndTidies(t *testing.T) {
 	}
 
 	unlock()
-	if unlock, err = out.Lock(t.Context(), july); err != nil {
+	unlock, err = out.Lock(t.Context(), july)
+	if err != nil {
 		t.Fatal(err)
 	}
 	unlock()
