@@ -2,7 +2,10 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 BUILD = CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION)'
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
-.PHONY: build demo test accuracy bench bench-scale soak fuzz dist
+# The reference data, where there is any: see docs/reference-data.md.
+export GEOSTRAY_REFERENCE ?= $(realpath ../shared)
+
+.PHONY: reference build demo test accuracy bench bench-scale soak fuzz qgis dist
 
 build:
 	$(BUILD) -o bin/geostray ./cmd/geostray
@@ -13,9 +16,12 @@ demo: build
 test:
 	go test ./...
 
-# With the shared folder beside the checkout, the figures for CLIMAT are added.
+reference:
+	@echo '$(GEOSTRAY_REFERENCE)'
+
+# The figures for other networks than Colorado need the reference data.
 accuracy:
-	go test $(if $(wildcard ../shared),-tags external) ./pipeline -run Accuracy -v
+	go test -tags external ./pipeline -run Accuracy -v
 
 bench:
 	go test ./pipeline -run '^$$' -bench . -benchtime 2s
@@ -27,9 +33,13 @@ soak:
 	go test -tags external ./cmd/geostray -run TestSoak -v -timeout 30m -soak.batches 500 -soak.kills 60
 
 fuzz:
-	for target in $$(go test ./connectors/table -list ^Fuzz | grep ^Fuzz); do \
-		go test ./connectors/table -run '^$$' -fuzz "^$$target$$" -fuzztime 10m -fuzzminimizetime 0s || exit; \
+	git grep -o '^func Fuzz\w*' -- '*_test.go' | sed 's/:func//' | while read -r file target; do \
+		go test "./$$(dirname $$file)" -run '^$$' -fuzz "^$$target$$" -fuzztime 10m -fuzzminimizetime 0s || exit; \
 	done
+
+# Needs Debian's python3-qgis, which is too large for .ci/run.
+qgis:
+	go test -tags qgis,external ./cmd/geostray -run TestQGIS
 
 dist:
 	VERSION=$(VERSION) deploy/dist.sh $(PLATFORMS)

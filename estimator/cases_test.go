@@ -25,8 +25,8 @@ type network struct {
 	neighbors    [][]int32
 }
 
-// reference is a fit by an implementation in R, with the paper's search.
-type reference struct {
+// referenceFit is a fit by an implementation in R, with the paper's search.
+type referenceFit struct {
 	Lambda, Alpha     float64
 	K                 int
 	NeighborhoodOfRow []int `json:"neighborhood_of_row"`
@@ -45,14 +45,14 @@ type reference struct {
 
 var simulatedCases = []string{"moving-p5", "field-p5", "moving-p20", "moving-p5-n100"}
 
-func simulatedCase(t testing.TB, name string) (network, reference) {
+func simulatedCase(t testing.TB, name string) (network, referenceFit) {
 	return loadCase(t, "testdata/"+strings.TrimSuffix(name, "-n100")+".csv.gz", "testdata/ssmrcd-"+name+".json.gz", 3)
 }
 
 // loadCase reads a table whose first columns are an id and a position.
-func loadCase(t testing.TB, table, expected string, firstVariable int) (network, reference) {
+func loadCase(t testing.TB, table, expected string, firstVariable int) (network, referenceFit) {
 	t.Helper()
-	var ref reference
+	var ref referenceFit
 	must(t, json.NewDecoder(open(t, expected)).Decode(&ref))
 	net := readNetwork(t, table, firstVariable, len(ref.Target))
 	net.connect(ref.NeighborhoodOfRow, ref.K)

@@ -17,7 +17,7 @@ const (
 )
 
 // Cutoff returns the distance above which a row is an outlier: the upper fence of
-// the adjusted boxplot of all distances other than NaN.
+// the adjusted boxplot of all distances other than NaN (section 2.3).
 //
 // Where most distances tie, the boxplot says nothing about the others. Cutoff then
 // reports that the fence collapsed, and returns a stand-in: three times the median

@@ -21,7 +21,8 @@ func checkSound(t *testing.T, d detection) {
 		numbers, covs = append(append(numbers, n.Mean...), n.Rho), append(covs, n.Cov)
 	}
 	for _, cov := range covs {
-		if numbers = append(numbers, entries(cov)...); !new(mat.Cholesky).Factorize(cov) {
+		numbers = append(numbers, entries(cov)...)
+		if !new(mat.Cholesky).Factorize(cov) {
 			t.Errorf("a covariance is not positive definite: %v", entries(cov))
 			return
 		}

@@ -12,18 +12,9 @@ import (
 	"github.com/geostray/geostray/estimator/internal/sym"
 )
 
-const (
-	maxSweeps = 30
-	// Up to so many neighborhoods lean on each other so heavily that the start matters.
-	fewNeighborhoods = 5
-	// Sweeps end once one changes the determinants by less than this share on average.
-	leastChange = 1e-5
-	// Ratios of determinants are held within e^±widestLogRatio, so that their products stay finite.
-	widestLogRatio = 200
-)
-
-// descent minimizes f = Σᵢ det Sᵢ in sweeps. In a sweep every neighborhood looks
-// for its best subset while the others stand still, by the cost
+// descent replaces step 3 of Algorithm 1. It minimizes f = Σᵢ det Sᵢ, equation (3),
+// in sweeps. In a sweep every neighborhood looks for its best subset while those of
+// the others are held fixed, by the cost
 //
 //	φᵢ(K) = det(MᵢᵢK + Σⱼ≠ᵢ MᵢⱼKⱼ) + tr(GᵢK),  Gᵢ = Σⱼ≠ᵢ Mⱼᵢ det(Sⱼ) Sⱼ⁻¹:
 //
@@ -48,7 +39,7 @@ type move struct {
 	refused  bool        // its last move raised f even on its own
 }
 
-// descend runs the descent, several times if there are few neighborhoods, and returns the best end.
+// descend runs the descent, several times if there are few neighborhoods, and returns the best result.
 func descend(ctx context.Context, pr *Problem, mix mixing) (*state, error) {
 	runs := 1
 	if count := len(pr.groups); count > 1 && count <= fewNeighborhoods && mix.lambda > 0 {
@@ -90,7 +81,8 @@ func (d *descent) run(ctx context.Context, start, runs int) error {
 		if !more || sweep == maxSweeps {
 			break
 		}
-		if err = d.proposeAll(ctx); err == nil {
+		err = d.proposeAll(ctx)
+		if err == nil {
 			more, err = d.accept(ctx)
 		}
 	}
@@ -136,7 +128,8 @@ func (d *descent) proposeAll(ctx context.Context) error {
 // that beats its present subset. Costs are in units of the present det Sᵢ.
 func (d *descent) propose(ctx context.Context, w *scratch, i int) {
 	m, g := &d.moves[i], &d.groups[i]
-	if m.to = nil; m.refused || g.H == g.X.Rows {
+	m.to = nil
+	if m.refused || g.H == g.X.Rows {
 		return
 	}
 	kernel.Mix(w.gradient, &d.adjugates, d.borrowers[i])

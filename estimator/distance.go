@@ -29,24 +29,24 @@ type Match struct {
 var noMatch = Match{math.NaN(), -1, -1}
 
 // NextDistances matches each row of x with the most similar of its neighbors,
-// under the covariance of the row's own neighborhood. neighbors lists rows of x;
-// incomplete ones are passed over, and of equally similar ones the first wins. A
-// row of a negative neighborhood has no match.
+// under the covariance of the row's own neighborhood. This is the next distance of
+// section 2.3. neighbors lists rows of x; incomplete ones are passed over, and of
+// equally similar ones the first wins. A row of a negative neighborhood has no match.
 func (m *Model) NextDistances(ctx context.Context, x *mat.Dense, neighborhood []int, neighbors [][]int32) ([]Match, error) {
 	if len(neighbors) != len(neighborhood) {
 		return nil, fmt.Errorf("distances: neighborhoods for %d rows, but neighbors for %d", len(neighborhood), len(neighbors))
 	}
 	var unknown atomic.Bool
-	matches, err := m.match(ctx, x, neighborhood, 10, func(r *ruler, row int) Match {
-		r.others = r.others[:0]
+	matches, err := m.match(ctx, x, neighborhood, 10, func(metric *mahalanobis, row int) Match {
+		metric.others = metric.others[:0]
 		for _, other := range neighbors[row] {
 			if other < 0 || int(other) >= len(neighbors) {
 				unknown.Store(true)
 			} else if int(other) != row && mcd.Complete(x.RawRowView(int(other))) {
-				r.others = append(r.others, int(other))
+				metric.others = append(metric.others, int(other))
 			}
 		}
-		return r.nearest(x, row)
+		return metric.nearest(x, row)
 	})
 	if unknown.Load() {
 		return nil, fmt.Errorf("distances: a neighbor is not one of the %d rows", len(neighbors))
@@ -58,8 +58,8 @@ func (m *Model) NextDistances(ctx context.Context, x *mat.Dense, neighborhood []
 // its neighborhood. It suits rows that are residuals. Neighbor is always −1.
 func (m *Model) LocalDistances(ctx context.Context, x *mat.Dense, neighborhood []int) ([]Match, error) {
 	origin := make([]float64, len(m.Center))
-	return m.match(ctx, x, neighborhood, 1, func(r *ruler, row int) Match {
-		return r.between(x.RawRowView(row), origin)
+	return m.match(ctx, x, neighborhood, 1, func(metric *mahalanobis, row int) Match {
+		return metric.between(x.RawRowView(row), origin)
 	})
 }
 
@@ -72,18 +72,18 @@ func (m *Model) GlobalDistances(x *mat.Dense) []float64 {
 	}
 	distances := make([]float64, n)
 	parallel.Do(n, max(256, parallel.Grain(20+p*p)), func(from, to int) {
-		var r ruler
-		r.use(m.Target)
+		var metric mahalanobis
+		metric.use(m.Target)
 		for row := from; row < to; row++ {
-			distances[row] = r.between(x.RawRowView(row), m.Center).Distance
+			distances[row] = metric.between(x.RawRowView(row), m.Center).Distance
 		}
 	})
 	return distances
 }
 
-// match calls measure, which makes about so many comparisons, for each row with a
-// ruler for the row's neighborhood.
-func (m *Model) match(ctx context.Context, x *mat.Dense, neighborhood []int, comparisons int, measure func(r *ruler, row int) Match) ([]Match, error) {
+// match calls measure, which makes about so many comparisons, for each row with the
+// covariance of the row's neighborhood.
+func (m *Model) match(ctx context.Context, x *mat.Dense, neighborhood []int, comparisons int, measure func(metric *mahalanobis, row int) Match) ([]Match, error) {
 	n, p := x.Dims()
 	switch {
 	case p != len(m.Center):
@@ -97,11 +97,12 @@ func (m *Model) match(ctx context.Context, x *mat.Dense, neighborhood []int, com
 	rows, _ := groupBy(len(m.Neighborhoods), n, func(row int) int { return neighborhood[row] })
 	matches := make([]Match, n)
 	err := parallel.For(ctx, n, max(64, parallel.Grain(comparisons*(40+p*p/2))), func(from, to int) {
-		var r ruler
+		var metric mahalanobis
 		for _, row := range rows[from:to] {
-			if matches[row] = noMatch; neighborhood[row] >= 0 {
-				r.use(m.Neighborhoods[neighborhood[row]].Cov)
-				matches[row] = measure(&r, row)
+			matches[row] = noMatch
+			if neighborhood[row] >= 0 {
+				metric.use(m.Neighborhoods[neighborhood[row]].Cov)
+				matches[row] = measure(&metric, row)
 			}
 		}
 	})

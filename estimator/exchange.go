@@ -6,11 +6,6 @@ import (
 	"github.com/geostray/geostray/estimator/internal/sym"
 )
 
-// exchangeRows is the size up to which a neighborhood also tries exchanges. In a
-// small subset every row pulls the scatter toward itself so much that C-steps
-// seldom drop it.
-const exchangeRows = 12
-
 // exchange swaps the one row in w.next and the one outside it that lower φᵢ most,
 // and reports whether any pair does. w holds the mean, whitener and metric of that
 // subset, and det is its own term of φᵢ.

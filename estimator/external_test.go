@@ -9,12 +9,12 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/geostray/geostray/internal/reference"
 )
 
-const shared = "../../shared/"
-
-func austria(t testing.TB) (network, reference) {
-	return loadCase(t, shared+"data/austria/stations-2021.csv", shared+"expected/ssmrcd-austria.json", 5)
+func austria(t testing.TB) (network, referenceFit) {
+	return loadCase(t, reference.Path(t, "data/austria/stations-2021.csv"), reference.Path(t, "expected/ssmrcd-austria.json"), 5)
 }
 
 func TestAustrianReference(t *testing.T) {
@@ -65,7 +65,7 @@ func TestAustrianVerdictsIgnoreOrderAndUnits(t *testing.T) {
 }
 
 func TestKolaMoss(t *testing.T) {
-	net := readNetwork(t, shared+"data/kola/moss.csv", 3, 31)
+	net := readNetwork(t, reference.Path(t, "data/kola/moss.csv"), 3, 31)
 	// Strips of 23 sites from south to north: fewer rows than variables.
 	northings, strips := make([]float64, len(net.points)), make([]int, len(net.points))
 	for i, point := range net.points {

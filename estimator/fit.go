@@ -8,6 +8,10 @@
 // its spatial neighbors, and [Cutoff] says how far is too far. The package knows no
 // geometry: the caller supplies neighborhoods, weights and neighbors.
 //
+// Comments cite the paper's Algorithm 1 and its equations. They differ from it in
+// notation in one way: the smoothed covariance of equation (4) is Sᵢ = Σⱼ Mᵢⱼ Kⱼ,
+// with M = (1−λ)I + λW, while it is in whitened space.
+//
 // Data are n×p matrices with a row per station. A value that is not finite is
 // missing. Results do not depend on the number of cores or on the order of rows,
 // and but for rounding not on the order or the units of columns.
@@ -28,7 +32,7 @@ import (
 	"github.com/geostray/geostray/internal/parallel"
 )
 
-// Fit estimates a location and a covariance for each neighborhood.
+// Fit estimates a location and a covariance for each neighborhood (Algorithm 1).
 //
 // neighborhood holds the neighborhood of each row of x, counted from 0, and w has
 // a row for each neighborhood. Only complete rows shape the fit, and rows of a
@@ -58,9 +62,9 @@ type Problem struct {
 	x           *mat.Dense
 }
 
-// Prepare does the first and larger part of [Fit], so that [Problem.Solve] can try
-// many values of λ cheaply. It ignores opt.Lambda. x must not change while the
-// problem is in use.
+// Prepare does the first and larger part of [Fit], steps 1 and 2 of Algorithm 1, so
+// that [Problem.Solve] can try many values of λ cheaply. It ignores opt.Lambda. x
+// must not change while the problem is in use.
 func Prepare(ctx context.Context, x *mat.Dense, neighborhood []int, opt Options) (*Problem, error) {
 	problem, err := prepare(ctx, x, neighborhood, opt)
 	if err != nil {
@@ -88,7 +92,8 @@ func prepare(ctx context.Context, x *mat.Dense, neighborhood []int, opt Options)
 	if err := pr.findTarget(ctx); err != nil {
 		return nil, err
 	}
-	if pr.whitening, err = mcd.NewWhitening(pr.target, p); err != nil {
+	pr.whitening, err = mcd.NewWhitening(pr.target, p)
+	if err != nil {
 		return nil, err
 	}
 	if err := pr.findStarts(ctx, neighborhood); err != nil {
@@ -98,7 +103,8 @@ func prepare(ctx context.Context, x *mat.Dense, neighborhood []int, opt Options)
 	return pr, nil
 }
 
-// findTarget takes the given target, or else the MCD of all rows, or else their MRCD.
+// findTarget sets the target T (Algorithm 1, step 1.1): the given one, or else the
+// MCD of all rows, or else their MRCD.
 func (pr *Problem) findTarget(ctx context.Context) error {
 	if given := pr.opt.Target; given != nil {
 		if given.SymmetricDim() != pr.p {
@@ -112,7 +118,8 @@ func (pr *Problem) findTarget(ctx context.Context) error {
 	if u.Rows > 2*pr.p {
 		fit, err = mcd.MCD(ctx, u, pr.opt.Alpha)
 	}
-	if pr.regularized = errors.Is(err, mcd.ErrSingular); pr.regularized {
+	pr.regularized = errors.Is(err, mcd.ErrSingular)
+	if pr.regularized {
 		fit, err = mcd.MRCD(ctx, u, pr.opt.Alpha)
 	}
 	if err != nil {
@@ -122,7 +129,8 @@ func (pr *Problem) findTarget(ctx context.Context) error {
 	return nil
 }
 
-// findStarts whitens each neighborhood's rows and finds its starts and its ρ.
+// findStarts whitens each neighborhood's rows and finds its starts and its ρ
+// (Algorithm 1, steps 1.2 and 2).
 func (pr *Problem) findStarts(ctx context.Context, neighborhood []int) error {
 	rows := pr.sample.Rows
 	_, pr.rows = groupBy(slices.Max(neighborhood)+1, len(rows), func(i int) int { return neighborhood[rows[i]] })
@@ -133,14 +141,15 @@ func (pr *Problem) findStarts(ctx context.Context, neighborhood []int) error {
 			consistency[n] = chisq.Consistency(pr.p, float64(subset.Size(n, pr.opt.Alpha))/float64(n))
 		}
 	}
-	progress := meter{report: pr.opt.Progress, to: pr.opt.preparedShare(), total: len(pr.groups)}
+	progress := progressCounter{report: pr.opt.Progress, to: pr.opt.preparedShare(), total: len(pr.groups)}
 	return parallel.For(ctx, len(pr.groups), pr.grain(len(rows), 100), func(from, to int) {
 		w := subset.NewWorkspace()
 		defer w.Release()
 		for i := from; i < to; i++ {
 			members := pr.rows[i]
 			var z kernel.Panel
-			if subset.Project(&z, w.Gathered(&pr.sample.U, members), pr.whitening.Forward); ctx.Err() != nil {
+			subset.Project(&z, w.Gathered(&pr.sample.U, members), pr.whitening.Forward)
+			if ctx.Err() != nil {
 				return
 			}
 			pr.groups[i] = w.Regularize(ctx, &z, subset.Size(z.Rows, pr.opt.Alpha), consistency[z.Rows])
@@ -186,7 +195,7 @@ func groupBy(count, n int, groupOf func(i int) int) (all []int, members [][]int)
 	return all, members
 }
 
-// Solve finishes the fit for one choice of the weights and of λ.
+// Solve finishes the fit for one choice of the weights and of λ (Algorithm 1, steps 3 and 4).
 func (pr *Problem) Solve(ctx context.Context, w Weights, lambda float64) (*Model, error) {
 	model, err := pr.solve(ctx, w, lambda)
 	if err != nil {

@@ -36,7 +36,7 @@ type Neighborhood struct {
 	Cov    *mat.SymDense // Σᵢ, smoothed
 }
 
-// model takes the state back from whitened space.
+// model takes the state back from whitened space (Algorithm 1, step 4).
 func (s *state) model(ctx context.Context) (*Model, error) {
 	m := &Model{
 		Center:        s.sample.Location(s.center),

@@ -62,15 +62,15 @@ func (o Options) preparedShare() float64 {
 	return 0.7
 }
 
-// meter reports work from any goroutine as progress between two shares.
-type meter struct {
+// progressCounter reports work from any goroutine as progress between two shares.
+type progressCounter struct {
 	report      func(share float64)
 	from, to    float64
 	mu          sync.Mutex
 	done, total int
 }
 
-func (m *meter) add(work int) {
+func (m *progressCounter) add(work int) {
 	if m.report == nil {
 		return
 	}

@@ -11,15 +11,13 @@ import (
 	"github.com/geostray/geostray/internal/parallel"
 )
 
-// maxSteps ends C-steps that go in circles, as simultaneous ones can.
-const maxSteps = 200
-
-// searchAsPublished runs 6N random combinations of starts and returns the best end.
+// searchAsPublished runs 6N random combinations of starts and returns the result
+// of the least objective (Algorithm 1, steps 3.1 and 3.2).
 func searchAsPublished(ctx context.Context, pr *Problem, mix mixing) (*state, error) {
 	runs := subset.Starts * len(pr.groups)
 	ends := make([]float64, runs)
 	traces := make([][]float64, runs)
-	progress := meter{report: pr.opt.Progress, from: pr.opt.preparedShare(), to: 1, total: runs + 1}
+	progress := progressCounter{report: pr.opt.Progress, from: pr.opt.preparedShare(), to: 1, total: runs + 1}
 	err := parallel.For(ctx, runs, subset.Starts, func(from, to int) {
 		s := newState(pr, mix)
 		for run := from; run < to; run++ {
@@ -27,7 +25,8 @@ func searchAsPublished(ctx context.Context, pr *Problem, mix mixing) (*state, er
 			if err != nil {
 				return // the context has ended, which For reports
 			}
-			if ends[run] = trace[len(trace)-1]; pr.opt.Trace != nil {
+			ends[run] = trace[len(trace)-1]
+			if pr.opt.Trace != nil {
 				traces[run] = trace
 			}
 		}
@@ -61,10 +60,12 @@ func (s *state) runFromRandomStarts(ctx context.Context, run int) (trace []float
 	}
 	err = s.each(ctx, 1, func(w *scratch, i int) { s.choose(w, i, starts[i]) })
 	for moved := true; moved && err == nil; {
-		if err = s.smooth(ctx); err != nil {
+		err = s.smooth(ctx)
+		if err != nil {
 			break
 		}
-		if trace = append(trace, s.logObjective()); len(trace) > maxSteps {
+		trace = append(trace, s.logObjective())
+		if len(trace) > maxSteps {
 			break
 		}
 		moved, err = s.stepAll(ctx)
@@ -83,8 +84,8 @@ func (s *state) stepAll(ctx context.Context) (bool, error) {
 	return moved.Load(), err
 }
 
-// step moves neighborhood i to the rows nearest its mean under Sᵢ, and reports
-// whether they are others than before.
+// step moves neighborhood i to the rows nearest its mean under Sᵢ, which is the
+// generalized C-step of section 3. It reports whether the subset changed.
 func (s *state) step(w *scratch, i int) bool {
 	g := &s.groups[i]
 	if g.H == g.X.Rows {

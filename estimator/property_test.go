@@ -288,7 +288,8 @@ func TestDescentAgainstExhaustiveSearch(t *testing.T) {
 		if excess < -1e-9 {
 			t.Errorf("seed %d: the objective is %v below the least possible", seed, -excess)
 		}
-		if worst = max(worst, excess); excess < 1e-9 {
+		worst = max(worst, excess)
+		if excess < 1e-9 {
 			optimal++
 		}
 		if paper.LogObjective < least+1e-9 {

@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -18,12 +19,12 @@ func TestSimulatedReferences(t *testing.T) {
 	}
 }
 
-func (ref reference) options() Options {
+func (ref referenceFit) options() Options {
 	return Options{Lambda: ref.Lambda, Alpha: ref.Alpha, Target: symmetric(ref.Target)}
 }
 
 // checkGivenSubsets takes the target, ρ and subsets from the reference, and compares the rest.
-func checkGivenSubsets(t *testing.T, net network, ref reference) {
+func checkGivenSubsets(t *testing.T, net network, ref referenceFit) {
 	pr, err := Prepare(t.Context(), net.x, net.neighborhood, ref.options())
 	must(t, err)
 	for i, want := range ref.Neighborhoods {
@@ -32,8 +33,12 @@ func checkGivenSubsets(t *testing.T, net network, ref reference) {
 		near(t, "h and consistency", []float64{float64(g.H), c}, []float64{float64(want.H), want.Consistency}, 1e-9)
 		g.Rho, g.Weight = want.Rho, (1-want.Rho)*c
 	}
-	model, err := withSubsets(t, pr, net.weights, ref.Lambda, func(i int) []int { return ref.Neighborhoods[i].Subset }).model(t.Context())
+	given := withSubsets(t, pr, net.weights, ref.Lambda, func(i int) []int { return ref.Neighborhoods[i].Subset })
+	model, err := given.model(t.Context())
 	must(t, err)
+	if moved, err := given.stepAll(t.Context()); moved || err != nil {
+		t.Errorf("the paper's C-step leaves the subsets at which the reference converged (error: %v)", err)
+	}
 	for i, want := range ref.Neighborhoods {
 		near(t, "mean", model.Neighborhoods[i].Mean, want.Mean, 1e-8)
 		near(t, "covariance", entries(model.Neighborhoods[i].Cov), slices.Concat(want.Cov...), 1e-8)
@@ -47,21 +52,30 @@ func checkGivenSubsets(t *testing.T, net network, ref reference) {
 	}
 }
 
-// checkGivenTarget takes only the target from the reference.
-func checkGivenTarget(t *testing.T, net network, ref reference) {
-	opt := ref.options()
-	sweeps := 0
-	opt.Trace = func(_, step int, _ float64) { sweeps = step }
-	got := net.detect(t, opt)
-	ratio := math.Exp(got.LogObjective) / ref.Objective
-	sameRho := 0
+// checkGivenTarget takes only the target from the reference, and runs both searches.
+func checkGivenTarget(t *testing.T, net network, ref referenceFit) {
+	descent := net.detect(t, ref.options())
 	for i, want := range ref.Neighborhoods {
-		if math.Abs(got.Neighborhoods[i].Rho-want.Rho) < 1e-8 {
-			sameRho++
+		// With no more rows than variables, rounding decides among the reference's starts.
+		if want.H > len(ref.Target) {
+			near(t, fmt.Sprintf("ρ of neighborhood %d", i), []float64{descent.Neighborhoods[i].Rho}, []float64{want.Rho}, 1e-8)
 		}
 	}
-	t.Logf("objective is %.4f of the reference after %d sweeps; ρ agrees in %d of %d neighborhoods", ratio, sweeps, sameRho, len(ref.Neighborhoods))
+	ratio := math.Exp(descent.LogObjective) / ref.Objective
+	t.Logf("the descent's objective is %.4f of the reference", ratio)
 	if ratio > 1 {
-		t.Errorf("objective is %.6f times that of the paper's search", ratio)
+		t.Errorf("the descent's objective is %.6f times that of the reference", ratio)
+	}
+
+	// The reference runs the paper's search too, but draws other combinations of starts.
+	opt := ref.options()
+	opt.Search = Paper
+	paper := net.detect(t, opt)
+	ratios := []float64{math.Exp(paper.LogObjective) / ref.Objective, paper.cutoff / ref.Cutoff}
+	near(t, "objective and cutoff of the paper's search, over the reference's", ratios, []float64{1, 1}, 0.03)
+	flagged := net.names(paper.outliers)
+	either := len(slices.Compact(slices.Sorted(slices.Values(slices.Concat(flagged, ref.Outliers)))))
+	if both := len(flagged) + len(ref.Outliers) - either; 10*both < 9*either {
+		t.Errorf("the paper's search and the reference agree on %d of the %d stations that either flags, want nine in ten", both, either)
 	}
 }

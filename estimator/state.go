@@ -21,7 +21,7 @@ type state struct {
 
 	subsets   []kernel.Mask
 	means     kernel.Panel
-	scatters  kernel.Panel // Kᵢ = ρᵢI + (1−ρᵢ)·c·Cov(Hᵢ)
+	scatters  kernel.Panel // Kᵢ = ρᵢI + (1−ρᵢ)·c·Cov(Hᵢ), equation (2) with T = I
 	borrowed  kernel.Panel // Σⱼ Wᵢⱼ Kⱼ
 	whiteners kernel.Panel // Rᵢ with Rᵢ′Rᵢ = Sᵢ⁻¹, where Sᵢ = Σⱼ Mᵢⱼ Kⱼ
 	logDets   []float64    // log det Sᵢ
@@ -72,8 +72,8 @@ type scratch struct {
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
-// each calls f for every neighborhood, in parallel if calls that take about as
-// long as so many C-steps are worth it.
+// each calls f for every neighborhood, in parallel if that pays. A call takes about
+// as long as the given number of C-steps.
 func (s *state) each(ctx context.Context, steps int, f func(w *scratch, i int)) error {
 	return parallel.For(ctx, len(s.groups), s.grain(s.n, steps), func(from, to int) {
 		w := scratches.Get().(*scratch)
@@ -104,7 +104,7 @@ func (s *state) smooth(ctx context.Context) error {
 	})
 }
 
-// smoothed sets dst to what Sᵢ is if Kᵢ is scatter.
+// smoothed sets dst to what Sᵢ is if Kᵢ is scatter: (1−λ)Kᵢ + λ Σⱼ Wᵢⱼ Kⱼ, equation (4).
 func (s *state) smoothed(dst []float64, i int, scatter []float64) {
 	own, lambda, borrowed := s.mix.own(i), s.mix.lambda, s.borrowed.Col(i)
 	dst, scatter = dst[:len(borrowed)], scatter[:len(borrowed)]
@@ -113,7 +113,7 @@ func (s *state) smoothed(dst []float64, i int, scatter []float64) {
 	}
 }
 
-// logObjective returns log Σᵢ det Sᵢ.
+// logObjective returns the logarithm of f = Σᵢ det Sᵢ, equation (3).
 func (s *state) logObjective() float64 {
 	largest, sum := slices.Max(s.logDets), 0.0
 	for _, logDet := range s.logDets {

@@ -5,6 +5,8 @@ import (
 	"strconv"
 
 	"github.com/paulmach/orb"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Adaptive tiles the points' bounding box with rectangles that hold about size
@@ -34,7 +36,7 @@ func Adaptive(space Space, points []orb.Point, counted []bool, size int) Partiti
 
 	leaves := root.appendLeaves(nil)
 	partition := Partition{Of: make([]int, len(points)), Cells: make([]Cell, len(leaves))}
-	forEach(len(leaves), 256, func(cell int) {
+	parallel.Each(len(leaves), 256, func(cell int) {
 		leaf := leaves[cell]
 		partition.Cells[cell].Area = Area{"cell-" + strconv.Itoa(cell+1), space.rectangle(leaf.bound)}
 		for _, sites := range [][]site{leaf.counted, leaf.others} {
@@ -65,7 +67,7 @@ func (t *tile) divide(space Space, size int) {
 	for _, axis := range [...]int{longer, 1 - longer} {
 		if cut, found := findCut(t.counted, axis, rank, max(size/4, 1)); found {
 			t.cut(axis, cut)
-			both(n, func() { t.halves[0].divide(space, size) }, func() { t.halves[1].divide(space, size) })
+			bothHalves(n, func() { t.halves[0].divide(space, size) }, func() { t.halves[1].divide(space, size) })
 			return
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/paulmach/orb"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // ByAreas makes a cell of each area that holds points, in the order of their
@@ -19,23 +21,21 @@ import (
 func ByAreas(ctx context.Context, space Space, points []orb.Point, areas []Area) (Partition, error) {
 	areas = slices.Clone(areas)
 	slices.SortStableFunc(areas, func(a, b Area) int { return strings.Compare(a.ID, b.ID) })
-	atlas := newAtlas(space, areas)
-	if len(atlas.parts) == 0 {
+	index := newPolygonIndex(space, areas)
+	if len(index.parts) == 0 {
 		return Partition{}, errors.New("there is no polygon to make neighborhoods from")
 	}
-	keys, outside, err := atlas.holders(ctx, points)
+	keys, outside, err := index.locateAll(ctx, points)
 	if err != nil {
 		return Partition{}, err
 	}
-	if err := atlas.checkMatch(ctx, points, len(points)-outside); err != nil {
+	if err := index.checkMatch(ctx, points, len(points)-outside); err != nil {
 		return Partition{}, err
 	}
-	err = inChunks(ctx, len(points), queryChunk, func() func(from, to int) {
-		return func(from, to int) {
-			for row := from; row < to; row++ {
-				if keys[row] < 0 {
-					keys[row] = atlas.nearest(points[row])
-				}
+	err = parallel.For(ctx, len(points), queryGrain, func(from, to int) {
+		for row := from; row < to; row++ {
+			if keys[row] < 0 {
+				keys[row] = index.nearest(points[row])
 			}
 		}
 	})
@@ -47,14 +47,12 @@ func ByAreas(ctx context.Context, space Space, points []orb.Point, areas []Area)
 	return partition, nil
 }
 
-// holders returns the area of each point, or −1, and the number of the latter.
-func (a *atlas) holders(ctx context.Context, points []orb.Point) (areas []int, outside int, err error) {
+// locateAll returns the area of each point, or −1, and the number of the latter.
+func (a *polygonIndex) locateAll(ctx context.Context, points []orb.Point) (areas []int, outside int, err error) {
 	areas = make([]int, len(points))
-	err = inChunks(ctx, len(points), queryChunk, func() func(from, to int) {
-		return func(from, to int) {
-			for row := from; row < to; row++ {
-				areas[row] = a.holder(points[row])
-			}
+	err = parallel.For(ctx, len(points), queryGrain, func(from, to int) {
+		for row := from; row < to; row++ {
+			areas[row] = a.locate(points[row])
 		}
 	})
 	for _, area := range areas {
@@ -67,7 +65,7 @@ func (a *atlas) holders(ctx context.Context, points []orb.Point) (areas []int, o
 
 // checkMatch looks for signs that the points, of which some lie inside the
 // areas, are on another map.
-func (a *atlas) checkMatch(ctx context.Context, points []orb.Point, inside int) error {
+func (a *polygonIndex) checkMatch(ctx context.Context, points []orb.Point, inside int) error {
 	if len(points) == 0 {
 		return nil
 	}
@@ -78,7 +76,7 @@ func (a *atlas) checkMatch(ctx context.Context, points []orb.Point, inside int) 
 		for i, point := range points {
 			swapped[i] = orb.Point{point[1], point[0]}
 		}
-		_, outside, err := a.holders(ctx, swapped)
+		_, outside, err := a.locateAll(ctx, swapped)
 		if err != nil {
 			return err
 		}

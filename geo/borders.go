@@ -9,6 +9,7 @@ import (
 	"github.com/paulmach/orb/planar"
 
 	"github.com/geostray/geostray/estimator"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // borderSlack is the gap that two sides of a border may leave, as a share of
@@ -65,7 +66,7 @@ func (p Partition) adjacent(space Space) [][]int {
 	tree := newBoxTree(len(edges), func(i int) orb.Bound { return edges[i].bound() })
 
 	later := make([][]int, len(p.Cells)) // each pair is judged once, so both agree
-	forEach(len(p.Cells), 16, func(cell int) {
+	parallel.Each(len(p.Cells), 16, func(cell int) {
 		shared := map[int]float64{} // the length of each border, in slacks
 		for _, own := range edges[starts[cell]:starts[cell+1]] {
 			tree.overlapping(own.bound().Pad(own.slack), func(i int) {

@@ -53,7 +53,7 @@ func (t *boxTree) build(node int, centers []site) {
 		axis = 1
 	}
 	selectSite(centers, half, axis)
-	both(len(centers), func() { t.build(2*node, centers[:half]) }, func() { t.build(2*node+1, centers[half:]) })
+	bothHalves(len(centers), func() { t.build(2*node, centers[:half]) }, func() { t.build(2*node+1, centers[half:]) })
 }
 
 // bound encloses all items.

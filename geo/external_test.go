@@ -20,17 +20,17 @@ import (
 	orbgeo "github.com/paulmach/orb/geo"
 	"github.com/paulmach/orb/geojson"
 	"github.com/paulmach/orb/planar"
+
+	"github.com/geostray/geostray/internal/reference"
 )
 
-const shared = "../../shared/"
-
-func sharedAreas(path string) []Area {
-	return must(ParseAreas(must(os.ReadFile(shared + "data/" + path))))
+func referenceAreas(t *testing.T, path string) []Area {
+	return must(ParseAreas(must(os.ReadFile(reference.Path(t, "data/"+path)))))
 }
 
-// sharedPoints reads the positions of a table, each station once.
-func sharedPoints(path, x, y string) (points []orb.Point) {
-	file := must(os.Open(shared + "data/" + path))
+// referencePoints reads the positions of a table, each station once.
+func referencePoints(t *testing.T, path, x, y string) (points []orb.Point) {
+	file := must(os.Open(reference.Path(t, "data/"+path)))
 	defer file.Close()
 	text := io.Reader(file)
 	if strings.HasSuffix(path, ".gz") {
@@ -54,13 +54,13 @@ type polygonFile struct {
 	firstID string
 }
 
-func polygonFiles() []polygonFile {
-	austria := sharedPoints("austria/stations-2021.csv", "lon", "lat")
+func polygonFiles(t *testing.T) []polygonFile {
+	austria := referencePoints(t, "austria/stations-2021.csv", "lon", "lat")
 	return []polygonFile{
 		{network{"austria/states.geojson", Sphere, austria}, 9, "Vorarlberg"},
 		{network{"austria/districts.geojson", Sphere, append(scatter(100, 16.1, 48.1, 0.5, 0.25), austria...)}, 117, "Zell am See"},
-		{network{"colorado/counties.geojson", Sphere, sharedPoints("colorado/monthly.csv", "lon", "lat")}, 64, "08001"},
-		{network{"polygons/countries.geojson", Sphere, sharedPoints("climat/monthly.csv.gz", "lon", "lat")}, 177, "Afghanistan"},
+		{network{"colorado/counties.geojson", Sphere, referencePoints(t, "colorado/monthly.csv", "lon", "lat")}, 64, "08001"},
+		{network{"polygons/countries.geojson", Sphere, referencePoints(t, "climat/monthly.csv.gz", "lon", "lat")}, 177, "Afghanistan"},
 		{network{"polygons/france-departments.geojson", Sphere, scatter(700, -5, 42, 14, 9)}, 96, "Ain"},
 		{network{"polygons/nuts-epsg3035.geojson", Plane, scatter(700, 2.6e6, 1.5e6, 4e6, 3.5e6)}, 37, "DK"},
 	}
@@ -107,9 +107,9 @@ func checkNearest(t *testing.T, space Space, areas []Area, point orb.Point, join
 }
 
 func TestRealPolygons(t *testing.T) {
-	for _, f := range polygonFiles() {
+	for _, f := range polygonFiles(t) {
 		t.Run(f.name, func(t *testing.T) {
-			areas := sharedAreas(f.name)
+			areas := referenceAreas(t, f.name)
 			if len(areas) != f.count || areas[0].ID != f.firstID {
 				t.Fatalf("got %d areas, the first %q", len(areas), areas[0].ID)
 			}
@@ -136,30 +136,30 @@ func TestRealPolygons(t *testing.T) {
 }
 
 func TestRealMismatches(t *testing.T) {
-	austria := sharedPoints("austria/stations-2021.csv", "lon", "lat")
+	austria := referencePoints(t, "austria/stations-2021.csv", "lon", "lat")
 	for _, c := range []struct {
 		network
 		want string
 	}{
 		{network{"polygons/nuts-epsg3035.geojson", Sphere, austria}, "another coordinate system"},
 		{network{"polygons/nuts-epsg3035.geojson", Plane, austria}, "another coordinate system"},
-		{network{"polygons/countries.geojson", Plane, sharedPoints("kola/moss.csv", "XCOO", "YCOO")}, "another coordinate system"},
-		{network{"austria/states.geojson", Sphere, sharedPoints("austria/stations-2021.csv", "lat", "lon")}, "swapped"},
+		{network{"polygons/countries.geojson", Plane, referencePoints(t, "kola/moss.csv", "XCOO", "YCOO")}, "another coordinate system"},
+		{network{"austria/states.geojson", Sphere, referencePoints(t, "austria/stations-2021.csv", "lat", "lon")}, "swapped"},
 		{network{"colorado/counties.geojson", Sphere, austria}, "another region"},
 	} {
-		if _, err := ByAreas(t.Context(), c.space, c.points, sharedAreas(c.name)); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := ByAreas(t.Context(), c.space, c.points, referenceAreas(t, c.name)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", c.name, err, c.want)
 		}
 	}
 }
 
 func TestGridMatchesTheReference(t *testing.T) {
-	points := sharedPoints("simulated/moving-p5.csv", "x", "y")
+	points := referencePoints(t, "simulated/moving-p5.csv", "x", "y")
 	for file, side := range map[string]int{"ssmrcd-moving-p5.json": 5, "ssmrcd-moving-p5-n100.json": 10} {
 		var want struct {
 			Of []int `json:"neighborhood_of_row"`
 		}
-		must(0, json.Unmarshal(must(os.ReadFile(shared+"expected/"+file)), &want))
+		must(0, json.Unmarshal(must(os.ReadFile(reference.Path(t, "expected/"+file))), &want))
 		if !slices.Equal(ByGrid(Plane, points, side, side).Of, want.Of) {
 			t.Errorf("the cells differ from those of %s", file)
 		}
@@ -192,7 +192,7 @@ func askGEOS(t *testing.T, cells []Cell, query string) [][]string {
 func TestBordersAgreeWithGEOS(t *testing.T) {
 	for _, path := range []string{"colorado/counties.geojson", "austria/states.geojson", "polygons/france-departments.geojson"} {
 		var p Partition
-		for _, area := range sharedAreas(path) {
+		for _, area := range referenceAreas(t, path) {
 			p.Cells = append(p.Cells, Cell{Area: area})
 		}
 		want := make([][]int, len(p.Cells))
@@ -219,8 +219,8 @@ func TestMergedShapesAreValidToGEOS(t *testing.T) {
 			}
 		}
 	}
-	for _, f := range polygonFiles() {
-		p := must(ByAreas(t.Context(), f.space, f.points, sharedAreas(f.name)))
+	for _, f := range polygonFiles(t) {
+		p := must(ByAreas(t.Context(), f.space, f.points, referenceAreas(t, f.name)))
 		// A few outlines cross themselves as published.
 		for _, row := range askGEOS(t, p.Cells, "SELECT i, 0 FROM cells WHERE ST_IsValid(geometry) <> 1") {
 			p.Cells[must(strconv.Atoi(row[0]))].Shape = nil

@@ -83,7 +83,8 @@ func (s Space) rectangle(bound orb.Bound) orb.MultiPolygon {
 func (s Space) wrap(shape orb.MultiPolygon) orb.MultiPolygon {
 	var wrapped orb.MultiPolygon
 	for _, polygon := range shape {
-		if polygon = tidy(polygon); polygon == nil {
+		polygon = tidy(polygon)
+		if polygon == nil {
 			continue
 		}
 		if bound := polygon.Bound(); s == Plane || bound.Min[0] >= -180 && bound.Max[0] <= 180 {

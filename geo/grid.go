@@ -6,6 +6,8 @@ import (
 	"strconv"
 
 	"github.com/paulmach/orb"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // ByGrid lays equal cells over the points' bounding box, which on the sphere
@@ -36,7 +38,7 @@ func ByGrid(space Space, points []orb.Point, columns, rows int) Partition {
 	}
 
 	keys := make([]int, len(points))
-	forEach(len(points), lightChunk, func(i int) {
+	parallel.Each(len(points), pointGrain, func(i int) {
 		point := frame.place(points[i])
 		keys[i] = step(point, 1)*counts[0] + step(point, 0)
 	})

@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 
 	"github.com/paulmach/orb"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 const (
@@ -16,8 +18,10 @@ const (
 	maxTies = 4
 	// maxPairs limits the result of [Index.Within] to 400 MB.
 	maxPairs = 100_000_000
-	// queryChunk is how many neighbor lists a goroutine makes at a time.
-	queryChunk = 128
+	// A core takes so many points at a time for a search, or for a few operations
+	// on each. Less would not repay waking it.
+	queryGrain = 128
+	pointGrain = 8192
 )
 
 // Index finds the neighbors of a fixed set of points. It is safe for concurrent use.
@@ -26,14 +30,14 @@ type Index struct {
 	points []orb.Point
 	member []bool
 	rows   []int32 // the members, with a run in ascending order for each site
-	tree   *kdTree // a site for each distinct position, so that a crowd on one spot costs nothing
+	tree   *kdTree // a site for each distinct position, so that many points on one spot cost no more than one
 }
 
 // NewIndex indexes the points. Only members can be neighbors; nil means all.
 // The index keeps both slices, which must not change.
 func NewIndex(space Space, points []orb.Point, member []bool) *Index {
 	sites := make([]site, len(points))
-	forEach(len(points), lightChunk, func(row int) { sites[row].at = space.embed(points[row]) })
+	parallel.Each(len(points), pointGrain, func(row int) { sites[row].at = space.embed(points[row]) })
 	sites, siteOf := distinct(sites, member)
 
 	members := int32(0)
@@ -83,7 +87,7 @@ func distinct(all []site, member []bool) (sites []site, siteOf []int32) {
 }
 
 // Nearest lists for every point, member or not, its k nearest other members,
-// nearest first. Members that tie with the k-th (within a relative 10⁻⁹) are
+// nearest first (equation 1 of the paper). Members that tie with the k-th (within a relative 10⁻⁹) are
 // included, up to 4k in all; of a longer tied run, evenly spaced ones are taken.
 func (x *Index) Nearest(ctx context.Context, k int) ([][]int32, error) {
 	if k < 1 {
@@ -117,12 +121,10 @@ func (x *Index) checkPairs(ctx context.Context, bound float64) error {
 		return nil
 	}
 	var pairs atomic.Int64
-	err := inChunks(ctx, len(x.points), queryChunk, func() func(from, to int) {
+	err := parallel.For(ctx, len(x.points), queryGrain, func(from, to int) {
 		s := search{tree: x.tree}
-		return func(from, to int) {
-			for row := from; row < to && pairs.Load() <= maxPairs; row++ {
-				pairs.Add(int64(held(s.within(x.space.embed(x.points[row]), bound))))
-			}
+		for row := from; row < to && pairs.Load() <= maxPairs; row++ {
+			pairs.Add(int64(held(s.within(x.space.embed(x.points[row]), bound))))
 		}
 	})
 	if err == nil && pairs.Load() > maxPairs {
@@ -131,24 +133,23 @@ func (x *Index) checkPairs(ctx context.Context, bound float64) error {
 	return err
 }
 
-// lists runs a query for every point. The lists of a chunk share one allocation.
+// lists runs a query for every point. The lists of a piece share one allocation.
 func (x *Index) lists(ctx context.Context, appendList func(s *search, row int, list []int32) []int32) ([][]int32, error) {
 	lists := make([][]int32, len(x.points))
-	err := inChunks(ctx, len(lists), queryChunk, func() func(from, to int) {
-		s := search{tree: x.tree}
-		var scratch []int32
-		var starts [queryChunk + 1]int
-		return func(from, to int) {
-			scratch = scratch[:0]
-			for row := from; row < to; row++ {
-				scratch = appendList(&s, row, scratch)
-				starts[row-from+1] = len(scratch)
-			}
-			all := slices.Clone(scratch)
-			for i := range to - from {
-				lists[from+i] = slices.Clip(all[starts[i]:starts[i+1]])
-			}
+	err := parallel.For(ctx, len(lists), queryGrain, func(from, to int) {
+		s := searches.Get().(*search)
+		s.tree, s.members = x.tree, s.members[:0]
+		var starts [queryGrain + 1]int
+		for row := from; row < to; row++ {
+			s.members = appendList(s, row, s.members)
+			starts[row-from+1] = len(s.members)
 		}
+		all := slices.Clone(s.members)
+		for i := range to - from {
+			lists[from+i] = slices.Clip(all[starts[i]:starts[i+1]])
+		}
+		s.tree = nil
+		searches.Put(s)
 	})
 	if err != nil {
 		return nil, err
@@ -209,7 +210,7 @@ func (x *Index) appendSpaced(list []int32, hits []hit, self, n int) []int32 {
 	return list
 }
 
-// held counts the things on the sites.
+// held counts the members on the sites.
 func held(hits []hit) int {
 	sum := 0
 	for _, hit := range hits {

@@ -3,12 +3,14 @@ package geo
 import (
 	"math"
 	"math/bits"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // leafSize is the most sites that a leaf of a k-d tree holds.
 const leafSize = 16
 
-// site is a position with a run of things that lie on it.
+// site is a distinct position. The items on it are first, …, first+count−1 in its owner's list.
 type site struct {
 	at           vector
 	first, count int32
@@ -50,7 +52,17 @@ func (t *kdTree) build(index int, sites []site) {
 	half := len(sites) / 2
 	selectSite(sites, half, node.axis)
 	node.split = sites[half].at[node.axis]
-	both(len(sites), func() { t.build(2*index, sites[:half]) }, func() { t.build(2*index+1, sites[half:]) })
+	bothHalves(len(sites), func() { t.build(2*index, sites[:half]) }, func() { t.build(2*index+1, sites[half:]) })
+}
+
+// bothHalves runs the two halves of a recursion over n points, side by side if that pays.
+func bothHalves(n int, first, second func()) {
+	if n >= pointGrain {
+		parallel.All(first, second)
+		return
+	}
+	first()
+	second()
 }
 
 func (n *kdNode) enclose(sites []site) {

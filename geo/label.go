@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/paulmach/orb"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // ByLabel makes a cell of each label, in sorted order, with the convex hull of
@@ -14,7 +16,8 @@ func ByLabel(space Space, points []orb.Point, labels []string) Partition {
 	labelled, outside := make([]bool, len(points)), 0
 	cellOf := map[string]int{}
 	for row, label := range labels {
-		if labelled[row] = label != ""; labelled[row] {
+		labelled[row] = label != ""
+		if labelled[row] {
 			cellOf[label] = 0
 		} else {
 			outside++
@@ -41,7 +44,7 @@ func ByLabel(space Space, points []orb.Point, labels []string) Partition {
 		cell := cellOf[label]
 		partition.Of[row], groups[cell] = cell, append(groups[cell], points[row])
 	}
-	forEach(len(ids), 16, func(cell int) { partition.Cells[cell].Area = Area{ids[cell], space.hull(groups[cell])} })
+	parallel.Each(len(ids), 16, func(cell int) { partition.Cells[cell].Area = Area{ids[cell], space.hull(groups[cell])} })
 	return partition
 }
 

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/paulmach/orb"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Cell is one neighborhood of a [Partition]. On the sphere, its shape is cut
@@ -50,24 +52,24 @@ func occupied(keys []int, area func(key int) Area) Partition {
 	return Partition{Of: keys, Cells: cells}
 }
 
-// masses sums the points of each cell in their order, whatever the core count.
-func (p Partition) masses(space Space, points []orb.Point) []mass {
-	masses := make([]mass, len(p.Cells))
-	block := make([]vector, min(len(points), 8*lightChunk))
+// sums adds up the points of each cell in their order, whatever the core count.
+func (p Partition) sums(space Space, points []orb.Point) []vectorSum {
+	sums := make([]vectorSum, len(p.Cells))
+	block := make([]vector, min(len(points), 8*pointGrain))
 	for from := 0; from < len(points); from += len(block) {
 		block = block[:min(len(block), len(points)-from)]
-		forEach(len(block), lightChunk, func(i int) { block[i] = space.embed(points[from+i]) })
+		parallel.Each(len(block), pointGrain, func(i int) { block[i] = space.embed(points[from+i]) })
 		for i, at := range block {
-			masses[p.Of[from+i]].add(mass{at, 1})
+			sums[p.Of[from+i]].add(vectorSum{at, 1})
 		}
 	}
-	return masses
+	return sums
 }
 
 func (p Partition) centroids(space Space, points []orb.Point) []orb.Point {
 	centroids := make([]orb.Point, len(p.Cells))
-	for cell, mass := range p.masses(space, points) {
-		centroids[cell] = space.centroid(mass)
+	for cell, sum := range p.sums(space, points) {
+		centroids[cell] = space.centroid(sum)
 	}
 	return centroids
 }
@@ -85,13 +87,13 @@ func (p Partition) MergeSmall(space Space, points []orb.Point, counted []bool, m
 	if len(p.Cells) < 2 || slices.Min(m.sizes) >= minSize {
 		return p
 	}
-	m.masses = p.masses(space, points)
+	m.sums = p.sums(space, points)
 	for cell := range p.Cells {
-		m.host = append(m.host, cell)
+		m.parent = append(m.parent, cell)
 	}
-	live := slices.Clone(m.host)
+	live := slices.Clone(m.parent)
 	for len(live) > 1 && m.round(live) {
-		live = slices.DeleteFunc(live, func(cell int) bool { return m.host[cell] != cell })
+		live = slices.DeleteFunc(live, func(cell int) bool { return m.parent[cell] != cell })
 	}
 	return p.regroup(m.root)
 }
@@ -101,8 +103,8 @@ type merger struct {
 	space   Space
 	minSize int
 	sizes   []int
-	masses  []mass
-	host    []int // the cell that each has joined, or itself
+	sums    []vectorSum
+	parent  []int // the cell that each has joined, or itself
 }
 
 // round lets each small cell join its nearest, and reports whether any did. A
@@ -112,7 +114,7 @@ func (m *merger) round(live []int) bool {
 	var small []int // indices into live
 	centroids := make([]orb.Point, len(live))
 	for i, cell := range live {
-		centroids[i] = m.space.centroid(m.masses[cell])
+		centroids[i] = m.space.centroid(m.sums[cell])
 		if m.sizes[cell] < m.minSize {
 			small = append(small, i)
 		}
@@ -122,56 +124,56 @@ func (m *merger) round(live []int) bool {
 	}
 	slices.SortStableFunc(small, func(a, b int) int { return cmp.Compare(m.sizes[live[a]], m.sizes[live[b]]) })
 	nearest := nearestOf(m.space, centroids, nil, 1)
-	grown := make([]bool, len(m.host))
+	grown := make([]bool, len(m.parent))
 	for _, i := range small {
-		cell, host := live[i], m.root(live[nearest[i][0]])
+		cell, root := live[i], m.root(live[nearest[i][0]])
 		if grown[cell] {
 			continue
 		}
-		m.host[cell], grown[host] = host, true
-		m.sizes[host] += m.sizes[cell]
-		m.masses[host].add(m.masses[cell])
+		m.parent[cell], grown[root] = root, true
+		m.sizes[root] += m.sizes[cell]
+		m.sums[root].add(m.sums[cell])
 	}
 	return true
 }
 
 func (m *merger) root(cell int) int {
-	for m.host[cell] != cell {
-		cell = m.host[cell]
+	for m.parent[cell] != cell {
+		cell = m.parent[cell]
 	}
 	return cell
 }
 
-// regroup moves the points, ids and shape of each cell to its host.
-func (p Partition) regroup(hostOf func(cell int) int) Partition {
-	guests := make([][]Cell, len(p.Cells))
-	for cell, guest := range p.Cells {
-		if host := hostOf(cell); host != cell {
-			guests[host] = append(guests[host], guest)
+// regroup moves the points, ids and shape of each cell to its root.
+func (p Partition) regroup(rootOf func(cell int) int) Partition {
+	joiners := make([][]Cell, len(p.Cells))
+	for cell, joiner := range p.Cells {
+		if root := rootOf(cell); root != cell {
+			joiners[root] = append(joiners[root], joiner)
 		}
 	}
 	keys := make([]int, len(p.Of))
 	for row, cell := range p.Of {
-		keys[row] = hostOf(cell)
+		keys[row] = rootOf(cell)
 	}
-	var hosts []int
-	result := occupied(keys, func(host int) Area {
-		hosts = append(hosts, host)
-		return p.Cells[host].Area
+	var roots []int
+	result := occupied(keys, func(root int) Area {
+		roots = append(roots, root)
+		return p.Cells[root].Area
 	})
-	forEach(len(hosts), 64, func(i int) { result.Cells[i] = p.Cells[hosts[i]].joinedBy(guests[hosts[i]]) })
+	parallel.Each(len(roots), 64, func(i int) { result.Cells[i] = p.Cells[roots[i]].joinedBy(joiners[roots[i]]) })
 	result.Outside = p.Outside
 	return result
 }
 
-func (c Cell) joinedBy(guests []Cell) Cell {
-	if len(guests) == 0 {
+func (c Cell) joinedBy(joiners []Cell) Cell {
+	if len(joiners) == 0 {
 		return c
 	}
 	c.Merged, c.Shape = slices.Clone(c.Merged), slices.Clone(c.Shape)
-	for _, guest := range guests {
-		c.Merged = append(append(c.Merged, guest.ID), guest.Merged...)
-		c.Shape = append(c.Shape, guest.Shape...)
+	for _, joiner := range joiners {
+		c.Merged = append(append(c.Merged, joiner.ID), joiner.Merged...)
+		c.Shape = append(c.Shape, joiner.Shape...)
 	}
 	c.Shape = union(c.Shape)
 	return c

@@ -73,7 +73,8 @@ func checkWeights(t *testing.T, weights estimator.Weights, cells int) {
 	for cell, row := range weights {
 		sum := 0.0
 		for i, entry := range row {
-			if sum += entry.Value; entry.To == cell || !(entry.Value > 0) || i > 0 && entry.To <= row[i-1].To {
+			sum += entry.Value
+			if entry.To == cell || !(entry.Value > 0) || i > 0 && entry.To <= row[i-1].To {
 				t.Fatalf("row %d is %v", cell, row)
 			}
 		}

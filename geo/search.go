@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
+
+	"github.com/geostray/geostray/internal/finite"
 )
 
 // tieFactor is the ratio up to which squared distances tie: distances within 10⁻⁹ of each other.
@@ -17,24 +20,27 @@ type hit struct {
 
 // search holds the state of one goroutine's queries to a k-d tree.
 type search struct {
-	tree   *kdTree
-	origin vector
-	bound  float64 // sites beyond this squared distance are of no interest
-	want   int     // how many things must lie within bound
-	crowd  int     // the number of hits at which bound is tightened
-	hits   []hit
-	spare  []hit
+	tree    *kdTree
+	origin  vector
+	bound   float64 // sites beyond this squared distance are of no interest
+	want    int     // how many members must lie within bound
+	maxHits int     // the number of hits at which bound is tightened
+	hits    []hit
+	spare   []hit
+	members []int32 // the lists of several queries, end to end
 }
+
+var searches = sync.Pool{New: func() any { return new(search) }}
 
 // within returns the sites up to a squared distance from origin, in no order.
 // The result lasts until the next query.
 func (s *search) within(origin vector, bound float64) []hit {
-	s.crowd = math.MaxInt
+	s.maxHits = math.MaxInt
 	s.gather(origin, bound)
 	return s.hits
 }
 
-// nearest returns, nearest first, the fewest sites that hold want things, and
+// nearest returns, nearest first, the fewest sites that hold want members, and
 // the sites that tie with the last of these.
 //
 // Consecutive queries tend to lie close together. So it first tries a little
@@ -42,7 +48,7 @@ func (s *search) within(origin vector, bound float64) []hit {
 func (s *search) nearest(origin vector, want int) []hit {
 	s.want = want
 	for _, bound := range [...]float64{1.5 * s.bound, 4 * s.bound, math.Inf(1)} {
-		s.crowd = 3*want + leafSize
+		s.maxHits = 3*want + leafSize
 		s.gather(origin, bound)
 		if s.tighten() {
 			break
@@ -77,9 +83,9 @@ func (s *search) descend(index int, sites []site) {
 		}
 	}
 	s.scan(sites)
-	if len(s.hits) > s.crowd {
+	if len(s.hits) > s.maxHits {
 		s.tighten()
-		s.crowd = max(s.crowd, 2*len(s.hits))
+		s.maxHits = max(s.maxHits, 2*len(s.hits))
 	}
 }
 
@@ -107,7 +113,8 @@ func (s *search) tighten() bool {
 	s.sort()
 	held := 0
 	for last, hit := range s.hits {
-		if held += int(hit.count); held < s.want {
+		held += int(hit.count)
+		if held < s.want {
 			continue
 		}
 		reach := hit.squared * tieFactor
@@ -123,14 +130,14 @@ func (s *search) tighten() bool {
 	return false
 }
 
-// sort orders the hits by distance, then by their first thing.
+// sort orders the hits by distance, then by their first member.
 //
 // On a surface, squared distances spread evenly up to the bound. One pass of a
 // counting sort therefore leaves insertion next to nothing to do.
 func (s *search) sort() {
 	const buckets = 64
 	scale := (buckets - 1) / s.bound
-	if len(s.hits) > 2*buckets || !(scale > 0 && scale <= math.MaxFloat64) {
+	if len(s.hits) > 2*buckets || scale <= 0 || !finite.Is(scale) {
 		slices.SortFunc(s.hits, func(a, b hit) int {
 			return cmp.Or(cmp.Compare(a.squared, b.squared), cmp.Compare(a.first, b.first))
 		})

@@ -29,7 +29,7 @@ type vector [3]float64
 
 // embed maps all spellings of one place to the same vector.
 func (s Space) embed(p orb.Point) vector {
-	p = orb.Point{tame(p[0]), tame(p[1])}
+	p = orb.Point{clampCoordinate(p[0]), clampCoordinate(p[1])}
 	switch {
 	case s == Plane:
 		return vector{p[0], p[1], 0}
@@ -43,9 +43,9 @@ func (s Space) embed(p orb.Point) vector {
 	return vector{cosLat * cosLon, cosLat * sinLon, sinLat}
 }
 
-// tame keeps squared distances finite, even for a no-data code like −1.8e308,
+// clampCoordinate keeps squared distances finite, even for a no-data code like −1.8e308,
 // and above zero for distinct vectors. It also turns −0 into 0.
-func tame(coordinate float64) float64 {
+func clampCoordinate(coordinate float64) float64 {
 	const least, most = 1e-100, 1e100
 	switch size := math.Abs(coordinate); {
 	case size < least:
@@ -69,20 +69,20 @@ func (v *vector) squaredDistance(w *vector) float64 {
 	return dx*dx + dy*dy + dz*dz
 }
 
-// mass accumulates points for their centroid.
-type mass struct {
+// vectorSum accumulates points for their centroid.
+type vectorSum struct {
 	sum    vector
 	points int
 }
 
-func (m *mass) add(other mass) {
+func (m *vectorSum) add(other vectorSum) {
 	for axis, value := range other.sum {
 		m.sum[axis] += value
 	}
 	m.points += other.points
 }
 
-func (s Space) centroid(m mass) orb.Point {
+func (s Space) centroid(m vectorSum) orb.Point {
 	x, y, z := m.sum[0], m.sum[1], m.sum[2]
 	if s == Plane {
 		return orb.Point{x / float64(m.points), y / float64(m.points)}

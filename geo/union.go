@@ -60,7 +60,8 @@ func outline(polygons orb.MultiPolygon) []edge {
 	for i, stops := range junctions(edges, owners) {
 		for k := range len(stops) - 1 {
 			piece := edge{stops[k], stops[k+1]}
-			if ownersOf[piece] = append(ownersOf[piece], owners[i]); len(ownersOf[piece]) == 1 {
+			ownersOf[piece] = append(ownersOf[piece], owners[i])
+			if len(ownersOf[piece]) == 1 {
 				pieces = append(pieces, piece)
 			}
 		}

@@ -9,6 +9,8 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/geostray/geostray/estimator"
+	"github.com/geostray/geostray/internal/finite"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Above denseCells cells, inverse-distance weights keep each row's sparseRow nearest.
@@ -28,7 +30,7 @@ func (p Partition) InverseDistance(space Space, points []orb.Point) estimator.We
 		width, nearest = sparseRow, nearestOf(space, centroids, nil, sparseRow)
 	}
 	weights := make(estimator.Weights, len(centroids))
-	forEach(len(weights), 64, func(cell int) {
+	parallel.Each(len(weights), 64, func(cell int) {
 		row := make([]estimator.Weight, width)
 		for i := range row {
 			other := i
@@ -123,7 +125,8 @@ func (p Partition) Linked(links []Link) (estimator.Weights, error) {
 func (p Partition) checkLinks(links []Link, cellOf map[string]int) error {
 	listed, sum := map[string]bool{}, 0.0
 	for _, link := range links {
-		if sum += link.Weight; !(link.Weight >= 0 && sum <= math.MaxFloat64) {
+		sum += link.Weight
+		if link.Weight < 0 || !finite.Is(sum) {
 			return fmt.Errorf("weights: the weight from %q to %q is %v, but must be finite and not negative", link.From, link.To, link.Weight)
 		}
 		listed[link.From] = listed[link.From] || link.Weight > 0 && link.To != link.From

@@ -3,25 +3,23 @@ package pipeline_test
 import (
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/geostray/geostray/connectors/table"
+	"github.com/geostray/geostray/internal/reference"
 	"github.com/geostray/geostray/pipeline"
 )
-
-const shared = "../../shared"
 
 // referenceCase is one of the cases that the R baseline times.
 type referenceCase struct {
 	name, file string
-	grid       int // cells per side; 0 for Austria's own areas
+	grid       int // cells per side; 0 for Austria's own areas, whose file is in the reference data
 }
 
 var referenceCases = []referenceCase{
-	{"austria", shared + "/data/austria/stations-2021.csv", 0},
+	{"austria", "data/austria/stations-2021.csv", 0},
 	{"moving-p5", "../estimator/testdata/moving-p5.csv.gz", 5},
 	{"moving-p20", "../estimator/testdata/moving-p20.csv.gz", 5},
 	{"moving-p5-n100", "../estimator/testdata/moving-p5.csv.gz", 10},
@@ -31,20 +29,17 @@ func (c referenceCase) load(tb testing.TB) (*pipeline.Batch, pipeline.Settings) 
 	settings, options := pipeline.DefaultSettings(), table.Options{}
 	settings.Grid, settings.Planar = [2]int{c.grid, c.grid}, true
 	if c.grid == 0 {
+		c.file = reference.Path(tb, c.file)
 		settings.MinSize = 3
 		options = table.Options{ID: "name", Vars: []string{"p", "s", "vv", "t", "rsum", "rel"}, GroupBy: "area"}
 	}
 	return readBatches(tb, c.file, options)[0], settings
 }
 
-// baseline runs the case in R and returns its seconds, or 0 without R or the shared folder.
+// baseline runs the case in R and returns its seconds, or 0 without R.
 func (c referenceCase) baseline(b *testing.B) float64 {
-	_, noR := exec.LookPath("Rscript")
-	if _, noScript := os.Stat(filepath.Join(shared, "oracle/baseline.R")); noR != nil || noScript != nil {
-		return 0
-	}
-	cmd := exec.Command("Rscript", "oracle/baseline.R", c.name)
-	cmd.Dir, cmd.Stderr = shared, os.Stderr
+	cmd := exec.Command("Rscript", "baseline.R", c.name)
+	cmd.Dir, cmd.Stderr = "../estimator/testdata/r", os.Stderr
 	out, err := cmd.Output()
 	if err != nil {
 		b.Logf("no baseline: %v", err)
@@ -59,13 +54,9 @@ func (c referenceCase) baseline(b *testing.B) float64 {
 
 func BenchmarkAgainstR(b *testing.B) {
 	for _, c := range referenceCases {
-		if _, err := os.Stat(c.file); err != nil {
-			b.Logf("%s is left out: %v", c.name, err)
-			continue
-		}
 		b.Run(c.name, func(b *testing.B) {
-			baseline := c.baseline(b)
 			batch, settings := c.load(b)
+			baseline := c.baseline(b)
 			for b.Loop() {
 				if _, err := pipeline.FindOutliers(b.Context(), batch, settings); err != nil {
 					b.Fatal(err)

@@ -1,14 +1,19 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/geostray/geostray/internal/reference"
 )
 
 // TestMain puts the program on PATH as geostray, for scripts and for tests that start processes.
@@ -18,18 +23,32 @@ func TestMain(m *testing.M) {
 
 func TestScripts(t *testing.T) { runScripts(t, "testdata/script") }
 
-// runScripts runs a folder's scripts with $REPO set to the repository's root and $SHARED to the reference material.
+// runScripts runs a folder's scripts with $REPO set to the repository's root. Those
+// that name $SHARED get the folder of the reference data there, or are skipped without it.
 func runScripts(t *testing.T, dir string) {
 	t.Helper()
 	repo, err := filepath.Abs("../..")
 	if err != nil {
 		t.Fatal(err)
 	}
+	scripts, err := filepath.Glob(filepath.Join(dir, "*.txtar"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	data := os.Getenv(reference.Variable)
+	scripts = slices.DeleteFunc(scripts, func(path string) bool {
+		text, _ := os.ReadFile(path) // testscript reports an unreadable script
+		skipped := data == "" && bytes.Contains(text, []byte("$SHARED"))
+		if skipped {
+			t.Run(strings.TrimSuffix(filepath.Base(path), ".txtar"), func(t *testing.T) { reference.Path(t, ".") })
+		}
+		return skipped
+	})
 	testscript.Run(t, testscript.Params{
-		Dir: dir,
+		Files: scripts,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("REPO", repo)
-			env.Setenv("SHARED", filepath.Join(repo, "..", "shared"))
+			env.Setenv("SHARED", data)
 			env.Setenv("GOMAXPROCS", os.Getenv("GOMAXPROCS"))
 			return nil
 		},

@@ -12,11 +12,13 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/geostray/geostray/internal/reference"
 )
 
 // austria returns the paper's stations with their ten nearest neighbors in the plane.
 func austria(t *testing.T) (names []string, x *mat.Dense, neighbors [][]int32) {
-	file, err := os.Open("../../../shared/data/austria/stations-2021.csv")
+	file, err := os.Open(reference.Path(t, "data/austria/stations-2021.csv"))
 	if err != nil {
 		t.Fatal(err)
 	}

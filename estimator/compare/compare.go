@@ -10,14 +10,14 @@ import (
 	"context"
 	"errors"
 	"math"
-	"runtime"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Result holds a score per row. A row is an outlier if its score exceeds the
@@ -29,25 +29,21 @@ type Result struct {
 
 // scoreRows scores the complete rows that have neighbors, on all cores.
 func scoreRows(ctx context.Context, x *mat.Dense, neighbors [][]int32, score func(row int) (float64, error)) ([]float64, error) {
-	const chunk = 128
+	const grain = 128
 	scores := make([]float64, len(neighbors))
-	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for start := 0; start < len(scores) && running.Err() == nil; start += chunk {
-		group.Go(func() (err error) {
-			for row := start; row < min(start+chunk, len(scores)) && err == nil; row++ {
-				scores[row] = math.NaN()
-				if len(neighbors[row]) > 0 && !floats.HasNaN(x.RawRowView(row)) {
-					scores[row], err = score(row)
-				}
+	err := parallel.Tasks(ctx, parallel.Pieces(len(scores), grain), func(piece int) (err error) {
+		for row := piece * grain; row < min((piece+1)*grain, len(scores)) && err == nil; row++ {
+			scores[row] = math.NaN()
+			if len(neighbors[row]) > 0 && !floats.HasNaN(x.RawRowView(row)) {
+				scores[row], err = score(row)
 			}
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
+		}
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
-	return scores, ctx.Err()
+	return scores, nil
 }
 
 // rowsOf copies at least one row of x.

@@ -12,6 +12,7 @@ import (
 	"github.com/geostray/geostray/estimator/robust"
 )
 
+// ernstAlpha is the share of rows that shape each local MRCD, as in the paper's comparison.
 const ernstAlpha = 0.75
 
 // Ernst returns the next distance of Ernst and Haesbroeck: the least Mahalanobis

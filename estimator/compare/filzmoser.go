@@ -14,6 +14,7 @@ import (
 	"github.com/geostray/geostray/estimator/robust"
 )
 
+// The settings of the paper's comparison.
 const (
 	filzmoserAlpha  = 0.5
 	filzmoserCutoff = 0.2

@@ -13,6 +13,7 @@ import (
 )
 
 const (
+	// lofCutoff is that of Breunig et al., and of the paper's comparison.
 	lofCutoff = 1.5
 	// leastSpread keeps the density finite where a station equals all of its neighbors.
 	leastSpread = 1e-6

@@ -16,7 +16,8 @@ import (
 // Of two middle kernel values it takes the mean for up to 100 values and the lower
 // one for more, which gives the results of the R package robustbase.
 func Medcouple(x []float64) float64 {
-	if x = sorted(x); len(x) == 0 {
+	x = sorted(x)
+	if len(x) == 0 {
 		return math.NaN()
 	}
 	return medcouple(x)
@@ -25,7 +26,7 @@ func Medcouple(x []float64) float64 {
 // medcouple overwrites its sorted input.
 func medcouple(x []float64) float64 {
 	median := order.SortedMedian(x)
-	var c couples
+	var c kernelMatrix
 	below, ties := 0, 0
 	for i, v := range x {
 		below += kernel.One(v < median)
@@ -48,15 +49,15 @@ func medcouple(x []float64) float64 {
 	return (lower + upper) / 2
 }
 
-// couples is the matrix of kernel values. The kernel of u above and d below the
+// kernelMatrix is the matrix of kernel values. The kernel of u above and d below the
 // median is (r − 1)/(r + 1) with r = u/d, so the search runs on the ratios.
-type couples struct {
+type kernelMatrix struct {
 	up, down         []float64 // positive distances from the median, ascending
 	minusOnes, zeros int64     // kernel values that involve the median itself
 }
 
 // middle returns the kernel values of two equal or adjacent ranks, counted from 0.
-func (c *couples) middle(first, second int64) (a, b float64) {
+func (c *kernelMatrix) middle(first, second int64) (a, b float64) {
 	ratios := int64(len(c.up)) * int64(len(c.down))
 	var negative int64
 	if c.zeros > 0 {
@@ -64,7 +65,8 @@ func (c *couples) middle(first, second int64) (a, b float64) {
 	}
 	var found map[int64]float64
 	value := func(rank int64) float64 {
-		switch rank -= c.minusOnes; {
+		rank -= c.minusOnes
+		switch {
 		case rank < 0:
 			return -1
 		case rank >= ratios+c.zeros:
@@ -86,7 +88,7 @@ func (c *couples) middle(first, second int64) (a, b float64) {
 
 // count sets ends[i] to the number of ratios up[i]/down[j] that are at most limit,
 // and returns the total. They are those of the largest down[j].
-func (c *couples) count(ends []int32, limit float64) (total int64) {
+func (c *kernelMatrix) count(ends []int32, limit float64) (total int64) {
 	j := 0
 	for i, u := range c.up {
 		for j < len(c.down) && u/c.down[j] > limit {
@@ -99,14 +101,14 @@ func (c *couples) count(ends []int32, limit float64) (total int64) {
 }
 
 // ratio returns the k-th smallest ratio of row i.
-func (c *couples) ratio(i int, k int32) float64 {
+func (c *kernelMatrix) ratio(i int, k int32) float64 {
 	return c.up[i] / c.down[len(c.down)-1-int(k)]
 }
 
 // search returns the ratio of the given rank, and that of the next rank if it
 // comes for free. Each round samples the remaining candidates and cuts them at two
 // values that most likely enclose the wanted one (after Floyd and Rivest 1975).
-func (c *couples) search(rank int64) map[int64]float64 {
+func (c *kernelMatrix) search(rank int64) map[int64]float64 {
 	n := len(c.up)
 	from, to, cut := make([]int32, n), make([]int32, n), make([]int32, n) // row i keeps [from[i], to[i])
 	for i := range to {
@@ -147,7 +149,7 @@ func (c *couples) search(rank int64) map[int64]float64 {
 }
 
 // sample appends one of every step candidates to dst.
-func (c *couples) sample(dst []float64, from, to []int32, step int64, random *rand.PCG) []float64 {
+func (c *kernelMatrix) sample(dst []float64, from, to []int32, step int64, random *rand.PCG) []float64 {
 	var stratum, passed int64
 	next := int64(random.Uint64()>>1) % step
 	for i := range c.up {

@@ -64,7 +64,8 @@ func (l Lattice) Closest(station int) []int32 {
 		if column < 0 || column >= l.Side || line < 0 || other >= l.Stations {
 			continue
 		}
-		if closest = append(closest, int32(other)); len(closest) == Shielded {
+		closest = append(closest, int32(other))
+		if len(closest) == Shielded {
 			break
 		}
 	}

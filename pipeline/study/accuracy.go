@@ -17,17 +17,17 @@ type outcome struct {
 	simulate.Confusion
 }
 
-// judge runs methods on a data set, always the same ones in the same order.
-type judge func(context.Context, Sample, pipeline.Settings) ([]outcome, error)
+// detector runs methods on a data set, always the same ones in the same order.
+type detector func(context.Context, Sample, pipeline.Settings) ([]outcome, error)
 
 // rate returns a row per case and method.
-func (o Options) rate(ctx context.Context, cases []Case, repetitions int, check judge) ([]Row, error) {
+func (o Options) rate(ctx context.Context, cases []Case, repetitions int, check detector) ([]Row, error) {
 	samplers, err := o.samplers(cases)
 	if err != nil {
 		return nil, err
 	}
 	outcomes := make([][]outcome, len(cases)*repetitions)
-	err = o.each(ctx, len(outcomes), cores(), func(ctx context.Context, task int) error {
+	err = o.each(ctx, len(outcomes), func(task int) error {
 		sample, err := samplers[task/repetitions](ctx, task%repetitions)
 		if err == nil {
 			outcomes[task], err = check(ctx, sample, cases[task/repetitions].settings())

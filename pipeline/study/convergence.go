@@ -34,7 +34,7 @@ func (o Options) trace(ctx context.Context) ([]Path, error) {
 		return nil, err
 	}
 	paths := make([][]Path, len(cases))
-	err = o.each(ctx, len(cases), cores(), func(ctx context.Context, i int) error {
+	err = o.each(ctx, len(cases), func(i int) error {
 		sample, err := samplers[i](ctx, 0)
 		if err == nil {
 			paths[i], err = cases[i].paths(ctx, sample)

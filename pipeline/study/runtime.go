@@ -28,18 +28,18 @@ func (o Options) time(ctx context.Context, cases []Case, repetitions int) ([]Row
 		return nil, err
 	}
 	var rows []Row
-	err = o.each(ctx, len(cases), 1, func(ctx context.Context, i int) error {
+	for i := range cases {
 		methods, seconds, cpuSeconds := timedMethods(cases[i].Varied), map[string][]float64{}, map[string][]float64{}
 		for repetition := range repetitions {
 			sample, err := samplers[i](ctx, repetition)
 			if err != nil {
-				return err
+				return nil, err
 			}
 			for _, method := range methods {
 				runtime.GC() // so that no method pays for the garbage of another
 				started, used := time.Now(), cpuTime()
 				if err := runMethod(ctx, method, sample, cases[i].settings()); err != nil {
-					return err
+					return nil, err
 				}
 				seconds[method] = append(seconds[method], time.Since(started).Seconds())
 				cpuSeconds[method] = append(cpuSeconds[method], (cpuTime() - used).Seconds())
@@ -51,9 +51,9 @@ func (o Options) time(ctx context.Context, cases []Case, repetitions int) ([]Row
 				Seconds: summarize(seconds[method]), CPUSeconds: summarize(cpuSeconds[method]),
 			})
 		}
-		return nil
-	})
-	return rows, err
+		o.report(i+1, len(cases))
+	}
+	return rows, nil
 }
 
 func runMethod(ctx context.Context, method string, sample Sample, settings pipeline.Settings) error {

@@ -6,11 +6,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Experiment names a part of the study.
@@ -77,24 +76,18 @@ func Run(ctx context.Context, experiment Experiment, opt Options) (Result, error
 	return result, nil
 }
 
-// each runs tasks 0 to count−1, so many at a time, and reports their progress.
-func (o Options) each(ctx context.Context, count, atOnce int, task func(ctx context.Context, index int) error) error {
+// each runs tasks 0 to count−1 on all cores, and reports their progress.
+func (o Options) each(ctx context.Context, count int, task func(index int) error) error {
 	var done atomic.Int64
-	tasks, running := errgroup.WithContext(ctx)
-	tasks.SetLimit(atOnce)
-	for index := 0; index < count && running.Err() == nil; index++ {
-		tasks.Go(func() error {
-			err := task(running, index)
-			if o.Progress != nil {
-				o.Progress(float64(done.Add(1)) / float64(count))
-			}
-			return err
-		})
-	}
-	if err := tasks.Wait(); err != nil {
+	return parallel.Tasks(ctx, count, func(index int) error {
+		err := task(index)
+		o.report(int(done.Add(1)), count)
 		return err
-	}
-	return ctx.Err()
+	})
 }
 
-func cores() int { return runtime.GOMAXPROCS(0) }
+func (o Options) report(done, count int) {
+	if o.Progress != nil {
+		o.Progress(float64(done) / float64(count))
+	}
+}

@@ -61,9 +61,9 @@ func (g *grid) withSize(size int) pipeline.Settings {
 
 // dropRepeatedSizes keeps one of the sizes that give the same neighborhoods in
 // every period: the current one, or else the smallest.
-func (g *grid) dropRepeatedSizes(stages []*stage) {
+func (g *grid) dropRepeatedSizes(periods []*preparedPeriod) {
 	same := func(a, b int) bool {
-		return !slices.ContainsFunc(stages, func(s *stage) bool {
+		return !slices.ContainsFunc(periods, func(s *preparedPeriod) bool {
 			return !slices.Equal(s.scenes[a].Partition.Of, s.scenes[b].Partition.Of)
 		})
 	}
@@ -78,7 +78,7 @@ func (g *grid) dropRepeatedSizes(stages []*stage) {
 }
 
 // rows returns a row for each setting, yet to be rated.
-func (g *grid) rows(latest *stage) []Row {
+func (g *grid) rows(latest *preparedPeriod) []Row {
 	var rows []Row
 	for _, size := range g.sizes {
 		for _, lambda := range g.lambdas {

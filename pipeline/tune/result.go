@@ -74,7 +74,8 @@ func (r *Result) rate(outcomes [][]simulate.Confusion) {
 			}
 		}
 		gap, deviation := stat.MeanStdDev(floats.SubTo(make([]float64, len(outcomes)), f1s[best], f1s[i]), nil)
-		if row.NearBest = gap <= 2*deviation/math.Sqrt(trials); row.NearBest {
+		row.NearBest = gap <= 2*deviation/math.Sqrt(trials)
+		if row.NearBest {
 			near = append(near, *row)
 		}
 		if row.Changes == 0 {

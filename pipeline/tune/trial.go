@@ -11,44 +11,46 @@ import (
 	"github.com/geostray/geostray/pipeline"
 )
 
-// stage holds all of a period that no swap changes. That includes the target,
+// preparedPeriod holds all of a period that no swap changes. That includes the target,
 // which ignores where a row lies.
-type stage struct {
+type preparedPeriod struct {
 	period    pipeline.Period
 	x         *mat.Dense
-	complete  []int                   // the sites that can be swapped
+	complete  []int                   // the stations that can be swapped
 	scenes    map[int]*pipeline.Scene // by size
 	neighbors map[int][][]int32       // by k
 	fit       estimator.Options
 }
 
-func newStage(ctx context.Context, batch *pipeline.Batch, g *grid) (*stage, error) {
+func preparePeriod(ctx context.Context, batch *pipeline.Batch, g *grid) (*preparedPeriod, error) {
 	base, err := pipeline.NewScene(ctx, batch, g.current)
 	if err != nil {
 		return nil, err
 	}
-	s := &stage{
+	s := &preparedPeriod{
 		period:    batch.Period,
 		x:         base.X,
 		scenes:    map[int]*pipeline.Scene{g.currentSize(): base},
 		neighbors: map[int][][]int32{g.current.K: base.Neighbors, 0: base.Neighbors},
 		fit:       g.current.FitOptions(),
 	}
-	for site, complete := range base.Complete {
+	for station, complete := range base.Complete {
 		if complete {
-			s.complete = append(s.complete, site)
+			s.complete = append(s.complete, station)
 		}
 	}
 	for _, size := range g.sizes {
 		if s.scenes[size] == nil {
-			if s.scenes[size], err = pipeline.NewScene(ctx, batch, g.withSize(size)); err != nil {
+			s.scenes[size], err = pipeline.NewScene(ctx, batch, g.withSize(size))
+			if err != nil {
 				return nil, err
 			}
 		}
 	}
 	for _, k := range g.ks {
 		if s.neighbors[k] == nil {
-			if s.neighbors[k], err = base.Nearest(ctx, k); err != nil {
+			s.neighbors[k], err = base.Nearest(ctx, k)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -63,7 +65,7 @@ func newStage(ctx context.Context, batch *pipeline.Batch, g *grid) (*stage, erro
 
 // try swaps stations once and returns the outcome of each setting of the grid.
 // The starts are found once per size, and a fit serves every k.
-func (s *stage) try(ctx context.Context, g *grid, share float64, trial int) ([]simulate.Confusion, error) {
+func (s *preparedPeriod) try(ctx context.Context, g *grid, share float64, trial int) ([]simulate.Confusion, error) {
 	x, swapped := s.swap(share, g.current.Seed, trial)
 	var outcomes []simulate.Confusion
 	for _, size := range g.sizes {
@@ -84,15 +86,15 @@ func (s *stage) try(ctx context.Context, g *grid, share float64, trial int) ([]s
 					return nil, err
 				}
 				cutoff, _ := scene.Cutoff(matches)
-				outcomes = append(outcomes, simulate.Tally(swapped, func(site int) bool { return matches[site].Distance > cutoff }))
+				outcomes = append(outcomes, simulate.Tally(swapped, func(station int) bool { return matches[station].Distance > cutoff }))
 			}
 		}
 	}
 	return outcomes, nil
 }
 
-// swap returns the readings with random pairs of complete sites exchanged, and marks those.
-func (s *stage) swap(share float64, seed uint64, trial int) (x *mat.Dense, swapped []bool) {
+// swap returns the readings with random pairs of complete stations exchanged, and marks those.
+func (s *preparedPeriod) swap(share float64, seed uint64, trial int) (x *mat.Dense, swapped []bool) {
 	order := slices.Clone(s.complete)
 	simulate.NewRandom(seed, uint64(trial)).Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 	pairs := simulate.Contamination{Share: share}.Pairs(len(order))

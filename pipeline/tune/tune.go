@@ -7,13 +7,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/geostray/geostray/estimator/simulate"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -71,45 +69,41 @@ func Run(ctx context.Context, batches []*pipeline.Batch, current pipeline.Settin
 		return nil, errors.New("there are no readings to tune on")
 	}
 	g := newGrid(current, batches[0].Group != nil, opt)
-	stages, warnings, err := g.stages(ctx, batches, min(opt.Trials, mostPeriods))
+	periods, warnings, err := g.preparePeriods(ctx, batches, min(opt.Trials, mostPeriods))
 	if err != nil {
 		return nil, err
 	}
-	g.dropRepeatedSizes(stages)
+	g.dropRepeatedSizes(periods)
 
 	outcomes := make([][]simulate.Confusion, opt.Trials) // by trial and setting
 	var done atomic.Int64
-	trials, running := errgroup.WithContext(ctx)
-	trials.SetLimit(runtime.GOMAXPROCS(0))
-	for trial := range outcomes {
-		trials.Go(func() (err error) {
-			outcomes[trial], err = stages[trial%len(stages)].try(running, g, opt.Share, trial)
-			if opt.Progress != nil {
-				opt.Progress(float64(done.Add(1)) / float64(opt.Trials))
-			}
-			return err
-		})
-	}
-	if err := trials.Wait(); err != nil {
+	err = parallel.Tasks(ctx, len(outcomes), func(trial int) (err error) {
+		outcomes[trial], err = periods[trial%len(periods)].try(ctx, g, opt.Share, trial)
+		if opt.Progress != nil {
+			opt.Progress(float64(done.Add(1)) / float64(opt.Trials))
+		}
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
 
-	result := &Result{SizeSetting: g.sizeSetting, Trials: opt.Trials, Warnings: warnings, Rows: g.rows(stages[0]), Rule: rule}
-	for _, stage := range slices.Backward(stages) {
-		if stage.period != pipeline.Undated {
-			result.Periods = append(result.Periods, stage.period)
+	result := &Result{SizeSetting: g.sizeSetting, Trials: opt.Trials, Warnings: warnings, Rows: g.rows(periods[0]), Rule: rule}
+	for _, prepared := range slices.Backward(periods) {
+		if prepared.period != pipeline.Undated {
+			result.Periods = append(result.Periods, prepared.period)
 		}
 	}
 	result.rate(outcomes)
 	return result, nil
 }
 
-// stages prepares up to limit batches, latest first. It passes over those that
+// preparePeriods prepares up to limit batches, latest first. It passes over those that
 // cannot be fitted, unless none can.
-func (g *grid) stages(ctx context.Context, batches []*pipeline.Batch, limit int) (stages []*stage, warnings []string, err error) {
+func (g *grid) preparePeriods(ctx context.Context, batches []*pipeline.Batch, limit int) (periods []*preparedPeriod, warnings []string, err error) {
 	var failure error
 	for _, batch := range slices.Backward(batches) {
-		prepared, err := newStage(ctx, batch, g)
+		prepared, err := preparePeriod(ctx, batch, g)
 		switch {
 		case ctx.Err() != nil:
 			return nil, nil, ctx.Err()
@@ -117,14 +111,14 @@ func (g *grid) stages(ctx context.Context, batches []*pipeline.Batch, limit int)
 			failure = err
 			warnings = append(warnings, fmt.Sprintf("left out %s: %v", batch.Period, err))
 		default:
-			stages = append(stages, prepared)
+			periods = append(periods, prepared)
 		}
-		if len(stages) == limit {
+		if len(periods) == limit {
 			break
 		}
 	}
-	if len(stages) == 0 {
+	if len(periods) == 0 {
 		return nil, nil, failure
 	}
-	return stages, warnings, nil
+	return periods, warnings, nil
 }

@@ -50,25 +50,25 @@ func TestRowsMatchThePipeline(t *testing.T) {
 	if len(result.Rows) != 3*3*2 {
 		t.Fatalf("%d rows, want 18", len(result.Rows))
 	}
-	stage := must(newStage(t.Context(), batch, newGrid(current, false, opt)))
-	scene := stage.scenes[0]
+	prepared := must(preparePeriod(t.Context(), batch, newGrid(current, false, opt)))
+	scene := prepared.scenes[0]
 	for _, row := range result.Rows {
 		settings := current
 		settings.Lambda, settings.K, settings.CellSize = row.Lambda, row.K, row.Size
 		missed, flagged := 0.0, 0.0
 		for trial := range opt.Trials {
-			x, swapped := stage.swap(opt.Share, current.Seed, trial)
-			sites := &pipeline.Batch{Projected: true, Variables: scene.Variables}
+			x, swapped := prepared.swap(opt.Share, current.Seed, trial)
+			stations := &pipeline.Batch{Projected: true, Variables: scene.Variables}
 			for _, row := range scene.Rows {
-				sites.ID, sites.X, sites.Y = append(sites.ID, batch.ID[row]), append(sites.X, batch.X[row]), append(sites.Y, batch.Y[row])
+				stations.ID, stations.X, stations.Y = append(stations.ID, batch.ID[row]), append(stations.X, batch.X[row]), append(stations.Y, batch.Y[row])
 			}
 			for v := range scene.Variables {
-				sites.Values = append(sites.Values, mat.Col(nil, v, x))
+				stations.Values = append(stations.Values, mat.Col(nil, v, x))
 			}
-			for site, verdict := range must(pipeline.Run(t.Context(), sites, nil, settings)).Verdicts {
+			for station, verdict := range must(pipeline.Run(t.Context(), stations, nil, settings)).Verdicts {
 				if verdict.Outlier == pipeline.Yes {
 					flagged++
-				} else if swapped[site] {
+				} else if swapped[station] {
 					missed++
 				}
 			}

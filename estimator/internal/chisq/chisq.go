@@ -42,7 +42,8 @@ func solve(want, x float64, f func(x float64) (value, slope float64)) float64 {
 	for range 50 {
 		value, slope := f(x)
 		step := (want - value) / slope
-		if x += step; math.Abs(step) < 1e-9*(1+math.Abs(x)) {
+		x += step
+		if math.Abs(step) < 1e-9*(1+math.Abs(x)) {
 			break
 		}
 	}

@@ -85,7 +85,8 @@ func Split(x []float64, limit float64) (count int, below, above float64) {
 
 // Mark marks the rows whose value is at most limit, and unmarks the others.
 func Mark(mask Mask, x []float64, limit float64) {
-	if mask = mask[:len(x)]; !accelerated || len(x) < 4 {
+	mask = mask[:len(x)]
+	if !accelerated || len(x) < 4 {
 		mark(mask, x, limit)
 		return
 	}
@@ -113,7 +114,8 @@ const GapPadding = 4
 func CountGaps(counts []Counts, x []Lanes, limits *Lanes) (totals Counts) {
 	// The assembly tries all pairs that are near each other, which pays while they are few.
 	const mostRows = 400
-	if x = x[:len(counts)+GapPadding]; accelerated && len(counts) > 1 && len(counts) <= mostRows {
+	x = x[:len(counts)+GapPadding]
+	if accelerated && len(counts) > 1 && len(counts) <= mostRows {
 		clear(counts)
 		countGapsAVX2(&totals, counts, &x[0], limits)
 		return totals

@@ -17,16 +17,6 @@ import (
 // ErrSingular reports that the most concentrated rows lie on a hyperplane.
 var ErrSingular = errors.New("the covariance of the most concentrated rows is singular")
 
-const (
-	keptShare = 0.975 // of normal data, that reweighting keeps
-	maxSteps  = 200
-	// leastVariance is the share of a variable's variance, or of its squared scale,
-	// that must be its own in a regular covariance.
-	leastVariance = 1e-10
-	// On a long sample, C-steps end once they lower log det by less than this.
-	leastGain = 1e-6
-)
-
 // Fit is a location and a packed scatter, with the h rows that they rest on.
 type Fit struct {
 	Mean, Cov []float64
@@ -150,7 +140,8 @@ func concentrate(ctx context.Context, s *subset.Stepper, g *subset.Group, start 
 		}
 		before := f.logDet
 		f.Subset, next = next, f.Subset
-		if f.update(s, g, f.Subset); f.logDet >= before-tolerance {
+		f.update(s, g, f.Subset)
+		if f.logDet >= before-tolerance {
 			break
 		}
 	}
@@ -167,7 +158,8 @@ func (f *Fit) update(s *subset.Stepper, g *subset.Group, mask kernel.Mask) {
 	for j := range p {
 		unexplained = min(unexplained, f.Cov[sym.Diag(j)]/leastVariance)
 	}
-	if f.singular = g.Rho == 0 && unexplained < leastVariance; f.singular {
+	f.singular = g.Rho == 0 && unexplained < leastVariance
+	if f.singular {
 		f.logDet = math.Inf(-1)
 	}
 }

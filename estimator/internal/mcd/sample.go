@@ -18,17 +18,6 @@ import (
 	"github.com/geostray/geostray/internal/parallel"
 )
 
-const (
-	// farthest caps standardized values. Beyond it a value is no more of an outlier,
-	// but would drown the other variables of its row in rounding.
-	farthest = 1e9
-	// A scale must lie between 1/widest and widest, or covariances would not fit a float64.
-	widest = 1e120
-	// longSample is the number of rows beyond which evenly spaced ones stand for
-	// all, in scales and in the choice among the starts.
-	longSample = 4096
-)
-
 // Sample is the complete rows of a table, standardized, with rows and columns in
 // an order that depends on their values alone and not on their units.
 type Sample struct {
@@ -126,12 +115,12 @@ func (s *Sample) standardize(ctx context.Context, scaling Scaling) error {
 			}
 			scale := s.Scale[j]
 			for i, v := range col {
-				col[i] = clamp((v-median)/scale, farthest)
+				col[i] = clamp((v-median)/scale, maxStandardized)
 			}
 		}
 	})
 	for j, scale := range s.Scale {
-		if scale > widest || scale < 1/widest {
+		if scale > maxScale || scale < 1/maxScale {
 			return fmt.Errorf("variable %d spreads by %.3g, too extreme for a covariance: change its unit", s.Cols[j]+1, scale)
 		}
 	}
@@ -152,7 +141,7 @@ func tiedScale(x []float64, median float64) float64 {
 	if others == 0 {
 		return 1
 	}
-	limit := min(widest/2, grossDeviation*order.Select(deviations, (others-1)/2))
+	limit := min(maxScale/2, grossDeviation*order.Select(deviations, (others-1)/2))
 	for i, d := range deviations {
 		deviations[i] = min(d, limit)
 	}

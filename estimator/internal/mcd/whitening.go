@@ -19,7 +19,7 @@ type Whitening struct {
 }
 
 // NewWhitening maps onto the principal axes of the target's correlation, which
-// unlike those of the target itself do not depend on units.
+// unlike those of the target itself do not depend on units (Algorithm 1, step 1.2).
 func NewWhitening(target []float64, p int) (Whitening, error) {
 	units, correlation := make([]float64, p), slices.Clone(target)
 	for i := range p {

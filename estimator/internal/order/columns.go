@@ -112,7 +112,8 @@ func (s *Sorter) closeIn(searches []laneSearch, n int) {
 		more = false
 		for lane := range searches {
 			l := &searches[lane]
-			if l.narrow(limits[lane], totals[lane]); totals[lane] < l.wanted {
+			l.narrow(limits[lane], totals[lane])
+			if totals[lane] < l.wanted {
 				l.lows = counts
 			} else {
 				l.highs = counts

@@ -25,7 +25,8 @@ func Select(x []float64, k int) float64 {
 			continue
 		}
 		if below == 0 { // the pivot is the least value: set its ties aside
-			if below = moveUpTo(x, pivot); k < below {
+			below = moveUpTo(x, pivot)
+			if k < below {
 				return pivot
 			}
 		}

@@ -10,19 +10,13 @@ import (
 	"github.com/geostray/geostray/estimator/internal/sym"
 )
 
-const (
-	maxCondition = 50   // of a regularized scatter
-	leastRho     = 1e-6 // keeps every regularized scatter regular
-	harmlessRho  = 0.1  // a start that needs no more is always kept
-)
-
 // Size returns h = ⌈αn⌉, and at least two rows if there are two.
 func Size(n int, alpha float64) int {
 	return min(n, max(2, int(math.Ceil(alpha*float64(n)-Tie))))
 }
 
 // Group is a set of rows whose h-subsets H have the regularized scatter
-// K(H) = ρI + (1−ρ)·c·Cov(H).
+// K(H) = ρI + (1−ρ)·c·Cov(H), equation (2).
 type Group struct {
 	X      kernel.Panel
 	H      int
@@ -42,8 +36,8 @@ func (g *Group) Scatter(s *Stepper, mean, k []float64, mask kernel.Mask) {
 	sym.Shrink(k, g.X.Cols, g.Rho, g.Weight/float64(max(1, g.H-1)))
 }
 
-// Regularize finds the starts of x and the ρ that they need (Boudt, Rousseeuw,
-// Vanduffel and Verdonck 2020), for subsets of h rows with consistency factor c.
+// Regularize finds the starts of x and the ρ that they need (Algorithm 1, step 2,
+// after Boudt et al. 2020), for subsets of h rows with consistency factor c.
 // Starts that need an unusually large ρ hold outliers and are dropped. Fewer than
 // two rows have no scatter of their own: ρ is 1.
 func (w *Workspace) Regularize(ctx context.Context, x *kernel.Panel, h int, c float64) Group {
@@ -116,7 +110,8 @@ func chooseOdds(odds [Starts]float64) (chosen float64) {
 func logProduct(values []float64, shift float64) (sum float64) {
 	product := 1.0
 	for _, v := range values {
-		if product *= shift + max(v, 0); product < 1e-100 || product > 1e100 {
+		product *= shift + max(v, 0)
+		if product < 1e-100 || product > 1e100 {
 			sum, product = sum+math.Log(product), 1
 		}
 	}

@@ -120,9 +120,6 @@ func (w *Workspace) pairwiseShape(ctx context.Context) {
 	})
 }
 
-// pairBatch is how many pairs have their sums and differences sorted in one call.
-const pairBatch = 8
-
 // covaryPairs sets a range of the entries below the diagonal of shape.
 func (w *Workspace) covaryPairs(shape []float64, u *kernel.Panel, from, to int) {
 	var (

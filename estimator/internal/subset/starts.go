@@ -10,15 +10,6 @@ import (
 	"github.com/geostray/geostray/estimator/internal/sym"
 )
 
-const (
-	// Starts is the number of deterministic starts.
-	Starts = 6
-	// sampleRows caps the rows that shape the starts, unless there are many variables.
-	sampleRows = 256
-	// leastSpread is the spread below which standardized values count as tied.
-	leastSpread = 1e-12
-)
-
 // Workspace holds the scratch space for finding starts.
 type Workspace struct {
 	Stepper
@@ -74,7 +65,8 @@ func (w *Workspace) SixStarts(ctx context.Context, x *kernel.Panel, h int) (star
 	size := kernel.Pad(x.Rows)
 	masks := make(kernel.Mask, Starts*size)
 	for k := range starts {
-		if starts[k] = masks[k*size:][:size:size]; ctx.Err() != nil {
+		starts[k] = masks[k*size:][:size:size]
+		if ctx.Err() != nil {
 			continue
 		}
 		view := w.views.Columns(k*p, p)

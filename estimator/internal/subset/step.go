@@ -14,14 +14,6 @@ import (
 	"github.com/geostray/geostray/internal/parallel"
 )
 
-// Tie is the relative difference below which two numbers count as equal.
-const Tie = 1e-9
-
-const (
-	tileRows = 248           // rows that stay in the first-level cache
-	slabRows = 64 * tileRows // rows that one core takes at a time
-)
-
 // Stepper holds the scratch space of C-steps. The zero value is ready for use.
 type Stepper struct {
 	tile            kernel.Panel
@@ -122,7 +114,8 @@ func (s *Stepper) measure(dst []float64, x *kernel.Panel, origin, r []float64) {
 func (s *Stepper) Nearest(mask kernel.Mask, distances []float64, h int) {
 	last, next := order.Boundary(distances, h, &s.work)
 	limit := last * (1 + Tie)
-	if kernel.Mark(mask, distances, limit); next > limit {
+	kernel.Mark(mask, distances, limit)
+	if next > limit {
 		return
 	}
 	count, _, _ := kernel.Split(distances, limit)

@@ -8,11 +8,13 @@ import (
 	"github.com/paulmach/orb"
 	orbgeo "github.com/paulmach/orb/geo"
 	"github.com/paulmach/orb/planar"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
-// atlas finds the area that holds a point, or is nearest to it. Where several
+// polygonIndex finds the area that holds a point, or is nearest to it. Where several
 // do, the smallest wins, and then the first.
-type atlas struct {
+type polygonIndex struct {
 	space Space
 	ranks []int // each area's place in that order
 	parts []part
@@ -26,8 +28,8 @@ type part struct {
 	tree  *boxTree
 }
 
-func newAtlas(space Space, areas []Area) *atlas {
-	a := &atlas{space: space, ranks: make([]int, len(areas))}
+func newPolygonIndex(space Space, areas []Area) *polygonIndex {
+	a := &polygonIndex{space: space, ranks: make([]int, len(areas))}
 	sizes, order := make([]float64, len(areas)), make([]int, len(areas))
 	for i, area := range areas {
 		order[i] = i
@@ -48,13 +50,13 @@ func newAtlas(space Space, areas []Area) *atlas {
 	for rank, i := range order {
 		a.ranks[i] = rank
 	}
-	forEach(len(a.parts), 16, func(i int) { a.parts[i].index() })
+	parallel.Each(len(a.parts), 16, func(i int) { a.parts[i].index() })
 	a.tree = newBoxTree(len(a.parts), func(i int) orb.Bound { return a.parts[i].tree.bound() })
 	return a
 }
 
-// holder returns the area that holds the point, its border included, or −1.
-func (a *atlas) holder(point orb.Point) int {
+// locate returns the area that holds the point, its border included, or −1.
+func (a *polygonIndex) locate(point orb.Point) int {
 	best := -1
 	for _, turn := range turns {
 		at := orb.Point{point[0] + turn, point[1]}
@@ -96,8 +98,8 @@ func (p *part) contains(point orb.Point) bool {
 }
 
 // nearest returns the area whose border comes closest to the point.
-func (a *atlas) nearest(point orb.Point) int {
-	from := viewpoint{a.space, point, 1}
+func (a *polygonIndex) nearest(point orb.Point) int {
+	from := queryPoint{a.space, point, 1}
 	if a.space == Sphere {
 		from.shrink = math.Cos(point[1] * degree)
 	}
@@ -117,15 +119,15 @@ func (a *atlas) nearest(point orb.Point) int {
 	return best
 }
 
-// viewpoint measures gaps from one point. A gap grows with the distance: it is
+// queryPoint measures gaps from one point. A gap grows with the distance: it is
 // its square on the plane, and its haversine on the sphere.
-type viewpoint struct {
+type queryPoint struct {
 	space  Space
 	at     orb.Point
 	shrink float64 // the length of a step in x over that of a step in y
 }
 
-func (v *viewpoint) gap(dx, dy, y float64) float64 {
+func (v *queryPoint) gap(dx, dy, y float64) float64 {
 	if v.space == Plane {
 		return dx*dx + dy*dy
 	}
@@ -133,8 +135,8 @@ func (v *viewpoint) gap(dx, dy, y float64) float64 {
 	return sinY*sinY + v.shrink*math.Cos(y*degree)*sinX*sinX
 }
 
-// facing returns the viewpoint's x, on the sphere within 180° of the given one.
-func (v *viewpoint) facing(x float64) float64 {
+// facing returns the queryPoint's x, on the sphere within 180° of the given one.
+func (v *queryPoint) facing(x float64) float64 {
 	if v.space == Plane {
 		return v.at[0]
 	}
@@ -142,13 +144,13 @@ func (v *viewpoint) facing(x float64) float64 {
 }
 
 // gapToBox returns a lower bound for all points of the box.
-func (v *viewpoint) gapToBox(box orb.Bound) float64 {
+func (v *queryPoint) gapToBox(box orb.Bound) float64 {
 	x, y := v.facing(box.Center()[0]), v.at[1]
 	return v.gap(max(box.Min[0]-x, x-box.Max[0], 0), max(box.Min[1]-y, y-box.Max[1], 0), min(max(-box.Min[1], box.Max[1]), 90))
 }
 
-// gapToEdge finds the edge's closest point on a flat map around the viewpoint.
-func (v *viewpoint) gapToEdge(e edge) float64 {
+// gapToEdge finds the edge's closest point on a flat map around the queryPoint.
+func (v *queryPoint) gapToEdge(e edge) float64 {
 	x, y := v.facing(e.middle()[0]), v.at[1]
 	dx, dy := (e.b[0]-e.a[0])*v.shrink, e.b[1]-e.a[1]
 	foot := e.a
