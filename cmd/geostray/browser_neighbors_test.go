@@ -11,13 +11,14 @@ import (
 
 	"github.com/geostray/geostray/connectors/table"
 	"github.com/geostray/geostray/connectors/web"
+	"github.com/geostray/geostray/internal/reference"
 	"github.com/geostray/geostray/pipeline"
 )
 
 // The page finds a station's neighbors anew, and must find those that the fit used.
 func TestMapShowsTheNeighborsOfTheFit(t *testing.T) {
 	dir, b := t.TempDir(), openBrowser(t)
-	world := firstBatch(t, "../../../shared/data/climat/monthly.csv.gz", "t", "tx", "tn", "rr")
+	world := firstBatch(t, reference.Path(t, "data/climat/monthly.csv.gz"), "t", "tx", "tn", "rr")
 	lattice := firstBatch(t, writeLattice(t, dir, "2024-01"), "tmin", "tmax")
 	for _, column := range append([][]float64{lattice.X, lattice.Y}, lattice.Values...) {
 		column[21] = column[20] // twins

@@ -21,6 +21,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/geostray/geostray/internal/reference"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -251,10 +252,7 @@ func TestReportFromDisk(t *testing.T) {
 	b.do(chromedp.SendKeys(chromedp.CSS("#search"), "point 99"))
 	b.awaitText("#list tbody button", "Pôint 99")
 
-	moss, err := filepath.Abs("../../../shared/data/kola/moss.csv")
-	if err != nil {
-		t.Fatal(err)
-	}
+	moss := reference.Path(t, "data/kola/moss.csv")
 	for _, variables := range []string{"Ni", "Ni,Cu,Co,Pb,Zn,Cd,As,Ag,Hg"} { // projected and undated
 		report(moss, "--x", "XCOO", "--y", "YCOO", "--vars", variables)
 		b.suspectPixel()

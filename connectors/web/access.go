@@ -6,6 +6,8 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+
+	"github.com/geostray/geostray/connectors/web/internal/respond"
 )
 
 // Guard lets only those requests reach next that carry the token, if one is
@@ -15,7 +17,7 @@ func Guard(next http.Handler, opt Options) http.Handler {
 	if opt.Token == "" {
 		return next
 	}
-	want := sha256.Sum256([]byte(opt.Token)) // digests hide the token's length from a timer
+	want := sha256.Sum256([]byte(opt.Token)) // comparing digests takes the same time for tokens of any length
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if got := sha256.Sum256([]byte(tokenOf(r))); subtle.ConstantTimeCompare(got[:], want[:]) == 1 {
 			next.ServeHTTP(w, r)
@@ -23,7 +25,7 @@ func Guard(next http.Handler, opt Options) http.Handler {
 		}
 		w.Header().Add("WWW-Authenticate", `Bearer realm="geostray"`)
 		w.Header().Add("WWW-Authenticate", `Basic realm="geostray", charset="UTF-8"`)
-		(&problem{http.StatusUnauthorized, "send the token as Authorization: Bearer TOKEN, or as the password"}).write(w)
+		(&respond.Problem{Status: http.StatusUnauthorized, Description: "send the token as Authorization: Bearer TOKEN, or as the password"}).Write(w)
 	})
 }
 
@@ -38,7 +40,7 @@ func tokenOf(r *http.Request) string {
 	return strings.TrimSpace(token)
 }
 
-// allowOrigins answers for CORS. It stands before the guard, because a browser
+// allowOrigins answers for CORS. It runs before [Guard], because a browser
 // never sends the token with a preflight.
 func allowOrigins(next http.Handler, origins []string) http.Handler {
 	if len(origins) == 0 {

@@ -11,7 +11,7 @@ import (
 )
 
 func TestToken(t *testing.T) {
-	catalog := sampleShelf(t)
+	catalog := sampleCatalog(t)
 	handler := Handler(catalog, Options{Token: "sesame", CORS: []string{"*"}})
 	basic := func(credentials string) string {
 		return "Basic " + base64.StdEncoding.EncodeToString([]byte(credentials))
@@ -50,7 +50,7 @@ func TestCORS(t *testing.T) {
 		{[]string{friend}, friend + ".example.com", ""},
 		{[]string{"*"}, friend, "*"},
 	} {
-		handler := Handler(new(shelf), Options{Token: "sesame", CORS: c.allowed})
+		handler := Handler(new(memoryCatalog), Options{Token: "sesame", CORS: c.allowed})
 		preflight := askWith(handler, http.MethodOptions, "/layers", "Origin", c.origin, "Access-Control-Request-Method", "GET")
 		if passed := preflight.Code == http.StatusNoContent; passed != (c.want != "") {
 			t.Errorf("%+v: the preflight has status %d", c, preflight.Code)
@@ -74,7 +74,7 @@ func TestFlags(t *testing.T) {
 	if err != nil || strings.Join(opt.CORS, " ") != "https://a.example.org http://localhost:3000 *" {
 		t.Errorf("origins %q, %v", opt.CORS, err)
 	}
-	if policy := newPage(opt).policy(); !strings.Contains(policy, "img-src data: https://tiles.example.org;") {
+	if policy := ask(Handler(new(memoryCatalog), opt), "/?f=html").Header().Get("Content-Security-Policy"); !strings.Contains(policy, "img-src data: https://tiles.example.org;") {
 		t.Errorf("the policy is %s", policy)
 	}
 	for _, bad := range []string{

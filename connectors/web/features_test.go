@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/geostray/geostray/connectors/web/internal/respond"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -16,6 +17,17 @@ const (
 	stationItems      = "/collections/alps_stations/items"
 	neighborhoodItems = "/collections/alps_neighborhoods/items"
 )
+
+type link struct{ Rel, Type, Href string }
+
+type description struct {
+	ID     string
+	Links  []link
+	Extent struct {
+		Spatial  json.RawMessage `json:"spatial"`
+		Temporal json.RawMessage `json:"temporal"`
+	}
+}
 
 type feature struct {
 	ID         string
@@ -36,7 +48,8 @@ func allPages(t *testing.T, handler http.Handler, target string, between func())
 		page := askJSON[featureList](t, handler, target)
 		features = append(features, page.Features...)
 		between()
-		if target = linkTo(page.Links, "next").Href; target == "" {
+		target = linkTo(page.Links, "next").Href
+		if target == "" {
 			if page.NumberMatched != len(features) || page.NumberReturned != len(page.Features) {
 				t.Errorf("numberMatched is %d of %d, numberReturned %d of %d", page.NumberMatched, len(features), page.NumberReturned, len(page.Features))
 			}
@@ -46,7 +59,7 @@ func allPages(t *testing.T, handler http.Handler, target string, between func())
 }
 
 func TestFilters(t *testing.T) {
-	handler := Handler(sampleShelf(t), Options{})
+	handler := Handler(sampleCatalog(t), Options{})
 	for target, want := range map[string]string{
 		stationItems + "?status=suspect":                                      "s20",
 		stationItems + "?status=suspect,outlier":                              "s20 s21 s22",
@@ -85,7 +98,7 @@ func TestFilters(t *testing.T) {
 }
 
 func TestPagesHoldTheFileEvenIfAMonthArrivesMeanwhile(t *testing.T) {
-	catalog := sampleShelf(t)
+	catalog := sampleCatalog(t)
 	handler := Handler(catalog, Options{})
 	want := askJSON[featureList](t, handler, "/layers/alps/latest/stations.geojson").Features
 	got := allPages(t, handler, stationItems+"?limit=7", func() { catalog.put(t, "alps", sampleLayer("2024-04")) })
@@ -102,7 +115,7 @@ func TestFirstFeaturesShowEveryType(t *testing.T) {
 	type rawList struct {
 		Features []struct{ Properties map[string]json.RawMessage }
 	}
-	handler := Handler(sampleShelf(t), Options{})
+	handler := Handler(sampleCatalog(t), Options{})
 	first := askJSON[rawList](t, handler, stationItems+"?limit=10").Features
 	for column, want := range map[string]string{"t": "20.0", "expected_t": "12.3456789", "suspect": "true", "suspect_score": "3.0"} {
 		if got := string(first[0].Properties[column]); got != want {
@@ -113,8 +126,8 @@ func TestFirstFeaturesShowEveryType(t *testing.T) {
 
 // TestDiscovery walks the links as QGIS does.
 func TestDiscovery(t *testing.T) {
-	handler := Handler(sampleShelf(t), Options{})
-	landing := askJSON[struct{ Links []link }](t, handler, "/?status=suspect", "Accept", mediaJSON)
+	handler := Handler(sampleCatalog(t), Options{})
+	landing := askJSON[struct{ Links []link }](t, handler, "/?status=suspect", "Accept", respond.MediaJSON)
 
 	var api struct {
 		Paths      map[string]any
@@ -127,13 +140,13 @@ func TestDiscovery(t *testing.T) {
 		}
 	}
 	definition := ask(handler, linkTo(landing.Links, "service-desc").Href)
-	if err := json.Unmarshal(definition.Body.Bytes(), &api); err != nil || definition.Header().Get("Content-Type") != mediaOpenAPI {
+	if err := json.Unmarshal(definition.Body.Bytes(), &api); err != nil || definition.Header().Get("Content-Type") != respond.MediaOpenAPI {
 		t.Fatalf("the definition: %v, %v", err, definition.Header())
 	}
-	if limit := api.Components.Parameters.Limit.Schema; limit.Default != defaultLimit || limit.Maximum != maxLimit {
+	if limit := api.Components.Parameters.Limit.Schema; limit.Default != 1000 || limit.Maximum != 10000 {
 		t.Errorf("the definition states the limits %+v", limit)
 	}
-	example := strings.NewReplacer("{collectionId}", "alps_stations", "{featureId}", "s20", "{network}", "alps", "{period}", "latest", "{file}", modelFile)
+	example := strings.NewReplacer("{collectionId}", "alps_stations", "{featureId}", "s20", "{network}", "alps", "{period}", "latest", "{file}", "model.json")
 	for path := range api.Paths {
 		askJSON[any](t, handler, example.Replace(path))
 	}
@@ -143,7 +156,7 @@ func TestDiscovery(t *testing.T) {
 		t.Fatalf("the collections are %+v", all)
 	}
 	extent, _ := json.Marshal(all[0].Extent)
-	const want = `{"spatial":{"bbox":[[-179,0,30,30]],"crs":"` + crs84 + `"},` +
+	const want = `{"spatial":{"bbox":[[-179,0,30,30]],"crs":"http://www.opengis.net/def/crs/OGC/1.3/CRS84"},` +
 		`"temporal":{"interval":[["2024-01-01T00:00:00Z","2024-03-31T23:59:59Z"]]}}`
 	if string(extent) != want {
 		t.Errorf("the extent is %s", extent)
@@ -156,7 +169,7 @@ func TestDiscovery(t *testing.T) {
 }
 
 func TestLinksBehindAProxy(t *testing.T) {
-	landing := askJSON[struct{ Links []link }](t, Handler(new(shelf), Options{}), "/",
+	landing := askJSON[struct{ Links []link }](t, Handler(new(memoryCatalog), Options{}), "/",
 		"X-Forwarded-Proto", "https", "X-Forwarded-Host", "maps.example.org", "X-Forwarded-Prefix", "/qc/")
 	if got := linkTo(landing.Links, "data").Href; got != "https://maps.example.org/qc/collections" {
 		t.Errorf("the link is %s", got)
@@ -166,7 +179,7 @@ func TestLinksBehindAProxy(t *testing.T) {
 func TestUndatedProjectedLayer(t *testing.T) {
 	moss := sampleLayer(pipeline.Undated)
 	moss.Batch.Projected, moss.Model.Projected, moss.Batch.Y[20] = true, true, 7.5e6
-	handler := Handler(new(shelf).put(t, "moss", moss), Options{})
+	handler := Handler(new(memoryCatalog).put(t, "moss", moss), Options{})
 	if described := askJSON[description](t, handler, "/collections/moss_stations"); described.Extent.Spatial != nil || described.Extent.Temporal != nil {
 		t.Errorf("it claims the extent %+v", described.Extent)
 	}
@@ -177,7 +190,7 @@ func TestUndatedProjectedLayer(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	handler := Handler(sampleShelf(t), Options{})
+	handler := Handler(sampleCatalog(t), Options{})
 	refuses := func(target string, status int, naming string) {
 		t.Helper()
 		if response := ask(handler, target); response.Code != status || !strings.Contains(response.Body.String(), naming) {

@@ -3,20 +3,21 @@ package web
 import (
 	"bytes"
 	"compress/gzip"
-	"errors"
 	"io"
 	"net/http"
 	"strconv"
 	"sync"
 	"testing"
+
+	"github.com/geostray/geostray/connectors/web/internal/files"
 )
 
 const latestGeoJSON = "/layers/alps/latest/stations.geojson"
 
 func TestDownloads(t *testing.T) {
-	catalog := sampleShelf(t)
+	catalog := sampleCatalog(t)
 	handler := Handler(catalog, Options{})
-	for _, entry := range askJSON[[]layerEntry](t, handler, "/layers") {
+	for _, entry := range askJSON[[]files.Entry](t, handler, "/layers") {
 		for _, file := range entry.Files {
 			response := ask(handler, "/layers/alps/"+entry.Period+"/"+file.Name)
 			if !bytes.Equal(response.Body.Bytes(), catalog.objects[file.SHA256]) || response.Header().Get("Content-Type") != file.MediaType {
@@ -47,7 +48,7 @@ func TestDownloads(t *testing.T) {
 }
 
 func TestETagFollowsTheLatest(t *testing.T) {
-	catalog := sampleShelf(t)
+	catalog := sampleCatalog(t)
 	handler := Handler(catalog, Options{})
 	for month, target := range map[string]string{"2024-04": latestGeoJSON, "2024-05": "/map/alps/latest", "2024-06": stationItems} {
 		etag := ask(handler, target).Header().Get("ETag")
@@ -64,7 +65,7 @@ func TestETagFollowsTheLatest(t *testing.T) {
 }
 
 func TestDamagedFileIsNotServedNorRemembered(t *testing.T) {
-	catalog := sampleShelf(t)
+	catalog := sampleCatalog(t)
 	handler := Handler(catalog, Options{})
 	for _, want := range []int{http.StatusServiceUnavailable, http.StatusOK} {
 		for _, object := range catalog.objects {
@@ -82,7 +83,7 @@ func TestDamagedFileIsNotServedNorRemembered(t *testing.T) {
 }
 
 func TestALayerIsReadOnceAndOnlyIfNeeded(t *testing.T) {
-	catalog := sampleShelf(t)
+	catalog := sampleCatalog(t)
 	handler := Handler(catalog, Options{})
 	var requests sync.WaitGroup
 	for range 8 {
@@ -90,24 +91,5 @@ func TestALayerIsReadOnceAndOnlyIfNeeded(t *testing.T) {
 	}
 	if requests.Wait(); catalog.opened != 3 {
 		t.Errorf("%d files were opened, want the 3 of one layer", catalog.opened)
-	}
-}
-
-func TestCacheKeepsItsBudget(t *testing.T) {
-	c := newCache(2500, func(size int) int { return size - entryOverhead })
-	kept := func(key string) bool {
-		_, err := c.get(key, func() (int, error) { return 0, errors.New("missed") })
-		return err == nil
-	}
-	add := func(key string, size int) { _, _ = c.get(key, func() (int, error) { return size, nil }) }
-	add("a", 1000)
-	add("b", 1000)
-	kept("a")
-	add("c", 1000)
-	if !kept("a") || kept("b") || !kept("c") {
-		t.Error("the least recently used was not the one to go")
-	}
-	if add("huge", 9000); !kept("huge") || c.used != 9000 {
-		t.Errorf("%d bytes are kept beside a huge value", c.used-9000)
 	}
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/geostray/geostray/connectors/layerfile"
+	"github.com/geostray/geostray/connectors/web/internal/respond"
 	"github.com/geostray/geostray/pipeline"
 	"github.com/geostray/geostray/pipeline/worker"
 )
@@ -65,15 +66,15 @@ func sampleLayer(period pipeline.Period) *pipeline.Layer {
 	return sample
 }
 
-// shelf is a catalog in memory.
-type shelf struct {
+// memoryCatalog is a catalog in memory.
+type memoryCatalog struct {
 	mu       sync.Mutex
 	listings []worker.Listing
 	objects  map[string][]byte
 	opened   int
 }
 
-func (s *shelf) put(t testing.TB, network string, layers ...*pipeline.Layer) *shelf {
+func (s *memoryCatalog) put(t testing.TB, network string, layers ...*pipeline.Layer) *memoryCatalog {
 	t.Helper()
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -87,33 +88,33 @@ func (s *shelf) put(t testing.TB, network string, layers ...*pipeline.Layer) *sh
 		}
 		listing := worker.Listing{Network: network, Period: stored.Batch.Period, Revision: 1, Counts: stored.Model.Counts}
 		for _, file := range files {
-			digest := digestOf(file.Data)
+			digest := respond.Digest(file.Data)
 			s.objects[digest] = file.Data
 			listing.Files = append(listing.Files,
 				worker.File{Name: file.Name, Object: digest, MediaType: file.MediaType, Size: int64(len(file.Data)), SHA256: digest})
 		}
-		replaced := func(old worker.Listing) bool { return compareListings(old, listing) == 0 }
+		replaced := func(old worker.Listing) bool { return old.Key() == listing.Key() }
 		s.listings = append(slices.DeleteFunc(s.listings, replaced), listing)
 	}
 	return s
 }
 
-func (s *shelf) Layers(context.Context) ([]worker.Listing, error) {
+func (s *memoryCatalog) Layers(context.Context) ([]worker.Listing, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return slices.Clone(s.listings), nil
 }
 
-func (s *shelf) Open(_ context.Context, file worker.File) (io.ReadCloser, error) {
+func (s *memoryCatalog) Open(_ context.Context, file worker.File) (io.ReadCloser, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.opened++
 	return io.NopCloser(bytes.NewReader(s.objects[file.Object])), nil
 }
 
-// sampleShelf holds three months of the network alps, out of order.
-func sampleShelf(t *testing.T) *shelf {
-	return new(shelf).put(t, "alps", sampleLayer("2024-03"), sampleLayer("2024-01"), sampleLayer("2024-02"))
+// sampleCatalog holds three months of the network alps, out of order.
+func sampleCatalog(t *testing.T) *memoryCatalog {
+	return new(memoryCatalog).put(t, "alps", sampleLayer("2024-03"), sampleLayer("2024-01"), sampleLayer("2024-02"))
 }
 
 // ask sends a GET with headers given as name, value, name, value.

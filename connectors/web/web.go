@@ -9,6 +9,13 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/geostray/geostray/connectors/web/internal/features"
+	"github.com/geostray/geostray/connectors/web/internal/files"
+	"github.com/geostray/geostray/connectors/web/internal/mapdata"
+	"github.com/geostray/geostray/connectors/web/internal/page"
+	"github.com/geostray/geostray/connectors/web/internal/respond"
+	"github.com/geostray/geostray/connectors/web/internal/store"
+	"github.com/geostray/geostray/pipeline"
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
@@ -39,33 +46,38 @@ func (o *Options) Bind(flags *pflag.FlagSet) {
 	flags.StringVar(&o.TilesCredit, "tiles-credit", "", "attribution `text` shown with the background tiles")
 }
 
-type server struct {
-	store *store
-	page  page
-}
-
 // Handler serves the catalog, read-only. It checks the token itself.
 func Handler(catalog Catalog, opt Options) http.Handler {
-	s := &server{store: newStore(catalog), page: newPage(opt)}
+	layers := store.New(catalog)
+	ogc := features.Server{Store: layers, Page: page.Endpoint("", "", "")}
+	if origin, ok := tileOrigin(opt.Tiles); ok {
+		ogc.Page = page.Endpoint(opt.Tiles, opt.TilesCredit, origin)
+	}
 	mux := http.NewServeMux()
-	for pattern, serve := range map[string]endpoint{
-		"/{$}":                                 s.landing,
-		"/api":                                 s.definition,
-		"/conformance":                         s.conformance,
-		"/collections":                         s.collections,
-		"/collections/{collection}":            s.collection,
-		"/collections/{collection}/schema":     s.schema,
-		"/collections/{collection}/items":      s.items,
-		"/collections/{collection}/items/{id}": s.item,
-		"/layers":                              s.layers,
-		"/layers/{network}/{period}/{file}":    s.download,
-		"/map/{network}/{period}":              s.view,
-		"/map/{network}/{period}/history":      s.history,
-		"/": func(_ http.ResponseWriter, r *http.Request) error {
-			return notFoundf("there is nothing at %s", r.URL.Path)
+	for pattern, endpoint := range map[string]respond.Endpoint{
+		"/{$}":                                 ogc.Landing,
+		"/api":                                 ogc.Definition,
+		"/conformance":                         ogc.Conformance,
+		"/collections":                         ogc.Collections,
+		"/collections/{collection}":            ogc.Collection,
+		"/collections/{collection}/schema":     ogc.Schema,
+		"/collections/{collection}/items":      ogc.Items,
+		"/collections/{collection}/items/{id}": ogc.Item,
+		"/layers":                              func(r *http.Request) (respond.Resource, error) { return files.List(layers, r) },
+		"/layers/{network}/{period}/{file}":    func(r *http.Request) (respond.Resource, error) { return files.Download(layers, r) },
+		"/map/{network}/{period}":              func(r *http.Request) (respond.Resource, error) { return mapdata.Layer(layers, page.Script(), r) },
+		"/map/{network}/{period}/history":      func(r *http.Request) (respond.Resource, error) { return mapdata.History(layers, r) },
+		"/": func(r *http.Request) (respond.Resource, error) {
+			return respond.Resource{}, respond.NotFoundf("there is nothing at %s", r.URL.Path)
 		},
 	} {
-		mux.Handle(pattern, serve)
+		mux.Handle(pattern, respond.Handler(endpoint, layers.Bodies))
 	}
 	return allowOrigins(Guard(mux, opt), opt.CORS)
+}
+
+// WriteReport writes the map page with the layers inside it: one file that
+// opens from disk and loads nothing.
+func WriteReport(w io.Writer, network string, layers ...*pipeline.Layer) error {
+	return page.WriteReport(w, network, layers...)
 }

@@ -1,0 +1,72 @@
+// Gets the layers: from the server, or in a report from the page itself.
+
+import { layerOf } from "./layer.js";
+
+/** @import { Entry, HistoryEntry, Layer } from "./types.js" */
+
+/**
+ * @typedef {object} Source
+ * @property {() => Promise<Entry[]>} entries all layers, by network and oldest first
+ * @property {(entry: Entry) => Promise<Layer>} layer
+ * @property {(entry: Entry, station: string) => Promise<HistoryEntry[]>} history
+ */
+
+/**
+ * The address of a path on the server. A fetch must not repeat the credentials
+ * that the page's own address may hold.
+ * @param {...string} segments
+ */
+export function serverURL(...segments) {
+  return new URL(segments.map(encodeURIComponent).join("/"), location.origin + location.pathname).href;
+}
+
+/** @returns {Source} */
+export function serverSource() {
+  const get = async (/** @type {string} */ url) => {
+    const response = await fetch(url);
+    if (response.ok) return response.json();
+    const problem = await response.json().catch(() => ({}));
+    throw new Error(problem.description ?? `the server answers ${response.status}`);
+  };
+  return {
+    entries: () => get(serverURL("layers")),
+    layer: ({ network, period }) => get(serverURL("map", network, period)).then(layerOf),
+    history: ({ network, period }, station) =>
+      get(`${serverURL("map", network, period, "history")}?${new URLSearchParams({ station })}`),
+  };
+}
+
+/**
+ * @param {Entry[]} entries in the order of the page's embedded views
+ * @returns {Source}
+ */
+export function reportSource(entries) {
+  const scripts = document.querySelectorAll("script.view");
+  /** @type {Layer[]} */
+  const parsed = [];
+  const layerAt = (/** @type {number} */ index) => (parsed[index] ??= layerOf(JSON.parse(scripts[index].textContent)));
+  return {
+    entries: async () => entries,
+    layer: async (entry) => layerAt(entries.indexOf(entry)),
+    history: async (_, station) => {
+      await new Promise((resolve) => setTimeout(resolve)); // parsing every period must not hold up the panel
+      return entries.map((_, index) => historyEntryOf(layerAt(index), station));
+    },
+  };
+}
+
+/**
+ * @param {Layer} layer
+ * @param {string} station
+ * @returns {HistoryEntry}
+ */
+function historyEntryOf(layer, station) {
+  const row = layer.id.indexOf(station);
+  if (row < 0) return { period: layer.period, status: "", scores: [], readings: {} };
+  return {
+    period: layer.period,
+    status: layer.status[row],
+    scores: [layer.suspectScore[row], layer.outlierScore[row]],
+    readings: Object.fromEntries(layer.variables.map((v) => [v.name, [v.observed[row], v.expected[row]]])),
+  };
+}
