@@ -126,7 +126,8 @@ func (o *object) polygons() (orb.MultiPolygon, error) {
 				polygon[i] = append(polygon[i], orb.Point(position))
 			}
 		}
-		if polygon = tidy(polygon); polygon != nil {
+		polygon = tidy(polygon)
+		if polygon != nil {
 			shape = append(shape, polygon)
 		}
 	}

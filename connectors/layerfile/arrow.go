@@ -8,6 +8,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // arrowEncoder writes an IPC file with a record batch for each block. It is not
@@ -19,14 +21,13 @@ type arrowEncoder struct {
 
 func newArrowEncoder(w io.Writer, l *layout) (encoder, error) {
 	schema := arrowSchema(l)
-	writer, err := ipc.NewFileWriter(&tellWriter{w: w}, ipc.WithSchema(schema))
-	return &arrowEncoder{array.NewRecordBuilder(&recycler{}, schema), writer}, err
+	writer, err := ipc.NewFileWriter(&positionWriter{w: w}, ipc.WithSchema(schema))
+	return &arrowEncoder{array.NewRecordBuilder(&bufferPool{}, schema), writer}, err
 }
 
 func (e *arrowEncoder) encode(rows block) error {
-	_ = inParallel(len(e.builder.Fields()), func(column int) error {
+	parallel.Each(len(e.builder.Fields()), 1, func(column int) {
 		fillColumn(e.builder.Field(column), column, rows)
-		return nil
 	})
 	record := e.builder.NewRecord()
 	defer record.Release()
@@ -112,21 +113,21 @@ func fillPoints(points *array.StructBuilder, rows block) {
 	points.AppendValues(valid)
 }
 
-// tellWriter lets Arrow's file writer stream: it seeks only to learn its position.
-type tellWriter struct {
+// positionWriter lets Arrow's file writer stream: it seeks only to learn its position.
+type positionWriter struct {
 	w       io.Writer
 	written int64
 }
 
-func (t *tellWriter) Write(data []byte) (int, error) {
-	n, err := t.w.Write(data)
-	t.written += int64(n)
+func (p *positionWriter) Write(data []byte) (int, error) {
+	n, err := p.w.Write(data)
+	p.written += int64(n)
 	return n, err
 }
 
-func (t *tellWriter) Seek(offset int64, whence int) (int64, error) {
+func (p *positionWriter) Seek(offset int64, whence int) (int64, error) {
 	if offset != 0 || whence != io.SeekCurrent {
 		return 0, errors.ErrUnsupported
 	}
-	return t.written, nil
+	return p.written, nil
 }

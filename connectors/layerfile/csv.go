@@ -13,18 +13,18 @@ import (
 // csvEncoder writes RFC 4180 with \n line ends.
 type csvEncoder struct {
 	textWriter
-	fields []field
-	naming int // how many columns name the row; the position follows them
+	fields  []field
+	leading int // how many columns (period, id, name) come before the position
 }
 
 func newCSVEncoder(w io.Writer, l *layout) (encoder, error) {
 	e := &csvEncoder{textWriter: textWriter{w: w}, fields: l.fields}
-	for e.naming < len(l.fields) && slices.Contains([]string{"period", "id", "name"}, l.fields[e.naming].name) {
-		e.naming++
+	for e.leading < len(l.fields) && slices.Contains([]string{"period", "id", "name"}, l.fields[e.leading].name) {
+		e.leading++
 	}
 	x, y := l.axisNames()
 	var header []byte
-	for _, field := range slices.Insert(slices.Clone(l.fields), e.naming, field{name: x}, field{name: y}) {
+	for _, field := range slices.Insert(slices.Clone(l.fields), e.leading, field{name: x}, field{name: y}) {
 		header = append(appendCSVText(header, field.name), ',')
 	}
 	_, err := w.Write(endLine(header))
@@ -36,13 +36,13 @@ func (e *csvEncoder) encode(rows block) error { return e.writeRows(rows, e.appen
 func (e *csvEncoder) finish() error { return nil }
 
 func (e *csvEncoder) appendLine(text []byte, p *part, row int) []byte {
-	text = e.appendCells(text, p, row, 0, e.naming)
+	text = e.appendCells(text, p, row, 0, e.leading)
 	if x, y, known := p.position(row); known {
 		text = append(appendNumber(append(appendNumber(text, x), ','), y), ',')
 	} else {
 		text = append(text, ",,"...)
 	}
-	return endLine(e.appendCells(text, p, row, e.naming, len(e.fields)))
+	return endLine(e.appendCells(text, p, row, e.leading, len(e.fields)))
 }
 
 // appendCells appends a range of a row's columns, each with a comma behind it.

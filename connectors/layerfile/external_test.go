@@ -17,6 +17,7 @@ import (
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
+	"github.com/geostray/geostray/internal/reference"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -111,7 +112,7 @@ func TestGeoMetadata(t *testing.T) {
 	compiler := jsonschema.NewCompiler()
 	// The files hold no PROJJSON, so a schema that matches nothing stands in for that one.
 	must(0, compiler.AddResource("https://proj.org/schemas/v0.7/projjson.schema.json", false))
-	schema := must(compiler.Compile("../../../shared/expected/geoparquet-1.1.0.schema.json"))
+	schema := must(compiler.Compile(reference.Path(t, "expected/geoparquet-1.1.0.schema.json")))
 	for _, c := range []struct {
 		layer          *pipeline.Layer
 		parquet, arrow string

@@ -20,7 +20,8 @@ func sampleLayer(period pipeline.Period, n int, variables ...string) *pipeline.L
 	column := func(center, spread, step float64) []float64 {
 		values := make([]float64, n)
 		for row := range values {
-			if values[row] = center + spread*random.NormFloat64(); step > 0 {
+			values[row] = center + spread*random.NormFloat64()
+			if step > 0 {
 				values[row] = math.Round(values[row]/step) / (1 / step)
 			}
 		}

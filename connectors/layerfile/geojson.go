@@ -117,7 +117,8 @@ func Flagged(layer *pipeline.Layer, maxBytes int) ([]byte, error) {
 		if i > 0 {
 			features = append(features, featureSeparator...)
 		}
-		if features = encoder.append(features, stations, row); len(features) > room {
+		features = encoder.append(features, stations, row)
+		if len(features) > room {
 			features, truncated = features[:fitting], true
 			break
 		}

@@ -3,6 +3,8 @@ package layerfile
 import (
 	"math"
 	"strconv"
+
+	"github.com/geostray/geostray/internal/finite"
 )
 
 // appendNumber appends the shortest decimal that reads back as the same finite number.
@@ -13,10 +15,10 @@ func appendNumber(text []byte, number float64) []byte {
 	return strconv.AppendFloat(text, number, 'f', -1, 64)
 }
 
-// appendJSONNumber writes a whole number as 12.0, lest GDAL take a column for
-// integers in one period and for reals in the next.
+// appendJSONNumber writes a whole number as 12.0. Otherwise GDAL would read a
+// column as integers in one period and as reals in the next.
 func appendJSONNumber(text []byte, number float64) []byte {
-	if !finite(number) {
+	if !finite.Is(number) {
 		return append(text, "null"...)
 	}
 	text = appendNumber(text, number)

@@ -1,5 +1,7 @@
-// Package layerfile writes layers as GeoJSON, GeoParquet, Arrow and CSV, with
-// their neighborhoods and their model.
+// Package layerfile encodes layers as GeoJSON, GeoParquet, Arrow and CSV, with
+// their neighborhoods and their model, and saves a file whole or not at all.
+// It knows formats only. Which files get written is decided by package output
+// for the detect command, and by package outdir for a worker.
 //
 // All formats hold the same values, and the same layer always gives the same
 // bytes. A number that is not finite becomes null; bytes that are not UTF-8
@@ -8,11 +10,13 @@ package layerfile
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
 
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -87,7 +91,7 @@ func Files(layer *pipeline.Layer) ([]File, error) {
 	stations := func(format Format) func(io.Writer) error {
 		return func(w io.Writer) error { return Write(w, format, layer) }
 	}
-	recipes := []struct {
+	contents := []struct {
 		name, mediaType string
 		write           func(io.Writer) error
 	}{
@@ -97,13 +101,13 @@ func Files(layer *pipeline.Layer) ([]File, error) {
 		{"neighborhoods.geojson", "application/geo+json", func(w io.Writer) error { return WriteNeighborhoods(w, layer) }},
 		{"model.json", "application/json", func(w io.Writer) error { return WriteModels(w, layer) }},
 	}
-	files := make([]File, len(recipes))
-	err := inParallel(len(recipes), func(i int) error {
+	files := make([]File, len(contents))
+	err := parallel.Tasks(context.Background(), len(contents), func(i int) error {
 		var data bytes.Buffer
-		if err := recipes[i].write(&data); err != nil {
-			return fmt.Errorf("%s: %w", recipes[i].name, err)
+		if err := contents[i].write(&data); err != nil {
+			return fmt.Errorf("%s: %w", contents[i].name, err)
 		}
-		files[i] = File{recipes[i].name, recipes[i].mediaType, data.Bytes()}
+		files[i] = File{contents[i].name, contents[i].mediaType, data.Bytes()}
 		return nil
 	})
 	if err != nil {

@@ -108,7 +108,8 @@ var errFull = errors.New("disk full")
 type smallDisk struct{ room int }
 
 func (d *smallDisk) Write(data []byte) (int, error) {
-	if d.room -= len(data); d.room < 0 {
+	d.room -= len(data)
+	if d.room < 0 {
 		return 0, errFull
 	}
 	return len(data), nil

@@ -9,56 +9,56 @@ import (
 )
 
 // The garbage collector lets garbage grow as large as the live heap, which is
-// large while a layer is. This file keeps Arrow from making much.
+// large while a layer is. So this file makes Arrow reuse its buffers.
 
-// recycler is an Arrow allocator that gives each block the buffers of the one before.
-type recycler struct {
+// bufferPool is an Arrow allocator that reuses freed buffers for the next block.
+type bufferPool struct {
 	mutex sync.Mutex
 	free  [bits.UintSize][][]byte // by the binary logarithm of their capacity
 }
 
 func sizeClass(size int) int { return bits.Len(uint(max(size, 1) - 1)) }
 
-func (r *recycler) Allocate(size int) []byte {
+func (p *bufferPool) Allocate(size int) []byte {
 	class := sizeClass(size)
-	r.mutex.Lock()
-	free := r.free[class]
-	r.free[class] = free[:max(len(free)-1, 0)]
+	p.mutex.Lock()
+	free := p.free[class]
+	p.free[class] = free[:max(len(free)-1, 0)]
 	if len(free) == 0 {
-		r.mutex.Unlock()
+		p.mutex.Unlock()
 		return memory.DefaultAllocator.Allocate(1 << class)[: size : 1<<class]
 	}
 	buffer := free[len(free)-1][:size]
-	r.mutex.Unlock()
+	p.mutex.Unlock()
 	clear(buffer)
 	return buffer
 }
 
-func (r *recycler) Reallocate(size int, old []byte) []byte {
-	buffer := r.Allocate(size)
+func (p *bufferPool) Reallocate(size int, old []byte) []byte {
+	buffer := p.Allocate(size)
 	copy(buffer, old)
-	r.Free(old)
+	p.Free(old)
 	return buffer
 }
 
-func (r *recycler) Free(buffer []byte) {
+func (p *bufferPool) Free(buffer []byte) {
 	if class := sizeClass(cap(buffer)); cap(buffer) == 1<<class {
-		r.mutex.Lock()
-		defer r.mutex.Unlock()
-		r.free[class] = append(r.free[class], buffer)
+		p.mutex.Lock()
+		defer p.mutex.Unlock()
+		p.free[class] = append(p.free[class], buffer)
 	}
 }
 
-// roomyCodec lets Snappy use the buffer that the Parquet writer offers it. The
+// bufferReusingCodec lets Snappy use the buffer that the Parquet writer offers it. The
 // writer passes one of length 0, which Snappy replaces for every page.
-type roomyCodec struct{ compress.Codec }
+type bufferReusingCodec struct{ compress.Codec }
 
-func (c roomyCodec) EncodeLevel(dst, src []byte, level int) []byte {
+func (c bufferReusingCodec) EncodeLevel(dst, src []byte, level int) []byte {
 	return c.Codec.EncodeLevel(dst[:cap(dst)], src, level)
 }
 
 func init() {
 	if snappy, err := compress.GetCodec(compress.Codecs.Snappy); err == nil {
-		compress.RegisterCodec(compress.Codecs.Snappy, roomyCodec{snappy})
+		compress.RegisterCodec(compress.Codecs.Snappy, bufferReusingCodec{snappy})
 	}
 }

@@ -49,7 +49,8 @@ func writeModel(out *bufio.Writer, model *pipeline.Model) error {
 	_, _ = out.WriteString(",\n  \"neighborhoods\": [")
 	separator := "\n    "
 	for _, n := range model.Neighborhoods {
-		if text, err = json.Marshal(modelNeighborhood{n, scalar(n.Rho), n.Mean, n.Cov}); err != nil {
+		text, err := json.Marshal(modelNeighborhood{n, scalar(n.Rho), n.Mean, n.Cov})
+		if err != nil {
 			return err
 		}
 		_, _ = out.WriteString(separator)

@@ -16,7 +16,8 @@ func WriteNeighborhoods(w io.Writer, layer *pipeline.Layer) error {
 	_, _ = out.WriteString(collectionStart(layer.Batch.Projected, ""))
 	var text []byte
 	for i := range layer.Model.Neighborhoods {
-		if text = text[:0]; i > 0 {
+		text = text[:0]
+		if i > 0 {
 			text = append(text, featureSeparator...)
 		}
 		text = appendNeighborhood(text, layer.Batch.Period, &layer.Model.Neighborhoods[i])

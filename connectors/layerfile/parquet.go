@@ -2,6 +2,7 @@ package layerfile
 
 import (
 	"cmp"
+	"context"
 	"encoding/binary"
 	"encoding/json"
 	"io"
@@ -12,6 +13,8 @@ import (
 	"github.com/apache/arrow/go/v17/parquet/compress"
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/schema"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 const (
@@ -40,7 +43,7 @@ func newParquetEncoder(w io.Writer, l *layout) (encoder, error) {
 		parquet.WithDictionaryDefault(false),            // an overflowing dictionary makes the footer vary from run to run
 		parquet.WithStatsFor(geometryColumn, false),
 		parquet.WithDataPageSize(pageSize),
-		parquet.WithAllocator(&recycler{}),
+		parquet.WithAllocator(&bufferPool{}),
 		parquet.WithCreatedBy("geostray"),
 	)))
 	return e, e.sink.err
@@ -60,7 +63,7 @@ func (e *parquetEncoder) finish() error {
 	return cmp.Or(e.sink.err, err)
 }
 
-// stickyWriter keeps the first error to itself and drops what follows. Arrow's
+// stickyWriter records the first error, reports none, and discards later writes. Arrow's
 // Parquet writer panics on some write errors, swallows others, and closes any
 // writer that has a Close method.
 type stickyWriter struct {
@@ -120,7 +123,7 @@ func (e *parquetEncoder) geoMetadata() (string, error) {
 // encode encodes and compresses the columns side by side.
 func (e *parquetEncoder) encode(rows block) error {
 	group := e.writer.AppendBufferedRowGroup()
-	err := inParallel(group.NumColumns(), func(column int) error {
+	err := parallel.Tasks(context.Background(), group.NumColumns(), func(column int) error {
 		chunk, err := group.Column(column)
 		if err != nil {
 			return err

@@ -36,7 +36,7 @@ func Dir(root, network string, period pipeline.Period) (string, error) {
 	return filepath.Join(root, "network="+network, "period="+string(period)), nil
 }
 
-// PendingFile is a file in the making, which appears whole or not at all.
+// PendingFile is a file that is being written. It appears whole or not at all.
 type PendingFile struct {
 	file *os.File
 	path string // where the file goes on Commit; empty if it is a pipe or device
@@ -135,11 +135,12 @@ func SaveFiles(dir string, files []File) error {
 		if !filepath.IsLocal(file.Name) || filepath.Base(file.Name) != file.Name {
 			return fmt.Errorf("%q is not a plain file name", file.Name)
 		}
-		var err error
-		if pending[i], err = Create(filepath.Join(dir, file.Name)); err != nil {
+		created, err := Create(filepath.Join(dir, file.Name))
+		if err != nil {
 			return err
 		}
-		defer pending[i].Discard()
+		defer created.Discard()
+		pending[i] = created
 		if _, err := pending[i].Write(file.Data); err != nil {
 			return fmt.Errorf("save %s: %w", pending[i].path, err)
 		}
@@ -162,7 +163,7 @@ func makeDir(dir string) error {
 	return syncDir(parent)
 }
 
-// syncDir makes a directory's entries last, where the system has a way to.
+// syncDir makes a directory's entries durable, on systems that support it.
 func syncDir(dir string) error {
 	if runtime.GOOS == "windows" {
 		return nil

@@ -3,11 +3,11 @@ package layerfile
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/geostray/geostray/internal/finite"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -111,14 +111,14 @@ func (l *layout) axisNames() (x, y string) {
 }
 
 // part holds the rows of one layer, with a column for each field of a layout.
-// Its accessors decide what is null and mend text, so that all formats agree.
+// Its accessors decide what is null and repair invalid UTF-8, so that all formats agree.
 type part struct {
 	x, y    []float64
 	columns []pipeline.Column
 }
 
 func (p *part) position(row int) (x, y float64, known bool) {
-	return p.x[row], p.y[row], finite(p.x[row]) && finite(p.y[row])
+	return p.x[row], p.y[row], finite.Is(p.x[row]) && finite.Is(p.y[row])
 }
 
 func (p *part) text(column, row int) (text string, known bool) {
@@ -134,7 +134,7 @@ func (p *part) number(column, row int) (number float64, known bool) {
 		return 0, false
 	}
 	number = read(row)
-	return number, finite(number)
+	return number, finite.Is(number)
 }
 
 func (p *part) flag(column, row int) (flag, known bool) {
@@ -145,8 +145,6 @@ func (p *part) flag(column, row int) (flag, known bool) {
 	verdict := read(row)
 	return verdict == pipeline.Yes, verdict != pipeline.Unknown
 }
-
-func finite(number float64) bool { return math.Abs(number) <= math.MaxFloat64 }
 
 func validText(text string) string {
 	if utf8.ValidString(text) {

@@ -7,9 +7,8 @@ import (
 	"fmt"
 	"io"
 	"runtime"
-	"sync"
-	"sync/atomic"
 
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -52,7 +51,7 @@ func (w *Writer) Add(layer *pipeline.Layer) error {
 	return w.add(layer.Batch.X, layer.Batch.Y, layer.Batch.Projected, layer.Columns())
 }
 
-func (w *Writer) add(x, y []float64, projected bool, columns []pipeline.Column) (err error) {
+func (w *Writer) add(x, y []float64, projected bool, columns []pipeline.Column) error {
 	if w.err == nil && w.encoder == nil {
 		w.err = w.start(columns, projected)
 	}
@@ -62,7 +61,8 @@ func (w *Writer) add(x, y []float64, projected bool, columns []pipeline.Column) 
 	if len(x) != len(y) {
 		return w.fail(fmt.Errorf("there are %d x but %d y coordinates", len(x), len(y)))
 	}
-	if columns, err = w.schema.align(columns, projected); err != nil {
+	columns, err := w.schema.align(columns, projected)
+	if err != nil {
 		return w.fail(err)
 	}
 	w.pending = append(w.pending, span{&part{x, y, columns}, 0, len(x)})
@@ -136,9 +136,8 @@ func (t *textWriter) writeRows(rows block, appendRow func(text []byte, p *part, 
 			piece, rows = rows.cut(rowsPerText)
 			pieces = append(pieces, piece)
 		}
-		_ = inParallel(len(pieces), func(i int) error {
+		parallel.Each(len(pieces), 1, func(i int) {
 			t.texts[i] = t.appendRows(t.texts[i][:0], pieces[i], appendRow)
-			return nil
 		})
 		for _, text := range t.texts[:len(pieces)] {
 			if !t.started {
@@ -159,22 +158,4 @@ func (t *textWriter) appendRows(text []byte, rows block, appendRow func(text []b
 		}
 	}
 	return text
-}
-
-// inParallel does n tasks on all cores, and returns the error of the first that failed.
-func inParallel(n int, task func(i int) error) error {
-	errs := make([]error, n)
-	var next atomic.Int64
-	run := func() {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			errs[i] = task(i)
-		}
-	}
-	var helpers sync.WaitGroup
-	for range min(n, runtime.GOMAXPROCS(0)) - 1 {
-		helpers.Go(run)
-	}
-	run()
-	helpers.Wait()
-	return cmp.Or(errs...)
 }

@@ -1,5 +1,6 @@
-// Package output delivers the layers of one run: to the files and directories
-// that the user named, and to the terminal.
+// Package output delivers the layers of one run of the detect command: to the
+// files and directories that the user named, and to the terminal. The formats
+// are package layerfile's, and a worker's directory is package outdir's.
 package output
 
 import (
@@ -58,7 +59,7 @@ func (p Plan) Deliver(ctx context.Context, layers iter.Seq2[*pipeline.Layer, err
 	var files pendingFiles
 	defer files.discard()
 	var sinks []sink
-	var failures remarks
+	var failures periodMessages
 	delivered := 0
 	for layer, err := range layers {
 		if err != nil {
@@ -67,8 +68,10 @@ func (p Plan) Deliver(ctx context.Context, layers iter.Seq2[*pipeline.Layer, err
 			}
 			continue
 		}
-		if delivered++; delivered == 1 {
-			if sinks, err = p.open(&files, results, log); err != nil {
+		delivered++
+		if delivered == 1 {
+			sinks, err = p.open(&files, results, log)
+			if err != nil {
 				return err
 			}
 		}

@@ -11,10 +11,10 @@ import (
 // summary prints the warnings and counts of a run.
 type summary struct {
 	w        io.Writer
-	geoJSON  bool // one of the outputs is
+	geoJSON  bool // whether one of the outputs is GeoJSON
 	layers   int
 	total    pipeline.Counts
-	warnings remarks
+	warnings periodMessages
 }
 
 func (s *summary) add(layer *pipeline.Layer) error {
@@ -24,7 +24,7 @@ func (s *summary) add(layer *pipeline.Layer) error {
 	s.total.Suspect += counts.Suspect
 	s.total.Outlier += counts.Outlier
 	s.total.Unchecked += counts.Unchecked
-	for _, warning := range layer.Model.Warnings[len(layer.Batch.Warnings):] { // the reader has told its own
+	for _, warning := range layer.Model.Warnings[len(layer.Batch.Warnings):] { // the reader's report has shown the batch's
 		s.warnings.add(warning, layer.Batch.Period)
 	}
 	if s.geoJSON && layer.Batch.Projected {
@@ -45,14 +45,14 @@ func (s *summary) finish() error {
 	return err
 }
 
-// remarks gathers texts about periods, so that a long run still fits a screen.
-type remarks struct {
+// periodMessages groups equal messages about periods, so that a long run still fits a screen.
+type periodMessages struct {
 	count   int
 	texts   []string
 	periods map[string][]pipeline.Period // by text
 }
 
-func (r *remarks) add(text string, period pipeline.Period) {
+func (r *periodMessages) add(text string, period pipeline.Period) {
 	if r.periods == nil {
 		r.periods = map[string][]pipeline.Period{}
 	}
@@ -64,7 +64,7 @@ func (r *remarks) add(text string, period pipeline.Period) {
 }
 
 // lines gives each text once, with its periods unless they are all of them.
-func (r *remarks) lines(all int) []string {
+func (r *periodMessages) lines(all int) []string {
 	const most = 10
 	var lines []string
 	for _, text := range r.texts[:min(len(r.texts), most)] {

@@ -54,7 +54,8 @@ func unpack(data []byte, limits frame.Limits) (plain []byte, packed bool, err er
 		return nil, true, err
 	}
 	plain = make([]byte, size)
-	if err = stream.Reset(bytes.NewReader(data)); err == nil {
+	err = stream.Reset(bytes.NewReader(data))
+	if err == nil {
 		_, err = io.ReadFull(stream, plain)
 	}
 	return plain, true, err

@@ -12,7 +12,7 @@ func isLongitude(degrees float64) bool { return degrees >= -180 && degrees <= 36
 func isLatitude(degrees float64) bool { return degrees >= -90 && degrees <= 90 }
 
 // wrapLongitude moves a longitude from beyond 180 to the west. Rounding makes
-// 250.9 the very number that -109.1 is.
+// 250.9 exactly equal to -109.1.
 func wrapLongitude(degrees float64) float64 {
 	if degrees <= 180 {
 		return degrees
@@ -20,12 +20,13 @@ func wrapLongitude(degrees float64) float64 {
 	return math.Round((degrees-360)*1e12) / 1e12
 }
 
-// doubtOrigin warns of stations at 0, 0, which is how a GPS says "unknown".
-func (s *sheet) doubtOrigin() {
+// warnOfOrigin warns of stations at 0, 0, which is how a GPS says "unknown".
+func (s *sheet) warnOfOrigin() {
 	count, first := 0, 0
 	for row, lon := range s.x.numbers {
 		if lon == 0 && s.y.numbers[row] == 0 {
-			if count++; count == 1 {
+			count++
+			if count == 1 {
 				first = row
 			}
 		}
@@ -42,14 +43,14 @@ func (s *sheet) checkPositions() error {
 		return nil
 	}
 	for _, c := range []*column{s.x, s.y} {
-		if row := c.census.firstWord; c.census.words > max(1, c.census.numbers) {
+		if row, ok := c.mostlyWords(); ok {
 			return fmt.Errorf("%s: %s is no %s, nor are most cells of the column: write decimal numbers, or name another column", s.at(c, row), cell.Quote(c.Text(row)), c.role)
 		}
 	}
 	if s.projected {
 		return nil
 	}
-	s.doubtOrigin()
+	s.warnOfOrigin()
 	var placed, bad, badIfSwapped, first int
 	for row, lon := range s.x.numbers {
 		lat := s.y.numbers[row]
@@ -58,7 +59,8 @@ func (s *sheet) checkPositions() error {
 		}
 		placed++
 		if !isLongitude(lon) || !isLatitude(lat) {
-			if bad++; bad == 1 {
+			bad++
+			if bad == 1 {
 				first = row
 			}
 		}

@@ -28,7 +28,8 @@ func ReadArrow(data []byte, limits frame.Limits) (table *frame.Frame, err error)
 	// The library copies each buffer twice on its way to the columns.
 	allocator := &budgetedAllocator{budget: frame.Limits{Bytes: 2 * limits.Bytes}.NewBudget(len(data))}
 	check := func(err error) {
-		if must(allocator.refused); err != nil {
+		must(allocator.refused)
+		if err != nil {
 			panic(err.Error())
 		}
 	}

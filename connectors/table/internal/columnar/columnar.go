@@ -3,7 +3,7 @@
 //
 // Both formats declare lengths and counts that a reader must not trust, and
 // running out of memory or stack is beyond recover. So every size passes a
-// budget before it is allocated. An offset that points astray fails a bounds
+// budget before it is allocated. An offset that is out of range fails a bounds
 // check, and that panic becomes the error for a damaged file.
 package columnar
 
@@ -23,7 +23,7 @@ import (
 	"github.com/geostray/geostray/connectors/table/internal/frame"
 )
 
-// refusal is a panic that tells the whole story.
+// refusal is a panic whose error is returned as it is, not as damage.
 type refusal struct{ error }
 
 func must(err error) {

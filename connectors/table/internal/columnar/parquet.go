@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // ParquetMagic starts and ends a Parquet file.
@@ -77,7 +78,7 @@ func ReadParquet(data []byte, limits frame.Limits) (table *frame.Frame, err erro
 			}
 		})
 	}
-	frame.Each(len(tasks), rows*len(tasks), func(i int) { tasks[i]() })
+	parallel.Each(len(tasks), parallel.Grain(frame.CellCost*rows), func(i int) { tasks[i]() })
 	return newFrame("Parquet", rows, g, builders, slices.Compact(skipped)), nil
 }
 

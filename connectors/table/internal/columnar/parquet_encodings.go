@@ -108,7 +108,8 @@ func (h *hybrid) next() uint64 {
 			h.left, h.packed, h.index, h.value = 8*count, h.take(min(count*h.width, len(h.data))), 0, 0
 		}
 	}
-	if h.left--; h.packed == nil {
+	h.left--
+	if h.packed == nil {
 		return h.value
 	}
 	h.index++

@@ -118,7 +118,8 @@ func (r *thriftReader) fields(depth int) (fields []node) {
 		if head == thriftStop {
 			return fields
 		}
-		if id += int(head >> 4); head>>4 == 0 {
+		id += int(head >> 4)
+		if head>>4 == 0 {
 			id = int(r.zigzag())
 		}
 		field := r.value(head&15, depth+1)

@@ -45,7 +45,8 @@ func Read(data []byte, sheet string, finder header.Finder, limits frame.Limits) 
 	if err != nil {
 		return nil, err
 	}
-	if table, err = b.read(found[0]); err != nil {
+	table, err = b.read(found[0])
+	if err != nil {
 		return nil, fmt.Errorf("sheet %s: %w", cell.Quote(found[0].name), err)
 	}
 	if len(found) > 1 {
