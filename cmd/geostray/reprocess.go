@@ -86,7 +86,8 @@ func (r *reprocessCommand) run(ctx context.Context) error {
 	}
 	tasks := make([]worker.Task, len(keys))
 	for i, key := range keys {
-		if tasks[i] = (worker.Task{Key: key, Kind: worker.KindReprocess}); r.stale {
+		tasks[i] = worker.Task{Key: key, Kind: worker.KindReprocess}
+		if r.stale {
 			tasks[i].Kind = worker.KindRefresh
 		}
 	}

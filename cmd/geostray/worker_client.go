@@ -18,6 +18,7 @@ import (
 
 	"github.com/geostray/geostray/connectors/broker"
 	"github.com/geostray/geostray/connectors/config"
+	"github.com/geostray/geostray/internal/retry"
 	"github.com/geostray/geostray/pipeline"
 	"github.com/geostray/geostray/pipeline/worker"
 )
@@ -71,19 +72,20 @@ func (c *client) bind(cmd *cobra.Command, check func(args []string) error, actio
 	}
 }
 
-func (c *client) connect(ctx context.Context) (err error) {
-	for started := time.Now(); ; time.Sleep(50 * time.Millisecond) {
-		c.Broker, err = broker.Connect(c.options, slog.New(slog.DiscardHandler))
-		switch {
-		case err == nil:
-			c.catalog = worker.NewCatalog(c.Backend())
-			return nil
-		case !broker.Passing(err):
-			return err
-		case time.Since(started) > connectPatience || ctx.Err() != nil:
-			return fmt.Errorf("%w: start one with 'geostray worker', or name yours with --nats", err)
-		}
+func (c *client) connect(ctx context.Context) error {
+	policy := retry.Policy{First: 50 * time.Millisecond, Max: 200 * time.Millisecond, Patience: connectPatience, If: broker.Passing}
+	var refused error
+	err := policy.Do(ctx, func() error {
+		c.Broker, refused = broker.Connect(c.options, slog.New(slog.DiscardHandler))
+		return refused
+	})
+	switch {
+	case err == nil:
+		c.catalog = worker.NewCatalog(c.Backend())
+	case broker.Passing(refused):
+		return fmt.Errorf("%w: start one with 'geostray worker', or name yours with --nats", refused)
 	}
+	return refused
 }
 
 func printIndented[T any](w io.Writer, value T) error {
@@ -184,7 +186,8 @@ func awaitReceipts(receipts []receipt, result func(i int) (worker.Result, error)
 	bar := newProgress("waiting for the workers")
 	defer bar.clear()
 	for i := range receipts {
-		if receipts[i].Result, err = result(i); err != nil {
+		receipts[i].Result, err = result(i)
+		if err != nil {
 			return err
 		}
 		bar.set(float64(i+1) / float64(len(receipts)))
@@ -196,7 +199,8 @@ func awaitReceipts(receipts []receipt, result func(i int) (worker.Result, error)
 func (c *client) runTasks(ctx context.Context, cmd *cobra.Command, tasks []worker.Task, wait bool, result func(worker.Task) (worker.Result, error)) (err error) {
 	receipts, numbers := make([]receipt, len(tasks)), make([]uint64, len(tasks))
 	for i, task := range tasks {
-		if numbers[i], err = c.Backend().Queue.Enqueue(ctx, rand.Text(), task); err != nil {
+		numbers[i], err = c.Backend().Queue.Enqueue(ctx, rand.Text(), task)
+		if err != nil {
 			return fmt.Errorf("%d of %d tasks queued: %w", i, len(tasks), err)
 		}
 		receipts[i] = receipt{task.Key, task.Batch.Sequence, worker.Result{Outcome: outcomeQueued}}

@@ -11,13 +11,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/geostray/geostray/internal/reference"
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
 // One department gained a station in every month, so a network without it is
 // needed to see months that stay as they are.
 func TestMeteoFranceReissueRevisesWhatDiffers(t *testing.T) {
-	const dir = "../../../shared/data/as-published/meteofrance/"
+	dir := reference.Path(t, "data/as-published/meteofrance") + "/"
 	_, url := startEmbedded(t, t.TempDir())
 	months := map[int]int{} // by revision
 	for network, pattern := range map[string]string{"alps": "/*.csv", "south": "/MENSQ_05*", "north": "/MENSQ_74*"} {
@@ -34,12 +35,14 @@ func TestMeteoFranceReissueRevisesWhatDiffers(t *testing.T) {
 			if !slices.Equal(readings[0][month], readings[1][month]) {
 				want = 2
 			}
-			if months[want]++; layer.Revision != want {
+			months[want]++
+			if layer.Revision != want {
 				t.Errorf("%s is at revision %d, want %d", layer.Key(), layer.Revision, want)
 			}
 		}
 	}
-	if t.Logf("%d months unchanged, %d revised", months[1], months[2]); months[1] == 0 || months[1]+months[2] != 3*13 {
+	t.Logf("%d months unchanged, %d revised", months[1], months[2])
+	if months[1] == 0 || months[1]+months[2] != 3*13 {
 		t.Error("want 13 months in each network, some of them unchanged")
 	}
 }

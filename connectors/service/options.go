@@ -1,23 +1,15 @@
 package service
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"math"
-	"strings"
 	"time"
-	_ "time/tzdata" // for schedules with a zone, in a container without one
 
-	"github.com/robfig/cron/v3"
 	"github.com/spf13/pflag"
 
 	"github.com/geostray/geostray/connectors/broker"
 	"github.com/geostray/geostray/connectors/config"
-	"github.com/geostray/geostray/connectors/table"
 	"github.com/geostray/geostray/connectors/web"
-	"github.com/geostray/geostray/geo"
-	"github.com/geostray/geostray/pipeline"
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
@@ -77,7 +69,8 @@ func (o *Options) Configure(file *config.File) error {
 		}
 	}
 	var err error
-	if o.networks.Default, err = networkOf(file.Job("")); err != nil {
+	o.networks.Default, err = networkOf(file.Job(""))
+	if err != nil {
 		return err
 	}
 	o.networks.Networks = map[string]worker.Network{}
@@ -85,60 +78,10 @@ func (o *Options) Configure(file *config.File) error {
 		if err := worker.CheckNetwork(name); err != nil {
 			return err
 		}
-		if o.networks.Networks[name], err = networkOf(file.Job(name)); err != nil {
+		o.networks.Networks[name], err = networkOf(file.Job(name))
+		if err != nil {
 			return fmt.Errorf("network %s: %w", name, err)
 		}
 	}
 	return nil
-}
-
-func networkOf(job *config.Job) (worker.Network, error) {
-	network := worker.Network{
-		Settings: job.Settings,
-		Read: func(body []byte, period pipeline.Period) (*pipeline.Batch, error) {
-			return table.ReadBatch(body, period, job.Reading)
-		},
-		MaxBytes: cmp.Or(job.Reading.Limits.Bytes, math.MaxUint32), // at 0, Read applies its own limit
-		Digest:   job.Settings.Digest() + "/" + job.Reading.Digest(),
-	}
-	if count := vertices(job.Settings.Polygons); count > maxVertices {
-		return network, fmt.Errorf("polygons have %d vertices, over the limit of %d: simplify them", count, maxVertices)
-	}
-	if job.Schedule == "" {
-		return network, nil
-	}
-	var err error
-	network.Schedule, err = parseSchedule(job.Schedule)
-	return network, err
-}
-
-// maxVertices bounds the polygons, which are copied into every layer.
-const maxVertices = 5_000_000
-
-func vertices(areas []geo.Area) (count int) {
-	for _, area := range areas {
-		for _, polygon := range area.Shape {
-			for _, ring := range polygon {
-				count += len(ring)
-			}
-		}
-	}
-	return count
-}
-
-// parseSchedule reads a cron expression. Given times in UTC, it runs in UTC
-// unless it names a zone.
-func parseSchedule(text string) (func(time.Time) time.Time, error) {
-	parser := cron.NewParser(cron.SecondOptional | cron.Minute | cron.Hour | cron.Dom | cron.Month | cron.Dow | cron.Descriptor)
-	if !strings.Contains(text, " ") && !strings.HasPrefix(text, "@") { // the parser panics on a lone zone
-		return nil, fmt.Errorf("schedule %q is not a cron expression such as \"30 3 * * *\"", text)
-	}
-	schedule, err := parser.Parse(text)
-	if err != nil {
-		return nil, fmt.Errorf("schedule %q is not a cron expression such as \"30 3 * * *\": %w", text, err)
-	}
-	if schedule.Next(time.Now()).IsZero() {
-		return nil, fmt.Errorf("schedule %q never comes due", text)
-	}
-	return schedule.Next, nil
 }

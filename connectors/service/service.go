@@ -16,6 +16,7 @@ import (
 	"github.com/geostray/geostray/connectors/broker"
 	"github.com/geostray/geostray/connectors/metrics"
 	"github.com/geostray/geostray/connectors/outdir"
+	"github.com/geostray/geostray/internal/retry"
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
@@ -109,18 +110,9 @@ func (s *Service) join(ctx context.Context, opt Options) error {
 
 // await repeats a step of the start while the broker is not ready for it.
 func await(ctx context.Context, log *slog.Logger, step func() error) error {
-	for wait := 100 * time.Millisecond; ; wait = min(2*wait, 5*time.Second) {
-		err := step()
-		if !broker.Passing(err) {
-			return err
-		}
+	return retry.Policy{First: 100 * time.Millisecond, Max: 5 * time.Second, If: broker.Passing, Notify: func(err error, _ time.Duration) {
 		log.Warn("waiting for the broker", "error", err)
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(wait):
-		}
-	}
+	}}.Do(ctx, step)
 }
 
 // Run works until ctx ends, and then finishes or gives back the job at hand.

@@ -35,8 +35,8 @@ type alertState struct {
 	Unsent   bool      `json:"unsent,omitempty"` // the ledger's news are still to be published
 }
 
-// ledger is an object, since it grows with the network.
-type ledger struct {
+// openAlerts is an object, since it grows with the network.
+type openAlerts struct {
 	Open map[string]alert `json:"open"` // by station
 	News []alert          `json:"news"`
 }
@@ -49,11 +49,11 @@ func alertsName(key Key) string {
 
 // alert publishes what is new in a layer.
 func (r *run) alert(ctx context.Context, layer *entry, found *summary) error {
-	state, version, err := r.settledAlerts(ctx, layer.Key())
-	if err != nil || !state.yieldsTo(layer) {
+	state, version, err := r.announcedAlerts(ctx, layer.Key())
+	if err != nil || !state.precedes(layer) {
 		return err
 	}
-	before, err := r.readLedger(ctx, state)
+	before, err := r.readOpenAlerts(ctx, state)
 	if err != nil {
 		return err
 	}
@@ -70,39 +70,40 @@ func (r *run) alert(ctx context.Context, layer *entry, found *summary) error {
 		}
 		next.Ledger = stored[0]
 	}
-	if version, err = r.alerts.swap(ctx, alertsName(layer.Key()), next, version); err != nil || !next.Unsent {
+	version, err = r.alerts.swap(ctx, alertsName(layer.Key()), next, version)
+	if err != nil || !next.Unsent {
 		return err
 	}
 	return r.sendAlerts(ctx, next, version, after.News)
 }
 
-// settledAlerts returns a network's state once its news are out.
-func (r *run) settledAlerts(ctx context.Context, key Key) (state *alertState, version uint64, err error) {
-	err = r.giveWay(ctx, func() (busy bool, err error) {
+// announcedAlerts returns a network's state once its news are out.
+func (r *run) announcedAlerts(ctx context.Context, key Key) (state *alertState, version uint64, err error) {
+	err = r.awaitOther(ctx, func() (busy bool, err error) {
 		state, version, err = r.alerts.get(ctx, alertsName(key))
 		return state != nil && state.Unsent && state.Key != key, err
 	})
 	if err != nil || state == nil || !state.Unsent {
 		return cmp.Or(state, &alertState{}), version, err
 	}
-	pending, err := r.readLedger(ctx, state)
+	pending, err := r.readOpenAlerts(ctx, state)
 	if err == nil {
 		err = r.sendAlerts(ctx, state, version, pending.News)
 	}
 	if err != nil {
 		return nil, 0, err
 	}
-	return r.settledAlerts(ctx, key)
+	return r.announcedAlerts(ctx, key)
 }
 
-func (r *run) readLedger(ctx context.Context, state *alertState) (*ledger, error) {
+func (r *run) readOpenAlerts(ctx context.Context, state *alertState) (*openAlerts, error) {
 	if state.Ledger == (File{}) {
-		return &ledger{}, nil
+		return &openAlerts{}, nil
 	}
-	stored, err := readStored[ledger](ctx, r.catalog, state.Ledger)
+	stored, err := readStored[openAlerts](ctx, r.catalog, state.Ledger)
 	if errors.Is(err, ErrMissing) {
 		r.log.Error("the list of open alerts is lost: suspects will be raised anew", "error", err)
-		return &ledger{}, nil
+		return &openAlerts{}, nil
 	}
 	return stored, err
 }
@@ -123,8 +124,8 @@ func (r *run) sendAlerts(ctx context.Context, state *alertState, version uint64,
 	return err
 }
 
-// yieldsTo reports whether the alerts should follow the layer next.
-func (s *alertState) yieldsTo(layer *entry) bool {
+// precedes reports whether the alerts should follow the layer next.
+func (s *alertState) precedes(layer *entry) bool {
 	if layer.Period == s.Period {
 		return layer.Revision > s.Revision
 	}
@@ -144,8 +145,8 @@ func notBegun(period pipeline.Period) bool {
 // after returns the ledger that follows from a period's verdicts. A station
 // that is absent or unchecked brings no news, unless the very reading that
 // raised its alert has been withdrawn.
-func (l *ledger) after(period pipeline.Period, found *summary) *ledger {
-	next := &ledger{Open: map[string]alert{}}
+func (l *openAlerts) after(period pipeline.Period, found *summary) *openAlerts {
+	next := &openAlerts{Open: map[string]alert{}}
 	for _, suspect := range found.Suspects {
 		open, known := l.Open[suspect.ID]
 		if !known {

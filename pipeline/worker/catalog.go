@@ -35,10 +35,10 @@ const olderPrefix = "revisions"
 // Catalog reads what workers have stored. It is safe for concurrent use.
 type Catalog struct {
 	objects  Objects
-	layers   *shelf[entry] // by NETWORK.PERIOD
-	older    *shelf[entry] // by NETWORK.PERIOD.REVISION
-	failures *shelf[Failure]
-	settings *shelf[declaration]
+	layers   *records[entry] // by NETWORK.PERIOD
+	older    *records[entry] // by NETWORK.PERIOD.REVISION
+	failures *records[Failure]
+	settings *records[declaration]
 }
 
 // NewCatalog returns the catalog of a backend.
@@ -46,10 +46,10 @@ func NewCatalog(backend Backend) *Catalog {
 	records := backend.Records
 	return &Catalog{
 		objects:  backend.Objects,
-		layers:   newShelf[entry](records, "layers"),
-		older:    newShelf[entry](records, olderPrefix),
-		failures: newShelf[Failure](records, "failures"),
-		settings: newShelf[declaration](records, "settings"),
+		layers:   newRecords[entry](records, "layers"),
+		older:    newRecords[entry](records, olderPrefix),
+		failures: newRecords[Failure](records, "failures"),
+		settings: newRecords[declaration](records, "settings"),
 	}
 }
 

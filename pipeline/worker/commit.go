@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/geostray/geostray/internal/retry"
 )
 
 // stampLayout starts the folder of an object's name, and dates it for the sweep.
@@ -17,7 +19,7 @@ const stampLayout = "20060102T150405"
 // commit brings the catalog in line with the draft, and the directory and the
 // events in line with the catalog.
 func (r *run) commit(ctx context.Context) error {
-	current, version, err := r.settled(ctx)
+	current, version, err := r.announced(ctx)
 	if err != nil {
 		return err
 	}
@@ -29,7 +31,8 @@ func (r *run) commit(ctx context.Context) error {
 		return err
 	}
 	if next != current {
-		if version, err = r.catalog.layers.swap(ctx, r.job.String(), next, version); err != nil {
+		version, err = r.catalog.layers.swap(ctx, r.job.String(), next, version)
+		if err != nil {
 			return err
 		}
 	}
@@ -40,10 +43,10 @@ func (r *run) commit(ctx context.Context) error {
 	return r.prune(ctx, next)
 }
 
-// settled returns the period's entry once its events are out, so that no
+// announced returns the period's entry once its events are out, so that no
 // revision is replaced before it was announced.
-func (r *run) settled(ctx context.Context) (current *entry, version uint64, err error) {
-	err = r.giveWay(ctx, func() (busy bool, err error) {
+func (r *run) announced(ctx context.Context) (current *entry, version uint64, err error) {
+	err = r.awaitOther(ctx, func() (busy bool, err error) {
 		current, version, err = r.catalog.layers.get(ctx, r.job.String())
 		return current != nil && current.Unsent != nil && current.Unsent.Job != r.job.ID, err
 	})
@@ -56,19 +59,16 @@ func (r *run) settled(ctx context.Context) (current *entry, version uint64, err 
 	if err := r.deliver(ctx, current, version); err != nil {
 		return nil, 0, err
 	}
-	return r.settled(ctx)
+	return r.announced(ctx)
 }
 
-// giveWay leaves another worker a moment to finish before taking it for dead.
-func (w *Worker) giveWay(ctx context.Context, busy func() (bool, error)) error {
-	for wait := 5 * time.Millisecond; ; wait *= 2 {
-		if busy, err := busy(); err != nil || !busy || wait > w.config.Courtesy/2 {
-			return err
-		}
-		if err := sleep(ctx, wait); err != nil {
-			return err
-		}
-	}
+// awaitOther waits while another worker is busy, but only for about [Config].Courtesy, since that worker may be dead.
+func (w *Worker) awaitOther(ctx context.Context, busy func() (bool, error)) error {
+	policy := retry.Policy{First: 5 * time.Millisecond, Max: time.Second, Patience: max(1, w.config.Courtesy/2)}
+	return policy.Until(ctx, func() (bool, error) {
+		busy, err := busy()
+		return err != nil || !busy, err
+	})
 }
 
 // successor returns the entry that should follow current, which may be current itself.

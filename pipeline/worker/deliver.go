@@ -61,7 +61,8 @@ func (r *run) announce(ctx context.Context, committed *entry) (err error) {
 	defer r.timed("announce")()
 	found := r.draft.summary
 	if stored := r.draft.stored; stored == nil || stored[len(stored)-1] != committed.Summary {
-		if found, err = readStored[summary](ctx, r.catalog, committed.Summary); err != nil {
+		found, err = readStored[summary](ctx, r.catalog, committed.Summary)
+		if err != nil {
 			return r.unlessLost(err)
 		}
 	}
@@ -74,7 +75,7 @@ func (r *run) announce(ctx context.Context, committed *entry) (err error) {
 			return err
 		}
 	}
-	return untilAgreed(func() error { return r.alert(ctx, committed, found) })
+	return retryOnConflict(ctx, func() error { return r.alert(ctx, committed, found) })
 }
 
 // unlessLost passes over an object that is gone for good: waiting for it would

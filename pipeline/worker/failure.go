@@ -67,10 +67,10 @@ func (r *run) fail(ctx context.Context) error {
 	return r.crashes.remove(ctx, r.job.ID)
 }
 
-// guarded runs the step that a batch could kill the process in. Deliveries
+// countingCrashes runs the step that a batch could kill the process in. Deliveries
 // also repeat for harmless reasons, so they are not what is counted: a mark is
 // set before the step and wiped after it, and only deaths leave marks behind.
-func (r *run) guarded(ctx context.Context, step func(context.Context) error) error {
+func (r *run) countingCrashes(ctx context.Context, step func(context.Context) error) error {
 	if !r.job.Repeat {
 		return step(ctx)
 	}

@@ -62,7 +62,7 @@ func (r *run) candidates(ctx context.Context) (map[pipeline.Period][]uint64, err
 		if other.Check() != nil || !r.job.Period.Remembers(other.Period) || len(known) > 0 && sequence <= known[0] {
 			continue
 		}
-		if sound, err := r.promising(ctx, other); err != nil {
+		if sound, err := r.likelySound(ctx, other); err != nil {
 			return nil, err
 		} else if sound {
 			candidates[other.Period] = append(known, sequence)
@@ -71,8 +71,8 @@ func (r *run) candidates(ctx context.Context) (map[pipeline.Period][]uint64, err
 	return candidates, nil
 }
 
-// promising reports whether a batch has neither failed nor may be killing workers.
-func (w *Worker) promising(ctx context.Context, job Job) (bool, error) {
+// likelySound reports whether a batch has neither failed nor may be killing workers.
+func (w *Worker) likelySound(ctx context.Context, job Job) (bool, error) {
 	failure, _, err := w.catalog.failures.get(ctx, sequenceName(job.Batch.Sequence))
 	if failure != nil || err != nil {
 		return false, err
@@ -93,7 +93,7 @@ func (w *Worker) load(ctx context.Context, key Key, sequence uint64) (*pipeline.
 	} else if err != nil {
 		return nil, err
 	}
-	batch, err := shielded(func() (*pipeline.Batch, error) { return network.Read(body, key.Period) })
+	batch, err := recovering(func() (*pipeline.Batch, error) { return network.Read(body, key.Period) })
 	if err != nil {
 		return nil, refusal{err}
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"strconv"
 	"time"
+
+	"github.com/geostray/geostray/internal/retry"
 )
 
 // Result is what became of a batch.
@@ -15,18 +17,14 @@ type Result struct {
 }
 
 // Await returns once a published batch has ended as a layer or a failure.
-func (c *Catalog) Await(ctx context.Context, key Key, sequence uint64) (Result, error) {
-	const firstWait, maxWait = 5 * time.Millisecond, 250 * time.Millisecond
-	for wait := firstWait; ; wait = min(wait*3/2, maxWait) {
-		result, err := c.Result(ctx, key, sequence)
-		// Having answered before, the broker is only away for a while.
-		if result.Outcome != "" || err != nil && wait == firstWait {
-			return result, err
-		}
-		if err := sleep(ctx, wait); err != nil {
-			return Result{}, err
-		}
-	}
+func (c *Catalog) Await(ctx context.Context, key Key, sequence uint64) (result Result, err error) {
+	answered := false // once the broker has answered, an error means that it is only away for a while
+	err = retry.Policy{First: 5 * time.Millisecond, Max: 250 * time.Millisecond}.Until(ctx, func() (bool, error) {
+		result, err = c.Result(ctx, key, sequence)
+		answered = answered || err == nil
+		return result.Outcome != "" || !answered, err
+	})
+	return result, err
 }
 
 // Result tells what became of a batch. It has no outcome while the batch waits.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/geostray/geostray/internal/retry"
 )
 
 // prune removes a period's revisions beyond those to keep, with their batches.
@@ -58,7 +60,7 @@ const (
 )
 
 func (w *Worker) keepSweeping(ctx context.Context) {
-	for wait := firstSweep; sleep(ctx, wait) == nil; wait = sweepInterval {
+	for wait := firstSweep; retry.Sleep(ctx, wait) == nil; wait = sweepInterval {
 		removed, err := w.Sweep(ctx, time.Now().Add(-orphanAge))
 		if err != nil && ctx.Err() == nil {
 			w.config.Log.Warn("sweep put off", "error", err)
@@ -96,9 +98,9 @@ func (w *Worker) Sweep(ctx context.Context, before time.Time) (removed int, err 
 func (w *Worker) usedObjects(ctx context.Context) (map[string]bool, error) {
 	used := map[string]bool{}
 	// In this order, a revision that is replaced meanwhile is in one list or the
-	// other. The second shelf is a fresh one, so that its mirror can be freed.
-	for _, shelf := range []*shelf[entry]{w.catalog.layers, newShelf[entry](w.backend.Records, olderPrefix)} {
-		entries, err := shelf.all(ctx)
+	// other. The second set of records is a fresh one, so that its mirror can be freed.
+	for _, stored := range []*records[entry]{w.catalog.layers, newRecords[entry](w.backend.Records, olderPrefix)} {
+		entries, err := stored.all(ctx)
 		if err != nil {
 			return nil, err
 		}

@@ -53,7 +53,7 @@ func (w *Worker) newRun(job Job) *run {
 // advance takes the job to its end. It can be called again after an error.
 func (r *run) advance(ctx context.Context) error {
 	if r.draft == nil && r.refusal == nil {
-		if err := r.guarded(ctx, r.prepare); errors.As(err, new(refusal)) {
+		if err := r.countingCrashes(ctx, r.prepare); errors.As(err, new(refusal)) {
 			r.refusal = err
 		} else if err != nil {
 			return err
@@ -67,7 +67,7 @@ func (r *run) advance(ctx context.Context) error {
 		r.outcome = OutcomeUnchanged // there is no layer to recompute
 		return nil
 	}
-	if err := untilAgreed(func() error { return r.commit(ctx) }); err != nil {
+	if err := retryOnConflict(ctx, func() error { return r.commit(ctx) }); err != nil {
 		return err
 	}
 	if r.job.Kind == KindNew && !r.job.Repeat {
@@ -112,7 +112,7 @@ func (r *run) prepare(ctx context.Context) error {
 		return nil
 	}
 
-	r.draft, err = shielded(func() (*draft, error) { return r.compute(ctx, batch, history, found) })
+	r.draft, err = recovering(func() (*draft, error) { return r.compute(ctx, batch, history, found) })
 	if err != nil && ctx.Err() == nil {
 		return refusal{err}
 	}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/geostray/geostray/internal/retry"
 )
 
 // schedulePoll is how often a worker looks for a tick that is due.
@@ -12,7 +14,7 @@ const schedulePoll = time.Second
 
 func (w *Worker) keepSchedules(ctx context.Context) {
 	due := map[string]time.Time{}
-	for w.hasSchedule() && sleep(ctx, schedulePoll) == nil {
+	for w.hasSchedule() && retry.Sleep(ctx, schedulePoll) == nil {
 		if err := w.checkSchedules(ctx, due); err != nil && ctx.Err() == nil {
 			w.config.Log.Warn("schedule delayed", "error", err)
 		}
@@ -40,7 +42,8 @@ func (w *Worker) checkSchedules(ctx context.Context, due map[string]time.Time) e
 		if w.network(name).Schedule == nil || now.Before(due[name]) {
 			continue
 		}
-		if due[name], err = w.tick(ctx, name, now); err != nil && !errors.Is(err, ErrConflict) {
+		due[name], err = w.tick(ctx, name, now)
+		if err != nil && !errors.Is(err, ErrConflict) {
 			return err
 		}
 	}
@@ -62,7 +65,8 @@ func (w *Worker) tick(ctx context.Context, network string, now time.Time) (time.
 		if due := next(*last); now.Before(due) {
 			return due, nil
 		}
-		if queued, err = w.queueStale(ctx, network, version); err != nil {
+		queued, err = w.queueStale(ctx, network, version)
+		if err != nil {
 			return time.Time{}, err
 		}
 	}

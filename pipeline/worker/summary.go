@@ -3,10 +3,10 @@ package worker
 import (
 	"cmp"
 	"encoding/json"
-	"math"
 	"slices"
 	"strings"
 
+	"github.com/geostray/geostray/internal/finite"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -45,18 +45,16 @@ func summarize(layer *pipeline.Layer, flagged []byte) *summary {
 		if batch.Name != nil {
 			suspect.Name = clip(batch.Name[row])
 		}
-		if finite(batch.X[row]) && finite(batch.Y[row]) {
+		if finite.Is(batch.X[row]) && finite.Is(batch.Y[row]) {
 			suspect.Position = []float64{batch.X[row], batch.Y[row]}
 		}
-		if finite(verdict.SuspectScore) {
+		if finite.Is(verdict.SuspectScore) {
 			suspect.Score = verdict.SuspectScore
 		}
 		s.Suspects = append(s.Suspects, suspect)
 	}
 	return s
 }
-
-func finite(value float64) bool { return !math.IsNaN(value) && !math.IsInf(value, 0) }
 
 func (s *summary) statuses() map[string]pipeline.Status {
 	statuses := map[string]pipeline.Status{}
@@ -98,7 +96,8 @@ func (s *summary) changesFrom(earlier *summary) []change {
 func leading(changes []change, maxBytes int) []change {
 	for i, change := range changes {
 		encoded, _ := json.Marshal(change) // text always encodes
-		if maxBytes -= len(encoded) + 1; maxBytes < 0 {
+		maxBytes -= len(encoded) + 1
+		if maxBytes < 0 {
 			return changes[:i]
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/geostray/geostray/internal/retry"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -59,9 +60,9 @@ type Worker struct {
 	declared *declaration
 	cache    *batchCache
 
-	alerts  *shelf[alertState]
-	crashes *shelf[int]
-	ticks   *shelf[time.Time]
+	alerts  *records[alertState]
+	crashes *records[int]
+	ticks   *records[time.Time]
 }
 
 // New returns a worker that writes to the backend's catalog.
@@ -79,9 +80,9 @@ func New(backend Backend, catalog *Catalog, config Config) *Worker {
 		catalog:  catalog,
 		declared: declared,
 		cache:    newBatchCache(),
-		alerts:   newShelf[alertState](backend.Records, "alerts"),
-		crashes:  newShelf[int](backend.Records, "crashes"),
-		ticks:    newShelf[time.Time](backend.Records, "ticks"),
+		alerts:   newRecords[alertState](backend.Records, "alerts"),
+		crashes:  newRecords[int](backend.Records, "crashes"),
+		ticks:    newRecords[time.Time](backend.Records, "ticks"),
 	}
 }
 
@@ -91,19 +92,19 @@ func (w *Worker) Run(ctx context.Context) {
 	defer abandon()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(w.config.Drain, abandon) })()
 
-	// The errors of persist are logged, and end in another round or with ctx.
+	// The errors of retry are logged, and end in another round or with ctx.
 	declare := func() error { return w.catalog.settings.put(ctx, declarationName, w.declared) }
-	for w.persist(ctx, w.config.Log, declare) != nil && ctx.Err() == nil {
+	for w.retry(ctx, w.config.Log, declare) != nil && ctx.Err() == nil {
 		continue
 	}
-	var chores sync.WaitGroup
-	defer chores.Wait()
-	chores.Go(func() { w.keepSchedules(ctx) })
-	chores.Go(func() { w.keepSweeping(ctx) })
+	var background sync.WaitGroup
+	defer background.Wait()
+	background.Go(func() { w.keepSchedules(ctx) })
+	background.Go(func() { w.keepSweeping(ctx) })
 
 	for ctx.Err() == nil {
 		var delivery Delivery
-		_ = w.persist(ctx, w.config.Log, func() (err error) {
+		_ = w.retry(ctx, w.config.Log, func() (err error) {
 			delivery, err = w.backend.Queue.Next(ctx)
 			return err
 		})
@@ -117,7 +118,7 @@ func (w *Worker) Run(ctx context.Context) {
 func (w *Worker) handle(ctx, jobCtx context.Context, delivery Delivery) {
 	started := time.Now()
 	r := w.newRun(delivery.Job())
-	err := w.persist(ctx, r.log, func() error {
+	err := w.retry(ctx, r.log, func() error {
 		if err := r.advance(jobCtx); err != nil {
 			return err
 		}
@@ -136,21 +137,12 @@ func (w *Worker) handle(ctx, jobCtx context.Context, delivery Delivery) {
 	}
 }
 
-// persist repeats a step with backoff until it works, ctx ends or patience runs out.
-func (w *Worker) persist(ctx context.Context, log *slog.Logger, step func() error) error {
-	var waited time.Duration
-	for wait := firstBackoff; ; wait = min(2*wait, maxBackoff) {
-		err := step()
-		if err == nil || ctx.Err() != nil || waited >= patience {
-			return err
-		}
+// retry repeats a step with backoff until it works, ctx ends or patience runs out.
+func (w *Worker) retry(ctx context.Context, log *slog.Logger, step func() error) error {
+	return retry.Policy{First: firstBackoff, Max: maxBackoff, Patience: patience, Notify: func(err error, wait time.Duration) {
 		w.config.Observer.Faulted()
 		log.Warn("passing fault", "retry_in", wait, "error", err)
-		if err := sleep(ctx, wait); err != nil {
-			return err
-		}
-		waited += wait
-	}
+	}}.Do(ctx, step)
 }
 
 func (w *Worker) network(name string) Network {
@@ -166,17 +158,8 @@ func (w *Worker) timed(stage string) func() {
 	return func() { w.config.Observer.Timed(stage, time.Since(started)) }
 }
 
-func sleep(ctx context.Context, duration time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(duration):
-		return nil
-	}
-}
-
-// shielded turns a panic into an error, since it would recur on every try.
-func shielded[T any](compute func() (T, error)) (result T, err error) {
+// recovering turns a panic into an error, since it would recur on every try.
+func recovering[T any](compute func() (T, error)) (result T, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error: %v", cause)

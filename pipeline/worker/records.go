@@ -8,6 +8,8 @@ import (
 	"maps"
 	"slices"
 	"sync"
+
+	"github.com/geostray/geostray/internal/retry"
 )
 
 // storeVersion is the version of all that a worker stores for itself.
@@ -32,23 +34,23 @@ func decode[T any](name string, data []byte) (*T, error) {
 	return &stored.Data, nil
 }
 
-// shelf holds the records of one type, under one prefix.
-type shelf[T any] struct {
-	records Records
-	prefix  string
+// records holds the key-value records of one type, under one prefix.
+type records[T any] struct {
+	store  Records
+	prefix string
 
 	mu     sync.Mutex
 	mirror map[string]*T // what all has seen
 	seen   uint64
 }
 
-func newShelf[T any](records Records, prefix string) *shelf[T] {
-	return &shelf[T]{records: records, prefix: prefix + ".", mirror: map[string]*T{}}
+func newRecords[T any](store Records, prefix string) *records[T] {
+	return &records[T]{store: store, prefix: prefix + ".", mirror: map[string]*T{}}
 }
 
 // get returns nil for a name that is not set, and the version to swap at.
-func (s *shelf[T]) get(ctx context.Context, name string) (*T, uint64, error) {
-	record, err := s.records.Get(ctx, s.prefix+name)
+func (s *records[T]) get(ctx context.Context, name string) (*T, uint64, error) {
+	record, err := s.store.Get(ctx, s.prefix+name)
 	if err != nil || record.Value == nil {
 		return nil, record.Version, err
 	}
@@ -56,18 +58,18 @@ func (s *shelf[T]) get(ctx context.Context, name string) (*T, uint64, error) {
 	return value, record.Version, err
 }
 
-func (s *shelf[T]) swap(ctx context.Context, name string, value *T, version uint64) (uint64, error) {
+func (s *records[T]) swap(ctx context.Context, name string, value *T, version uint64) (uint64, error) {
 	data, err := encode(value)
 	if err != nil {
 		return 0, err
 	}
-	return s.records.Swap(ctx, s.prefix+name, data, version)
+	return s.store.Swap(ctx, s.prefix+name, data, version)
 }
 
 // put sets a record whatever it held.
-func (s *shelf[T]) put(ctx context.Context, name string, value *T) error {
-	return untilAgreed(func() error {
-		record, err := s.records.Get(ctx, s.prefix+name)
+func (s *records[T]) put(ctx context.Context, name string, value *T) error {
+	return retryOnConflict(ctx, func() error {
+		record, err := s.store.Get(ctx, s.prefix+name)
 		if err == nil {
 			_, err = s.swap(ctx, name, value, record.Version)
 		}
@@ -75,11 +77,11 @@ func (s *shelf[T]) put(ctx context.Context, name string, value *T) error {
 	})
 }
 
-func (s *shelf[T]) remove(ctx context.Context, name string) error {
-	return untilAgreed(func() error {
-		record, err := s.records.Get(ctx, s.prefix+name)
+func (s *records[T]) remove(ctx context.Context, name string) error {
+	return retryOnConflict(ctx, func() error {
+		record, err := s.store.Get(ctx, s.prefix+name)
 		if err == nil && record.Value != nil {
-			_, err = s.records.Swap(ctx, record.Key, nil, record.Version)
+			_, err = s.store.Swap(ctx, record.Key, nil, record.Version)
 		}
 		return err
 	})
@@ -87,11 +89,11 @@ func (s *shelf[T]) remove(ctx context.Context, name string) error {
 
 // all returns every record, in no order and not to be changed. It fetches only
 // what has changed since the last call.
-func (s *shelf[T]) all(ctx context.Context) ([]*T, error) {
+func (s *records[T]) all(ctx context.Context) ([]*T, error) {
 	s.mu.Lock()
 	seen := s.seen
 	s.mu.Unlock()
-	changed, err := s.records.Since(ctx, s.prefix, seen)
+	changed, err := s.store.Since(ctx, s.prefix, seen)
 	if err != nil {
 		return nil, err
 	}
@@ -116,14 +118,7 @@ func (s *shelf[T]) all(ctx context.Context) ([]*T, error) {
 	return slices.Collect(maps.Values(s.mirror)), nil
 }
 
-// untilAgreed repeats a read-and-swap while other workers get in between.
-func untilAgreed(step func() error) error {
-	const tries = 20
-	var err error
-	for range tries {
-		if err = step(); !errors.Is(err, ErrConflict) {
-			break
-		}
-	}
-	return err
+// retryOnConflict repeats a read-and-swap while other workers get in between.
+func retryOnConflict(ctx context.Context, step func() error) error {
+	return retry.Policy{Tries: 20, If: func(err error) bool { return errors.Is(err, ErrConflict) }}.Do(ctx, step)
 }
