@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -37,12 +35,7 @@ func (p *properties) UnmarshalJSON(text []byte) error {
 }
 
 // ParseAreas reads the polygons of a GeoJSON FeatureCollection, Feature or
-// geometry in UTF-8. It closes and rewinds rings as RFC 7946 asks, and skips
-// rings without area and features without a polygon.
-//
-// The ids are the features' own, or else come from the first usual property
-// (id, name, code and the like) that tells all features apart. Failing that,
-// they are numbered.
+// geometry in UTF-8, and makes areas of them with [AreasOf].
 func ParseAreas(geojson []byte) ([]Area, error) {
 	var root object
 	if err := json.Unmarshal(bytes.TrimPrefix(geojson, []byte("\ufeff")), &root); err != nil {
@@ -59,8 +52,7 @@ func ParseAreas(geojson []byte) ([]Area, error) {
 		return nil, fmt.Errorf("the polygons must be a GeoJSON FeatureCollection, Feature or polygon, but their type is %q", root.Type)
 	}
 
-	var areas []Area
-	var kept []*object
+	var parsed []Feature
 	for i, feature := range features {
 		if feature == nil {
 			continue
@@ -69,15 +61,15 @@ func ParseAreas(geojson []byte) ([]Area, error) {
 		if err != nil {
 			return nil, fmt.Errorf("feature %d of the polygons: %w", i+1, err)
 		}
-		if len(shape) > 0 {
-			areas, kept = append(areas, Area{Shape: shape}), append(kept, feature)
+		texts := make(map[string]string, len(feature.Properties))
+		for name, value := range feature.Properties {
+			texts[name] = scalarText(value)
 		}
+		parsed = append(parsed, Feature{scalarText(feature.ID), texts, shape})
 	}
+	areas := AreasOf(parsed)
 	if len(areas) == 0 {
 		return nil, errors.New("the GeoJSON holds no Polygon or MultiPolygon with an area")
-	}
-	for i, id := range chooseIDs(kept) {
-		areas[i].ID = id
 	}
 	return areas, nil
 }
@@ -126,10 +118,7 @@ func (o *object) polygons() (orb.MultiPolygon, error) {
 				polygon[i] = append(polygon[i], orb.Point(position))
 			}
 		}
-		polygon = tidy(polygon)
-		if polygon != nil {
-			shape = append(shape, polygon)
-		}
+		shape = append(shape, polygon)
 	}
 	return shape, nil
 }
@@ -148,49 +137,6 @@ func (p *position) UnmarshalJSON(text []byte) (err error) {
 	return err
 }
 
-// idProperties are the usual properties that identify a region, in lower case, the best first.
-var idProperties = []string{
-	"id", "name", "nom", "nombre", "nome", "naam", "gen", "label", "title", "admin", "shapename",
-	"code", "geoid", "nuts_id", "iso", "iso_a3", "fips", "ags",
-}
-
-// chooseIDs returns a unique id for each feature.
-func chooseIDs(features []*object) []string {
-	const own = "" // stands for the feature's id member
-	texts := map[string][]string{own: make([]string, len(features))}
-	for i, feature := range features {
-		for _, key := range slices.Sorted(maps.Keys(feature.Properties)) {
-			if name := strings.ToLower(key); identifies(name) {
-				if texts[name] == nil {
-					texts[name] = make([]string, len(features))
-				}
-				texts[name][i] = scalarText(feature.Properties[key])
-			}
-		}
-		texts[own][i] = scalarText(feature.ID)
-	}
-	var fallback []string
-	for _, name := range slices.Concat([]string{own}, idProperties, slices.Sorted(maps.Keys(texts))) {
-		ids := slices.Compact(slices.Sorted(slices.Values(texts[name])))
-		switch {
-		case len(ids) == len(features) && ids[0] != "":
-			return texts[name]
-		case fallback == nil && len(ids) > 0 && ids[len(ids)-1] != "":
-			fallback = texts[name]
-		}
-	}
-	if fallback == nil {
-		fallback = texts[own]
-	}
-	return numbered(fallback)
-}
-
-// identifies reports whether a property is a usual one, or named like name_1 or region_code.
-func identifies(property string) bool {
-	return slices.Contains(idProperties, property) || strings.HasSuffix(property, "_id") ||
-		strings.Contains(property, "name") || strings.Contains(property, "code")
-}
-
 // scalarText returns a JSON string or number as text, and "" for other values.
 func scalarText(value json.RawMessage) string {
 	var text string
@@ -200,20 +146,4 @@ func scalarText(value json.RawMessage) string {
 	var number json.Number
 	_ = json.Unmarshal(value, &number) // leaves it empty
 	return number.String()
-}
-
-// numbered makes names unique: area-3 for a blank third, "Lake (2)" for a second Lake.
-func numbered(names []string) []string {
-	ids, uses := make([]string, len(names)), map[string]int{}
-	for i, name := range names {
-		if name == "" {
-			name = "area-" + strconv.Itoa(i+1)
-		}
-		for ids[i] = name; uses[ids[i]] > 0; {
-			uses[name]++
-			ids[i] = fmt.Sprintf("%s (%d)", name, uses[name])
-		}
-		uses[ids[i]] = 1
-	}
-	return ids
 }

@@ -21,6 +21,7 @@ type Job struct {
 	Reading  table.Options
 	Settings pipeline.Settings
 	Schedule string // a cron expression for reprocessing, or empty
+	Batches  string // what a batch without a Geostray-Merge header does: replace (or empty) or merge
 
 	polygonsPath string
 	grid         string
