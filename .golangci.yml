@@ -23,6 +23,13 @@ linters:
             - github.com/geostray/geostray/connectors/outdir
             - github.com/geostray/geostray/connectors/table
             - github.com/geostray/geostray/connectors/web
+        webhook:
+          files: ["${base-path}/connectors/webhook/**", "!$test"]
+          list-mode: lax
+          deny: [{pkg: github.com/geostray/geostray/connectors, desc: webhook builds on broker}]
+          allow:
+            - github.com/geostray/geostray/connectors/internal
+            - github.com/geostray/geostray/connectors/broker
         output:
           files: ["${base-path}/connectors/output/**", "!$test"]
           list-mode: lax
@@ -60,7 +67,7 @@ linters:
             - github.com/geostray/geostray/connectors/internal
             - github.com/geostray/geostray/connectors/web/internal
         other-connectors:
-          files: ["${base-path}/connectors/**", "!${base-path}/connectors/table/**", "!${base-path}/connectors/web/**", "!${base-path}/connectors/config/**", "!${base-path}/connectors/outdir/**", "!${base-path}/connectors/output/**", "!${base-path}/connectors/service/**", "!$test"]
+          files: ["${base-path}/connectors/**", "!${base-path}/connectors/table/**", "!${base-path}/connectors/web/**", "!${base-path}/connectors/webhook/**", "!${base-path}/connectors/config/**", "!${base-path}/connectors/outdir/**", "!${base-path}/connectors/output/**", "!${base-path}/connectors/service/**", "!$test"]
           list-mode: lax
           deny: [{pkg: github.com/geostray/geostray/connectors, desc: this connector needs no other}]
           allow:

@@ -1,6 +1,8 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 BUILD = CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION)'
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+BATCHES ?= 500
+KILLS ?= 60
 
 # The reference data, where there is any: see docs/reference-data.md.
 export GEOSTRAY_REFERENCE ?= $(realpath ../shared)
@@ -30,7 +32,7 @@ bench-scale:
 	go test ./cmd/geostray -run '^$$' -bench Detect -benchtime 1x -timeout 30m
 
 soak:
-	go test -tags external ./cmd/geostray -run TestSoak -v -timeout 30m -soak.batches 500 -soak.kills 60
+	go test -tags external ./cmd/geostray -run TestSoak -v -timeout 4h -soak.batches $(BATCHES) -soak.kills $(KILLS)
 
 fuzz:
 	git grep -o '^func Fuzz\w*' -- '*_test.go' | sed 's/:func//' | while read -r file target; do \
