@@ -4,15 +4,17 @@
 package outdir
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"syscall"
 	"time"
 
 	"github.com/geostray/geostray/connectors/internal/dirlock"
@@ -44,25 +46,61 @@ func (Encoder) Flagged(layer *pipeline.Layer, maxBytes int) ([]byte, error) {
 type Directory string
 
 // Lock creates a period's folder and waits until no other worker writes to it.
+// Unlocking removes the folder if it is empty.
 func (d Directory) Lock(ctx context.Context, key worker.Key) (unlock func(), err error) {
 	const poll = 10 * time.Millisecond
 	dir, err := d.Path(key)
 	if err != nil {
 		return nil, err
 	}
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	if err := makeNetworkFolder(filepath.Dir(dir)); err != nil {
 		return nil, err
 	}
-	locked := func(err error) bool { return errors.Is(err, dirlock.ErrLocked) }
-	err = retry.Policy{First: poll, Max: poll, If: locked}.Do(ctx, func() (err error) {
-		unlock, err = dirlock.Try(dir)
-		return err
+	var release func()
+	err = retry.Policy{First: poll, Max: poll}.Until(ctx, func() (done bool, err error) {
+		if err := os.Mkdir(dir, 0o755); err != nil && !errors.Is(err, fs.ErrExist) {
+			return true, err
+		}
+		release, err = dirlock.Try(dir)
+		removed := errors.Is(err, fs.ErrNotExist) && !isLink(dir) // by the last holder of the lock
+		return !errors.Is(err, dirlock.ErrLocked) && !removed, err
 	})
 	if err != nil {
-		return nil, cmp.Or(ctx.Err(), err)
+		return nil, err
 	}
 	removeLeftovers(dir)
-	return unlock, nil
+	return func() {
+		_ = syscall.Rmdir(dir) // a folder with files stays, as does a link to one
+		release()
+	}, nil
+}
+
+func isLink(path string) bool {
+	_, err := os.Readlink(path)
+	return err == nil
+}
+
+// makeNetworkFolder creates a network's folder. It fails if the file system ignores
+// case and the folder is another network's, whose files would be overwritten.
+func makeNetworkFolder(dir string) error {
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return err
+	}
+	own, err := os.Stat(dir)
+	if err != nil {
+		return err
+	}
+	root, name := filepath.Split(dir)
+	entries, err := os.ReadDir(filepath.Clean(root))
+	for _, entry := range entries {
+		if entry.Name() == name || !strings.EqualFold(entry.Name(), name) {
+			continue
+		}
+		if other, err := os.Lstat(filepath.Join(root, entry.Name())); err == nil && os.SameFile(own, other) {
+			return fmt.Errorf("%s and %s differ only in case, and are one folder on this file system: rename one of the networks", dir, entry.Name())
+		}
+	}
+	return err
 }
 
 // removeLeftovers clears away the temporary files of a worker that died while saving.
@@ -120,4 +158,21 @@ func (d Directory) Save(key worker.Key, contents []worker.Content) error {
 		files[i] = layerfile.File(content)
 	}
 	return layerfile.SaveFiles(dir, files)
+}
+
+// layerFiles are the names that [layerfile.Files] gives.
+var layerFiles = []string{"stations.geojson", "stations.parquet", "stations.arrow", "neighborhoods.geojson", "model.json"}
+
+// Remove takes away the files of a withdrawn period, and leaves any others in its folder.
+func (d Directory) Remove(key worker.Key) error {
+	dir, err := d.Path(key)
+	if err != nil {
+		return err
+	}
+	for _, name := range layerFiles {
+		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
 }

@@ -1,4 +1,4 @@
-// Package dirlock lets processes take turns on a directory. A lock ends with
+// Package dirlock lets one process at a time use a directory. A lock ends with
 // its process. Where the system has no locks, every attempt succeeds.
 package dirlock
 
