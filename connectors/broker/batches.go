@@ -5,9 +5,9 @@ import (
 	"crypto/rand"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -20,11 +20,14 @@ import (
 const (
 	// objectHeader names an object in the uploads bucket that stands in for a batch's body.
 	objectHeader = "Geostray-Object"
-	// ownUploads starts the name of each object that Publish uploads. No two batches share such an object.
-	ownUploads = "publish/"
 	// inFlightWindow is how many of the last delivered batches InFlight looks at.
 	inFlightWindow = 64
 )
+
+// uploadFolder starts the name of each object that Publish uploads. No two batches share such an object.
+func uploadFolder(key worker.Key) string {
+	return "publish/" + key.Network + "/" + string(key.Period) + "/"
+}
 
 // Publish sends a batch of any size, and returns its sequence once it is stored.
 func (b *Broker) Publish(ctx context.Context, key worker.Key, body []byte) (uint64, error) {
@@ -32,10 +35,10 @@ func (b *Broker) Publish(ctx context.Context, key worker.Key, body []byte) (uint
 		return 0, err
 	}
 	message, id := nats.NewMsg(b.names.subject("batches", key.String())), rand.Text()
-	if len(body) <= b.maxBody() {
+	if len(body) <= b.maxLookupBody() {
 		message.Data = body
 	} else {
-		uploads, name := bucket{b, b.names.uploads}, ownUploads+key.Network+"/"+string(key.Period)+"/"+id
+		uploads, name := bucket{b, b.names.uploads}, uploadFolder(key)+id
 		if err := uploads.Put(ctx, name, body); err != nil {
 			_ = uploads.Remove(ctx, name) // this fails for a publisher that may not purge
 			return 0, err
@@ -45,7 +48,7 @@ func (b *Broker) Publish(ctx context.Context, key worker.Key, body []byte) (uint
 	// The id makes it safe to try again while a cluster elects a leader.
 	var sequence uint64
 	err := retry.Policy{First: 2 * reconnectWait, Max: 6 * reconnectWait, Tries: 4, If: Passing}.Do(ctx, func() (err error) {
-		sequence, err = b.publish(ctx, message, jetstream.WithMsgID(id), jetstream.WithRetryAttempts(20))
+		sequence, err = b.publish(ctx, b.names.batches, message, jetstream.WithMsgID(id), jetstream.WithRetryAttempts(20))
 		return err
 	})
 	return sequence, err
@@ -58,13 +61,33 @@ func (b *Broker) Periods(ctx context.Context, network string) ([]worker.Key, err
 	}
 	subjects, err := b.subjects(ctx, b.names.batches, b.names.subject("batches", network+".*"))
 	var keys []worker.Key
-	for subject := range subjects {
+	for _, subject := range subjects {
 		if key := b.keyOf(subject); key.Check() == nil {
 			keys = append(keys, key)
 		}
 	}
-	slices.SortFunc(keys, func(a, b worker.Key) int { return strings.Compare(a.String(), b.String()) })
 	return keys, err
+}
+
+// Sequences lists, in order, the batches that the stream holds for a period.
+func (b *Broker) Sequences(ctx context.Context, key worker.Key) ([]uint64, error) {
+	if err := key.Check(); err != nil {
+		return nil, err
+	}
+	subject := b.names.subject("batches", key.String())
+	info, err := b.info(ctx, b.names.batches, infoRequest{Subjects: subject})
+	if err != nil {
+		return nil, err
+	}
+	var sequences []uint64
+	err = b.headers(ctx, b.names.batches, 0, subject, func(message *storedMessage) bool {
+		sequences = append(sequences, message.Sequence)
+		return true
+	})
+	if err == nil && uint64(len(sequences)) < info.State.Subjects[subject] {
+		return nil, fmt.Errorf("the batches of %s were read from a replica that lags: %w", key, errNoAnswer)
+	}
+	return sequences, err
 }
 
 // keyOf splits a batch's subject, and leaves judging the parts to the worker.
@@ -73,25 +96,38 @@ func (b *Broker) keyOf(subject string) worker.Key {
 	return worker.Key{Network: network, Period: pipeline.Period(period)}
 }
 
-func (b *Broker) newBatch(subject string, sequence uint64, received time.Time) worker.Job {
-	return worker.Job{ID: fmt.Sprint("batch-", sequence), Task: worker.Task{
-		Key:   b.keyOf(subject),
+// newBatch returns the job for a batch, and remembers it for InFlight.
+func (b *Broker) newBatch(message *storedMessage) worker.Job {
+	job := worker.Job{ID: fmt.Sprint("batch-", message.Sequence), Task: worker.Task{
+		Key:   b.keyOf(message.Subject),
 		Kind:  worker.KindNew,
-		Batch: worker.Origin{Stream: b.names.batches, Sequence: sequence, Subject: subject, Received: received.UTC()},
+		Batch: worker.Origin{Stream: b.names.batches, Sequence: message.Sequence, Subject: message.Subject, Received: message.Time.UTC()},
 	}}
+	b.recent.Add(message.Sequence, job)
+	return job
+}
+
+// header returns the first value of a header, whatever the case of its name.
+func (m *storedMessage) header(name string) string {
+	for _, written := range slices.Sorted(maps.Keys(m.Header)) {
+		if strings.EqualFold(written, name) {
+			return m.Header.Get(written)
+		}
+	}
+	return ""
 }
 
 type batches struct{ *Broker }
 
 func (b batches) Body(ctx context.Context, sequence uint64, maxBytes int64) ([]byte, error) {
-	message, err := b.message(ctx, b.names.batches, at(sequence))
+	message, err := b.largeMessage(ctx, b.names.batches, sequence-1, b.names.subject("batches", ">"))
 	if err != nil {
 		return nil, err
 	}
-	if message == nil {
-		return nil, b.whyAbsent(ctx, sequence)
+	if message == nil || message.Sequence != sequence {
+		return nil, b.whyAbsent(ctx, sequence, message != nil)
 	}
-	name := uploadOf(message)
+	name := message.header(objectHeader)
 	if name == "" {
 		return message.Data, checkSize(uint64(len(message.Data)), maxBytes)
 	}
@@ -107,15 +143,6 @@ func (b batches) Body(ctx context.Context, sequence uint64, maxBytes int64) ([]b
 	return body, err
 }
 
-func uploadOf(message *jetstream.RawStreamMsg) string {
-	for header, values := range message.Header {
-		if strings.EqualFold(header, objectHeader) && len(values) > 0 {
-			return values[0]
-		}
-	}
-	return ""
-}
-
 func checkSize(size uint64, maxBytes int64) error {
 	if size > uint64(maxBytes) {
 		return fmt.Errorf("the batch's %d bytes are %w of %d", size, worker.ErrTooLarge, maxBytes)
@@ -123,56 +150,77 @@ func checkSize(size uint64, maxBytes int64) error {
 	return nil
 }
 
-// whyAbsent tells a batch that was removed from one that a new leader has yet to catch up with.
-func (b batches) whyAbsent(ctx context.Context, sequence uint64) error {
-	return b.on(ctx, b.names.batches, func(ctx context.Context, stream jetstream.Stream) error {
-		info, err := stream.Info(ctx)
+// whyAbsent tells a batch that was removed from one that a replica has yet to catch up with.
+func (b batches) whyAbsent(ctx context.Context, sequence uint64, foundLater bool) error {
+	if !foundLater {
+		info, err := b.info(ctx, b.names.batches, infoRequest{Deleted: true})
 		if err != nil {
 			return err
 		}
-		if _, err := stream.GetMsg(ctx, sequence); err == nil || info.State.LastSeq < sequence {
+		if state := info.State; sequence >= state.FirstSeq && !slices.Contains(state.Deleted, sequence) {
 			return fmt.Errorf("batch %d is not readable yet", sequence)
 		}
-		return fmt.Errorf("batch %d is %w", sequence, worker.ErrMissing)
-	})
+	}
+	return fmt.Errorf("batch %d is %w", sequence, worker.ErrMissing)
 }
 
+// InFlight looks each batch up at most once, and never one that this worker received.
 func (b batches) InFlight(ctx context.Context, network string) ([]worker.Job, error) {
-	info, err := b.progress(ctx, b.names.batches)
+	info, err := b.progress(ctx, b.names.batches, consumerName)
 	if err != nil {
 		return nil, err
 	}
 	newest := info.Delivered.Stream
 	var jobs []worker.Job
-	for sequence := max(info.AckFloor.Stream, newest-min(newest, inFlightWindow)); sequence < newest; {
-		message, err := b.message(ctx, b.names.batches, after(sequence, b.names.subject("batches", network+".*")))
-		if message == nil || message.Sequence > newest {
-			return jobs, err
+	for sequence := max(info.AckFloor.Stream, newest-min(newest, inFlightWindow)) + 1; sequence <= newest; sequence++ {
+		if !b.recent.Contains(sequence) {
+			if err := b.remember(ctx, sequence, newest); err != nil {
+				return nil, err
+			}
 		}
-		sequence = message.Sequence
-		jobs = append(jobs, b.newBatch(message.Subject, sequence, message.Time))
+		if job, _ := b.recent.Get(sequence); job.Network == network {
+			jobs = append(jobs, job)
+		}
 	}
 	return jobs, nil
 }
 
+// remember looks up the batches from first on, until it passes last or meets a known one.
+func (b batches) remember(ctx context.Context, first, last uint64) error {
+	return b.headers(ctx, b.names.batches, first-1, b.names.subject("batches", ">"), func(message *storedMessage) bool {
+		for ; first < min(message.Sequence, last+1); first++ {
+			b.recent.Add(first, worker.Job{}) // it was removed
+		}
+		b.newBatch(message)
+		first++
+		return first <= last && !b.recent.Contains(first)
+	})
+}
+
 func (b batches) Discard(ctx context.Context, key worker.Key, before uint64, spare []uint64) error {
-	for sequence := uint64(0); ; {
-		message, err := b.message(ctx, b.names.batches, after(sequence, b.names.subject("batches", key.String())))
-		if message == nil || message.Sequence >= before {
-			return err
+	var expired []*storedMessage
+	err := b.headers(ctx, b.names.batches, 0, b.names.subject("batches", key.String()), func(message *storedMessage) bool {
+		if message.Sequence < before && !slices.Contains(spare, message.Sequence) {
+			expired = append(expired, message)
 		}
-		sequence = message.Sequence
-		if slices.Contains(spare, sequence) {
-			continue
-		}
-		if name := uploadOf(message); strings.HasPrefix(name, ownUploads+key.Network+"/"+string(key.Period)+"/") {
+		return message.Sequence < before
+	})
+	if err != nil {
+		return err
+	}
+	for _, message := range expired {
+		if name := message.header(objectHeader); strings.HasPrefix(name, uploadFolder(key)) {
 			if err := (bucket{b.Broker, b.names.uploads}).Remove(ctx, name); err != nil {
 				return err
 			}
 		}
-		err = b.on(ctx, b.names.batches, func(ctx context.Context, stream jetstream.Stream) error { return stream.DeleteMsg(ctx, sequence) })
-		if err != nil {
+		request := struct {
+			Sequence uint64 `json:"seq"`
+			NoErase  bool   `json:"no_erase"`
+		}{message.Sequence, true}
+		if err := b.call(ctx, b.names.batches, "STREAM.MSG.DELETE."+b.names.batches, request, nil); err != nil {
 			return err
 		}
 	}
+	return nil
 }

@@ -2,43 +2,47 @@
 package broker
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
 const (
-	requestTimeout = 5 * time.Second
-	reconnectWait  = 250 * time.Millisecond
-	pingInterval   = 10 * time.Second
+	reconnectWait = 250 * time.Millisecond
+	pingInterval  = 10 * time.Second
 	// headerRoom is the part of a message that is left free for headers.
 	headerRoom = 4096
 )
-
-// errUnreachable means that no server answered. It may yet come up.
-var errUnreachable = errors.New("no NATS server answers")
-
-// errNotSetUp means that the server lacks the streams.
-var errNotSetUp = errors.New("no geostray worker has run on this server with this prefix")
 
 // Broker is a connection to JetStream. It is safe for concurrent use.
 type Broker struct {
 	conn  *nats.Conn
 	js    jetstream.JetStream
+	api   string // starts the subjects of the JetStream API
 	names names
 	queue *queue
+	log   *slog.Logger
 
-	streams sync.Map // handles by name
+	recent     *lru.Cache[uint64, worker.Job] // batches by sequence
+	pending    pendingRequests
+	transfers  *semaphore.Weighted // the bytes of objects that are on the link
+	maxMessage atomic.Int64        // the lowest max_msg_size among the streams
+	route      atomic.Pointer[route]
+	seen       sync.Map // names of the streams that have answered
+	noScans    sync.Map // by stream, why this user may not scan it
 }
 
 // Connect opens a connection that reconnects for as long as it is open.
@@ -54,7 +58,7 @@ func Connect(opt Options, log *slog.Logger) (*Broker, error) {
 			user = server.User.Username()
 		}
 	}
-	broker, err := connect(opt.URL, opt.Prefix, log, append(opt.credentials(), nats.CustomInboxPrefix(inbox(user)))...)
+	broker, err := connect(opt.URL, opt, log, append(opt.credentials(), nats.CustomInboxPrefix(inbox(user)))...)
 	var network *net.OpError
 	switch {
 	case errors.Is(err, nats.ErrNoServers) || errors.As(err, &network) && network.Op == "dial":
@@ -65,8 +69,16 @@ func Connect(opt Options, log *slog.Logger) (*Broker, error) {
 	return broker, nil
 }
 
-func connect(url, prefix string, log *slog.Logger, options ...nats.Option) (*Broker, error) {
-	conn, err := nats.Connect(url, append(options,
+func connect(url string, opt Options, log *slog.Logger, options ...nats.Option) (*Broker, error) {
+	b := &Broker{api: jetstream.DefaultAPIPrefix, names: namesFor(opt.Prefix), log: log, transfers: semaphore.NewWeighted(transferBytes)}
+	b.queue = &queue{Broker: b}
+	b.recent, _ = lru.New[uint64, worker.Job](4 * inFlightWindow) // it fails only for a size below 1
+	b.maxMessage.Store(math.MaxInt32)
+	if opt.Domain != "" {
+		b.api = "$JS." + opt.Domain + ".API."
+	}
+	var err error
+	b.conn, err = nats.Connect(url, append(options,
 		nats.Name("geostray"),
 		nats.MaxReconnects(-1),
 		nats.IgnoreAuthErrorAbort(),
@@ -74,21 +86,31 @@ func connect(url, prefix string, log *slog.Logger, options ...nats.Option) (*Bro
 		nats.ReconnectBufSize(-1), // a buffered write could be sent after its caller has retried it
 		nats.PingInterval(pingInterval),
 		nats.NoCallbacksAfterClientClose(),
-		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { log.Warn("broker away", "error", err) }),
+		nats.DisconnectErrHandler(b.disconnected),
 		nats.ReconnectHandler(func(conn *nats.Conn) { log.Info("broker back", "address", conn.ConnectedAddr()) }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Error("broker error", "error", err) }),
+		nats.ErrorHandler(b.reported),
 	)...)
 	if err != nil {
 		return nil, err
 	}
-	js, err := jetstream.New(conn)
+	b.js, err = jetstream.New(b.conn) // it only publishes, which needs no domain
 	if err != nil {
-		conn.Close()
+		b.conn.Close()
 		return nil, err
 	}
-	broker := &Broker{conn: conn, js: js, names: namesFor(prefix)}
-	broker.queue = &queue{Broker: broker}
-	return broker, nil
+	return b, nil
+}
+
+func (b *Broker) disconnected(_ *nats.Conn, err error) {
+	b.log.Warn("broker away", "error", err)
+	b.pending.fail(nats.ErrDisconnected)
+}
+
+func (b *Broker) reported(_ *nats.Conn, _ *nats.Subscription, err error) {
+	b.log.Error("broker error", "error", err)
+	if errors.Is(err, nats.ErrPermissionViolation) {
+		b.pending.fail(err)
+	}
 }
 
 // Close sends what is buffered and ends the connection.
@@ -106,106 +128,7 @@ func (b *Broker) Backend() worker.Backend {
 	}
 }
 
-func (b *Broker) maxBody() int { return int(b.conn.MaxPayload()) - headerRoom }
-
-func (b *Broker) stream(ctx context.Context, name string) (jetstream.Stream, error) {
-	if known, found := b.streams.Load(name); found {
-		return known.(jetstream.Stream), nil
-	}
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	stream, err := b.js.Stream(ctx, name)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		return nil, fmt.Errorf("stream %s is missing: %w", name, errNotSetUp)
-	} else if err != nil {
-		return nil, b.explain("open stream "+name, err)
-	}
-	b.streams.Store(name, stream)
-	return stream, nil
-}
-
-// on makes one request to a stream.
-func (b *Broker) on(ctx context.Context, name string, request func(context.Context, jetstream.Stream) error) error {
-	stream, err := b.stream(ctx, name)
-	if err != nil {
-		return err
-	}
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	return b.explain("stream "+name, request(ctx, stream))
-}
-
-// message looks one up, and returns nil if there is none.
-func (b *Broker) message(ctx context.Context, stream string, lookup lookup) (message *jetstream.RawStreamMsg, err error) {
-	err = b.on(ctx, stream, func(ctx context.Context, stream jetstream.Stream) error {
-		message, err = lookup(ctx, stream)
-		return err
-	})
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return nil, nil
-	}
-	return message, err
-}
-
-type lookup func(context.Context, jetstream.Stream) (*jetstream.RawStreamMsg, error)
-
-func at(sequence uint64) lookup {
-	return func(ctx context.Context, stream jetstream.Stream) (*jetstream.RawStreamMsg, error) {
-		return stream.GetMsg(ctx, sequence)
-	}
-}
-
-func last(subject string) lookup {
-	return func(ctx context.Context, stream jetstream.Stream) (*jetstream.RawStreamMsg, error) {
-		return stream.GetLastMsgForSubject(ctx, subject)
-	}
-}
-
-// after finds the next message on a subject, which may hold wildcards. Unlike a
-// consumer it leaves no state on the server, and the stream's leader answers it.
-func after(sequence uint64, subject string) lookup {
-	return func(ctx context.Context, stream jetstream.Stream) (*jetstream.RawStreamMsg, error) {
-		return stream.GetMsg(ctx, sequence+1, jetstream.WithGetMsgSubject(subject))
-	}
-}
-
-// subjects lists those of a stream's subjects that match a filter.
-func (b *Broker) subjects(ctx context.Context, name, filter string) (counts map[string]uint64, err error) {
-	err = b.on(ctx, name, func(ctx context.Context, stream jetstream.Stream) error {
-		info, err := stream.Info(ctx, jetstream.WithSubjectFilter(filter))
-		if err == nil {
-			counts = info.State.Subjects
-		}
-		return err
-	})
-	return counts, err
-}
-
-// publish returns a message's sequence once its stream has stored it.
-func (b *Broker) publish(ctx context.Context, message *nats.Msg, options ...jetstream.PublishOpt) (uint64, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	ack, err := b.js.PublishMsg(ctx, message, options...)
-	if err != nil {
-		subject := message.Subject
-		if strings.HasPrefix(subject, "$O.") {
-			subject = "object store " + strings.Split(subject, ".")[1] // the rest is unreadable
-		}
-		return 0, b.explain("publish to "+subject, err)
-	}
-	return ack.Sequence, nil
-}
-
-// explain names the operation that failed. A request that is not permitted only
-// times out; the server gives the reason to the connection.
-func (b *Broker) explain(operation string, err error) error {
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(err, context.DeadlineExceeded) && errors.Is(b.conn.LastError(), nats.ErrPermissionViolation):
-		err = b.conn.LastError()
-	case errors.Is(err, nats.ErrReconnectBufExceeded):
-		err = errUnreachable
-	}
-	return fmt.Errorf("%s: %w", operation, err)
+// maxBody is the largest body that can be published.
+func (b *Broker) maxBody() int {
+	return int(min(b.conn.MaxPayload(), b.maxMessage.Load())) - headerRoom
 }

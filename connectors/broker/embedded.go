@@ -44,14 +44,15 @@ type instance struct {
 // its certificate, if any, turns on TLS.
 func Serve(address, store string, opt Options, log *slog.Logger) (*Server, error) {
 	config := &server.Options{
-		JetStream:     true,
-		StoreDir:      store,
-		SyncAlways:    true,
-		NoSigs:        true,
-		DontListen:    address == "",
-		Authorization: opt.Token,
-		Username:      opt.User,
-		Password:      opt.Password,
+		JetStream:       true,
+		JetStreamDomain: opt.Domain,
+		StoreDir:        store,
+		SyncAlways:      true,
+		NoSigs:          true,
+		DontListen:      address == "",
+		Authorization:   opt.Token,
+		Username:        opt.User,
+		Password:        opt.Password,
 	}
 	var err error
 	if address != "" {
@@ -135,7 +136,7 @@ func (s *Server) URL() string { return s.url }
 // Connect opens a connection within the process.
 func (s *Server) Connect() (*Broker, error) {
 	login := Options{Token: s.opt.Token, User: s.opt.User, Password: s.opt.Password}
-	return connect("", s.opt.Prefix, s.log, append(login.credentials(), nats.InProcessServer(inProcess{s}))...)
+	return connect("", s.opt, s.log, append(login.credentials(), nats.InProcessServer(inProcess{s}))...)
 }
 
 // inProcess connects to whichever instance is running.

@@ -9,13 +9,15 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
+const contentTypeHeader = "Content-Type"
+
 type events struct{ *Broker }
 
 func (e events) Publish(ctx context.Context, event worker.Message) error {
 	message := nats.NewMsg(e.names.subject(event.Topic, event.String()))
 	message.Data = event.Body
-	message.Header.Set("Content-Type", event.MediaType)
-	_, err := e.publish(ctx, message, jetstream.WithMsgID(event.ID))
+	message.Header.Set(contentTypeHeader, event.MediaType)
+	_, err := e.publish(ctx, e.names.events, message, jetstream.WithMsgID(event.ID))
 	return err
 }
 

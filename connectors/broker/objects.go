@@ -18,7 +18,12 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-const chunkBytes = 512 << 10
+const (
+	chunkBytes = 512 << 10
+	// transferBytes bounds the chunks that are under way at once. On a slow link,
+	// more would hold back the pings and the signs of life that keep a job.
+	transferBytes = 2 * chunkBytes
+)
 
 // bucket reads and writes the standard layout of a NATS object store, so that
 // any client can fetch from it. The client's own Put does not wait for its
@@ -37,7 +42,7 @@ func (b bucket) infoSubject(name string) string { return "$O." + b.name + ".M." 
 
 // Put stores the description last, so that an object that can be found is whole.
 func (b bucket) Put(ctx context.Context, name string, data []byte) error {
-	size := min(chunkBytes, b.maxBody())
+	size := min(chunkBytes, b.maxLookupBody())
 	info := jetstream.ObjectInfo{
 		ObjectMeta: jetstream.ObjectMeta{Name: name, Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(size)}},
 		Bucket:     b.name,
@@ -46,7 +51,11 @@ func (b bucket) Put(ctx context.Context, name string, data []byte) error {
 	}
 	sum := sha256.New()
 	for chunk := range slices.Chunk(data, size) {
-		if _, err := b.publish(ctx, &nats.Msg{Subject: chunkSubject(b.name, info.NUID), Data: chunk}); err != nil {
+		err := b.transfer(ctx, uint64(len(chunk)), func() error {
+			_, err := b.publish(ctx, objectStream(b.name), &nats.Msg{Subject: chunkSubject(b.name, info.NUID), Data: chunk})
+			return err
+		})
+		if err != nil {
 			return err
 		}
 		sum.Write(chunk)
@@ -55,18 +64,26 @@ func (b bucket) Put(ctx context.Context, name string, data []byte) error {
 	info.Digest = jetstream.GetObjectDigestValue(sum)
 	description, err := json.Marshal(info)
 	if err == nil {
-		_, err = b.publish(ctx, &nats.Msg{Subject: b.infoSubject(name), Data: description})
+		_, err = b.publish(ctx, objectStream(b.name), &nats.Msg{Subject: b.infoSubject(name), Data: description})
 	}
 	return err
+}
+
+// transfer moves a chunk once there is room for it on the link.
+func (b bucket) transfer(ctx context.Context, bytes uint64, move func() error) error {
+	weight := int64(min(bytes, chunkBytes))
+	if err := b.transfers.Acquire(ctx, weight); err != nil {
+		return err
+	}
+	defer b.transfers.Release(weight)
+	return move()
 }
 
 // Remove takes away an object that Put wrote, in whole or in part.
 func (b bucket) Remove(ctx context.Context, name string) error {
 	for _, subject := range []string{b.infoSubject(name), chunkSubject(b.name, objectID(name))} {
-		err := b.on(ctx, objectStream(b.name), func(ctx context.Context, stream jetstream.Stream) error {
-			return stream.Purge(ctx, jetstream.WithPurgeSubject(subject))
-		})
-		if err != nil {
+		stream := objectStream(b.name)
+		if err := b.call(ctx, stream, "STREAM.PURGE."+stream, jetstream.StreamPurgeRequest{Subject: subject}, nil); err != nil {
 			return err
 		}
 	}
@@ -76,7 +93,7 @@ func (b bucket) Remove(ctx context.Context, name string) error {
 func (b bucket) Names(ctx context.Context) ([]string, error) {
 	subjects, err := b.subjects(ctx, objectStream(b.name), chunkSubject(b.name, ">"))
 	var names []string
-	for subject := range subjects {
+	for _, subject := range subjects {
 		if name, err := base64.URLEncoding.DecodeString(strings.TrimPrefix(subject, chunkSubject(b.name, ""))); err == nil {
 			names = append(names, string(name))
 		}
@@ -135,8 +152,11 @@ func (o *object) fetch() error {
 	if o.fetched == o.info.Size {
 		return io.EOF
 	}
-	name := o.bucket.name
-	chunk, err := o.bucket.message(o.ctx, objectStream(name), after(o.sequence, chunkSubject(name, o.info.NUID)))
+	var chunk *storedMessage
+	err := o.bucket.transfer(o.ctx, o.info.Size-o.fetched, func() (err error) {
+		chunk, err = o.nextChunk()
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -150,6 +170,22 @@ func (o *object) fetch() error {
 	}
 	o.fetched, o.sequence, o.unread = fetched, chunk.Sequence, chunk.Data
 	return nil
+}
+
+func (o *object) nextChunk() (*storedMessage, error) {
+	b := o.bucket
+	stream, subject := objectStream(b.name), chunkSubject(b.name, o.info.NUID)
+	size := o.info.Size - o.fetched
+	if o.info.Opts != nil && o.info.Opts.ChunkSize > 0 {
+		size = min(size, uint64(o.info.Opts.ChunkSize))
+	}
+	if size > uint64(b.maxLookupBody()) { // another client chose the size
+		chunk, err := b.largeMessage(o.ctx, stream, o.sequence, subject)
+		if chunk != nil || err != nil { // only the leader can tell that there is none
+			return chunk, err
+		}
+	}
+	return b.message(o.ctx, stream, after(o.sequence, subject))
 }
 
 // digestMatches ignores padding, on which clients differ.

@@ -18,6 +18,7 @@ const defaultPrefix = "geostray"
 type Options struct {
 	URL    string // one or several, separated by commas
 	Prefix string
+	Domain string // of JetStream, if it lies behind a leaf node
 
 	Creds, Token, User, Password string
 	CA, Cert, Key                string // PEM files
@@ -27,6 +28,7 @@ type Options struct {
 func (o *Options) Bind(flags *pflag.FlagSet, defaultURL string) {
 	flags.StringVar(&o.URL, "nats", defaultURL, "NATS server `URL`, or several separated by commas")
 	flags.StringVar(&o.Prefix, "prefix", defaultPrefix, "first part of every subject and stream `NAME`")
+	flags.StringVar(&o.Domain, "nats-domain", "", "JetStream domain `NAME`, as behind a leaf node")
 	flags.StringVar(&o.Creds, "nats-creds", "", "NATS credentials `FILE`")
 	flags.StringVar(&o.Token, "nats-token", "", "NATS `TOKEN`; safer as GEOSTRAY_NATS_TOKEN")
 	flags.StringVar(&o.User, "nats-user", "", "NATS user `NAME`")
@@ -43,6 +45,8 @@ func (o Options) Validate() error {
 	switch {
 	case !validPrefix.MatchString(o.Prefix):
 		return fmt.Errorf("prefix %q must be letters, digits, - and _, in parts joined by dots", o.Prefix)
+	case strings.ContainsFunc(o.Domain, func(r rune) bool { return r <= ' ' || strings.ContainsRune(".*>", r) }):
+		return fmt.Errorf("nats-domain %q cannot hold a space, a dot, * or >", o.Domain)
 	case (o.User == "") != (o.Password == ""):
 		return errors.New("nats-user and nats-password go together")
 	case (o.Cert == "") != (o.Key == ""):

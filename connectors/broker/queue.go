@@ -22,75 +22,54 @@ const (
 // queue serves jobs from two durable consumers: new batches, then tasks.
 type queue struct {
 	*Broker
-	batches, tasks jetstream.Consumer
-	ackWait        time.Duration
+	batches, tasks consumer
 }
 
 func (q *queue) join(ctx context.Context, ackWait time.Duration) (err error) {
-	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
-	defer cancel()
-	// No MaxDeliver, which would drop a batch that met with too many passing faults.
-	config := jetstream.ConsumerConfig{Durable: consumerName, AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait, MaxAckPending: -1}
-	q.ackWait = ackWait
-	q.batches, err = q.js.CreateOrUpdateConsumer(ctx, q.names.batches, config)
-	if err == nil {
-		q.tasks, err = q.js.CreateOrUpdateConsumer(ctx, q.names.tasks, config)
+	config := jetstream.ConsumerConfig{Durable: consumerName, AckWait: ackWait, MaxAckPending: -1}
+	q.tasks, err = q.durable(ctx, q.names.tasks, config)
+	if err != nil {
+		return err
 	}
-	return q.explain("set up the consumers", err)
+	config.HeadersOnly = true // the body is fetched once the job is held, however long that takes
+	q.batches, err = q.durable(ctx, q.names.batches, config)
+	return err
 }
 
-// Next never prefetches and never cancels a pull. Either could leave a delivered
-// message unattended until its acknowledgement wait has passed.
 func (q *queue) Next(ctx context.Context) (worker.Delivery, error) {
-	for _, fetch := range []func() (jetstream.MessageBatch, error){
-		func() (jetstream.MessageBatch, error) { return q.batches.FetchNoWait(1) },
-		func() (jetstream.MessageBatch, error) { return q.tasks.FetchNoWait(1) },
-		func() (jetstream.MessageBatch, error) { return q.batches.Fetch(1, jetstream.FetchMaxWait(idleWait)) },
-	} {
+	for _, source := range []struct {
+		consumer
+		wait time.Duration
+	}{{q.batches, 0}, {q.tasks, 0}, {q.batches, idleWait}} {
 		if ctx.Err() != nil {
 			break
 		}
-		fetched, err := fetch()
-		if err == nil {
-			if message := <-fetched.Messages(); message != nil {
-				return q.deliver(message)
-			}
-			err = fetched.Error()
-		}
+		held, err := source.pull(ctx, source.wait)
 		if err != nil {
-			return nil, q.explain("fetch a job", err)
+			return nil, err
+		}
+		if held != nil {
+			return q.deliver(held)
 		}
 	}
 	return nil, nil
 }
 
-func (q *queue) deliver(message jetstream.Msg) (worker.Delivery, error) {
-	meta, err := message.Metadata()
-	if err != nil {
-		return nil, err
-	}
-	sequence := meta.Sequence.Stream
+func (q *queue) deliver(held *lease) (worker.Delivery, error) {
+	message, sequence := held.message, held.meta.Sequence.Stream
 	job := worker.Job{ID: fmt.Sprint("task-", sequence)}
-	if meta.Stream == q.names.batches {
-		job = q.newBatch(message.Subject(), sequence, meta.Timestamp)
-	} else if json.Unmarshal(message.Data(), &job.Task) != nil {
+	if held.meta.Stream == q.names.batches {
+		job = q.newBatch(&storedMessage{Subject: message.Subject, Sequence: sequence, Time: held.meta.Timestamp, Header: message.Header})
+	} else if json.Unmarshal(message.Data, &job.Task) != nil {
+		held.end()
 		_ = message.Ack() // it holds no data, and if this fails it comes here again
-		return nil, fmt.Errorf("dropped a message on %s that is not a task", message.Subject())
+		return nil, fmt.Errorf("dropped a message on %s that is not a task", message.Subject)
 	}
 	if job.Batch.Subject != "" {
 		job.Key = q.keyOf(job.Batch.Subject) // a retry's own key has _ for a bad name
 	}
-	job.Repeat = meta.NumDelivered > 1
-	alive, end := context.WithCancel(context.Background())
-	go keepAlive(alive, message, q.ackWait)
-	return &delivery{job, message, end}, nil
-}
-
-func keepAlive(ctx context.Context, message jetstream.Msg, ackWait time.Duration) {
-	const beatsPerWait = 4
-	for retry.Sleep(ctx, ackWait/beatsPerWait) == nil {
-		_ = message.InProgress() // at worst, another worker does the job too
-	}
+	job.Repeat = held.meta.NumDelivered > 1
+	return delivery{held, job}, nil
 }
 
 func (q *queue) Enqueue(ctx context.Context, id string, task worker.Task) (uint64, error) {
@@ -98,59 +77,25 @@ func (q *queue) Enqueue(ctx context.Context, id string, task worker.Task) (uint6
 	if err != nil {
 		return 0, err
 	}
-	return q.publish(ctx, &nats.Msg{Subject: q.names.subject("tasks", string(task.Kind)), Data: body}, jetstream.WithMsgID(id))
+	message := &nats.Msg{Subject: q.names.subject("tasks", string(task.Kind)), Data: body}
+	return q.publish(ctx, q.names.tasks, message, jetstream.WithMsgID(id))
 }
 
 type delivery struct {
-	job     worker.Job
-	message jetstream.Msg
-	end     func()
+	*lease
+	job worker.Job
 }
 
-func (d *delivery) Job() worker.Job { return d.job }
-
-func (d *delivery) Done(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	if err := d.message.DoubleAck(ctx); err != nil {
-		return fmt.Errorf("acknowledge: %w", err)
-	}
-	d.end()
-	return nil
-}
-
-func (d *delivery) Release(delay time.Duration) {
-	d.end()
-	_ = d.message.NakWithDelay(delay) // if this fails, the job returns after the acknowledgement wait
-}
+func (d delivery) Job() worker.Job { return d.job }
 
 // Backlog counts the jobs that are waiting or running. It fails unless both
 // queues answer, so it also tells whether a worker can work.
 func (b *Broker) Backlog(ctx context.Context) (batches, tasks uint64, err error) {
-	count := func(stream string) (uint64, error) {
-		info, err := b.progress(ctx, stream)
-		if err != nil {
-			return 0, err
-		}
-		return info.NumPending + uint64(info.NumAckPending), nil
-	}
-	batches, err = count(b.names.batches)
+	batches, err = b.backlog(ctx, b.names.batches, consumerName)
 	if err == nil {
-		tasks, err = count(b.names.tasks)
+		tasks, err = b.backlog(ctx, b.names.tasks, consumerName)
 	}
 	return batches, tasks, err
-}
-
-// progress tells how far the workers have got in a stream.
-func (b *Broker) progress(ctx context.Context, name string) (info *jetstream.ConsumerInfo, err error) {
-	err = b.on(ctx, name, func(ctx context.Context, stream jetstream.Stream) error {
-		consumer, err := stream.Consumer(ctx, consumerName)
-		if err == nil {
-			info = consumer.CachedInfo()
-		}
-		return err
-	})
-	return info, err
 }
 
 // AwaitTask returns once a worker has finished the task with that number.

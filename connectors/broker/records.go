@@ -2,7 +2,6 @@ package broker
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 
@@ -14,6 +13,9 @@ import (
 
 // operationHeader marks the message that deletes a key of a key-value bucket.
 const operationHeader = "KV-Operation"
+
+// lookupsBeforeScan is about how many lookups cost as much as a consumer on a cluster.
+const lookupsBeforeScan = 8
 
 func (n names) catalogStream() string        { return "KV_" + n.catalog }
 func (n names) keySubject(key string) string { return "$KV." + n.catalog + "." + key }
@@ -30,7 +32,7 @@ func (r records) Get(ctx context.Context, key string) (worker.Record, error) {
 	return r.record(message), nil
 }
 
-func (r records) record(message *jetstream.RawStreamMsg) worker.Record {
+func (r records) record(message *storedMessage) worker.Record {
 	record := worker.Record{Key: strings.TrimPrefix(message.Subject, r.names.keySubject("")), Version: message.Sequence}
 	if message.Header.Get(operationHeader) == "" {
 		record.Value = message.Data
@@ -40,25 +42,38 @@ func (r records) record(message *jetstream.RawStreamMsg) worker.Record {
 
 func (r records) Swap(ctx context.Context, key string, value []byte, version uint64) (uint64, error) {
 	message := nats.NewMsg(r.names.keySubject(key))
+	if r.api != jetstream.DefaultAPIPrefix {
+		message.Subject = r.api + message.Subject // $KV subjects do not cross a leaf node
+	}
 	message.Data = value
 	if value == nil {
 		message.Header.Set(operationHeader, "DEL")
 	}
-	version, err := r.publish(ctx, message, jetstream.WithExpectLastSequencePerSubject(version))
-	const wrongVersion, concurrentWrite jetstream.ErrorCode = 10071, 10164
-	if api, ok := errors.AsType[*jetstream.APIError](err); ok && (api.ErrorCode == wrongVersion || api.ErrorCode == concurrentWrite) {
+	version, err := r.publish(ctx, r.names.catalogStream(), message, jetstream.WithExpectLastSequencePerSubject(version))
+	if hasCode(err, codeWrongVersion, codeConcurrentWrite) {
 		return 0, fmt.Errorf("%s was %w", key, worker.ErrConflict)
 	}
 	return version, err
 }
 
+// Since looks up the first few changes one by one, and scans if there are more.
+// The scan only saves round trips. Wherever it ends, because it fails or because
+// its replica lags, the lookups go on from there, and the leader answers those.
 func (r records) Since(ctx context.Context, prefix string, version uint64) ([]worker.Record, error) {
+	stream, filter := r.names.catalogStream(), r.names.keySubject(prefix+">")
 	var changed []worker.Record
-	for {
-		message, err := r.message(ctx, r.names.catalogStream(), after(version, r.names.keySubject(prefix+">")))
+	add := func(message *storedMessage) bool {
+		changed, version = append(changed, r.record(message)), message.Sequence
+		return true
+	}
+	for lookups := 1; ; lookups++ {
+		message, err := r.message(ctx, stream, after(version, filter))
 		if message == nil {
 			return changed, err
 		}
-		changed, version = append(changed, r.record(message)), message.Sequence
+		add(message)
+		if lookups == lookupsBeforeScan {
+			_ = r.scan(ctx, stream, consumerAfter(version, filter), add)
+		}
 	}
 }

@@ -1,15 +1,17 @@
 package broker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"reflect"
 	"strings"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/geostray/geostray/internal/retry"
 )
 
 // names holds all that follows from the prefix.
@@ -31,26 +33,13 @@ func namesFor(prefix string) names {
 
 func (n names) subject(topic, rest string) string { return n.prefix + "." + topic + "." + rest }
 
-// Storage holds the settings of the streams and consumers.
-type Storage struct {
-	// Replicas of 0 leaves existing streams as they are, and gives new ones 1.
-	Replicas int
-	// KeepEvents is the age at which events are removed; 0 keeps them.
-	KeepEvents time.Duration
-	// AckWait is how long a worker may be silent before its job goes to another.
-	AckWait time.Duration
-}
-
-// DefaultAckWait is the default of [Storage].AckWait.
-const DefaultAckWait = 15 * time.Second
-
 // duplicateWindow is how long a stream remembers message ids.
 const duplicateWindow = 10 * time.Minute
 
 // streamConfigs describes every stream. The buckets have the standard layout but
 // for direct gets, which any replica may answer with stale data. All refuse
 // new messages when full, rather than drop old ones.
-func (n names) streamConfigs() []jetstream.StreamConfig {
+func (n names) streamConfigs(storage Storage) []jetstream.StreamConfig {
 	objects := func(bucket string) jetstream.StreamConfig {
 		return jetstream.StreamConfig{
 			Name: objectStream(bucket), Subjects: []string{chunkSubject(bucket, ">"), "$O." + bucket + ".M.>"}, AllowRollup: true,
@@ -61,43 +50,64 @@ func (n names) streamConfigs() []jetstream.StreamConfig {
 		objects(n.files),
 		{Name: n.catalogStream(), Subjects: []string{n.keySubject(">")}, MaxMsgsPerSubject: 1, AllowRollup: true, DenyDelete: true},
 		{Name: n.tasks, Subjects: []string{n.subject("tasks", ">")}, Retention: jetstream.WorkQueuePolicy, Duplicates: duplicateWindow},
-		{Name: n.events, Duplicates: duplicateWindow, Subjects: []string{
+		{Name: n.events, MaxAge: storage.KeepEvents, Duplicates: min(duplicateWindow, cmp.Or(storage.KeepEvents, duplicateWindow)), Subjects: []string{
 			n.subject("layers", ">"), n.subject("outliers", ">"), n.subject("alerts", ">"), n.subject("failed", ">"),
 		}},
 		// Last, so that whoever finds this stream finds the others.
 		{Name: n.batches, Subjects: []string{n.subject("batches", ">")}},
 	}
 	for i := range configs {
-		configs[i].Discard = jetstream.DiscardNew
+		config := &configs[i]
+		config.Discard, config.Replicas, config.MaxBytes = jetstream.DiscardNew, storage.Replicas, storage.MaxBytes
+		ownLimits{config.MaxBytes, config.MaxAge}.noteIn(config)
 	}
 	return configs
 }
 
-// Setup creates what a worker needs, and applies the settings to what exists.
-// Any other setting that an operator has given a stream stays.
+// Setup creates what a worker needs, and applies the settings to what exists. Any
+// other setting that an operator has given a stream stays, unless the worker would
+// lose data under it: then Setup fails with the cause.
 func (b *Broker) Setup(ctx context.Context, storage Storage) error {
-	for _, config := range b.names.streamConfigs() {
-		config.Replicas = storage.Replicas
-		if config.Name == b.names.events && storage.KeepEvents > 0 {
-			config.MaxAge, config.Duplicates = storage.KeepEvents, min(duplicateWindow, storage.KeepEvents)
-		}
-		if err := b.ensure(ctx, config, b.adjust); err != nil {
+	for _, want := range b.names.streamConfigs(storage) {
+		have, err := b.ensure(ctx, want)
+		if err != nil {
 			return err
+		}
+		if have.Config.MaxAge > 0 && want.Name != b.names.events {
+			b.log.Warn("batches expire by the stream's max_age, and their periods cannot be reprocessed after that", "stream", want.Name)
+		}
+		config := b.adjusted(have, want)
+		if reflect.DeepEqual(config, have.Config) {
+			continue
+		}
+		if err := b.update(ctx, config); err != nil {
+			return explainLimit(err, want.MaxBytes)
 		}
 	}
 	return b.queue.join(ctx, storage.AckWait)
 }
 
+func (b *Broker) update(ctx context.Context, config jetstream.StreamConfig) error {
+	return b.call(ctx, config.Name, "STREAM.UPDATE."+config.Name, config, nil)
+}
+
 // Provide creates the streams if no worker has yet, so that batches can wait for one.
+// It fails if the stream of batches exists and would not keep them.
 func (b *Broker) Provide(ctx context.Context) error {
-	if _, err := b.stream(ctx, b.names.batches); !errors.Is(err, errNotSetUp) {
+	configs := b.names.streamConfigs(Storage{})
+	have, err := b.info(ctx, b.names.batches, infoRequest{})
+	if err == nil {
+		return b.accept(have, configs[len(configs)-1])
+	}
+	if !errors.Is(err, errNotSetUp) {
 		return err
 	}
-	for _, config := range b.names.streamConfigs() {
-		err := b.ensure(ctx, config, nil)
-		if Passing(err) { // a request about a stream that a worker is just creating may get no answer
-			err = b.ensure(ctx, config, nil)
-		}
+	for _, config := range configs {
+		// A request about a stream that a worker is just creating may get no answer.
+		err := retry.Policy{Tries: 2, If: Passing}.Do(ctx, func() error {
+			_, err := b.ensure(ctx, config)
+			return err
+		})
 		if err != nil {
 			return err
 		}
@@ -105,50 +115,40 @@ func (b *Broker) Provide(ctx context.Context) error {
 	return nil
 }
 
-// ensure creates a stream, or passes its settings to adjust if it exists.
-func (b *Broker) ensure(ctx context.Context, want jetstream.StreamConfig, adjust func(ctx context.Context, have, want jetstream.StreamConfig) error) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
-	defer cancel()
-	stream, err := b.js.Stream(ctx, want.Name)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		// Whoever loses a race to create it is told that the name is in use or, by 2.9, that the subjects overlap.
-		stream, err = b.js.CreateStream(ctx, want)
-		if err != nil {
-			if created, missing := b.js.Stream(ctx, want.Name); missing == nil {
-				stream, err = created, nil
-			}
-		}
+// ensure creates a stream if it is missing, and returns it if it can be used.
+func (b *Broker) ensure(ctx context.Context, want jetstream.StreamConfig) (*streamInfo, error) {
+	have, err := b.info(ctx, want.Name, infoRequest{})
+	if errors.Is(err, errNotSetUp) || hasCode(err, jetstream.JSErrCodeStreamNotFound) {
+		have, err = b.create(ctx, want)
 	}
-	if err == nil && adjust != nil {
-		err = adjust(ctx, stream.CachedInfo().Config, want)
+	if err != nil {
+		return nil, err
 	}
-	return b.explain("set up stream "+want.Name, err)
+	return have, b.accept(have, want)
 }
 
-func (b *Broker) adjust(ctx context.Context, have, want jetstream.StreamConfig) error {
-	if !slices.Contains(have.Subjects, want.Subjects[0]) {
-		return fmt.Errorf("it exists with the subjects %v: choose another prefix", have.Subjects)
+func (b *Broker) create(ctx context.Context, config jetstream.StreamConfig) (*streamInfo, error) {
+	var created streamInfo
+	err := b.call(ctx, config.Name, "STREAM.CREATE."+config.Name, config, &created)
+	if err == nil {
+		return &created, nil
 	}
-	changed := false
-	if want.Replicas != 0 && have.Replicas != want.Replicas {
-		have.Replicas, changed = want.Replicas, true
+	if hasCode(err, codeInvalidConfig) && config.Duplicates > 0 {
+		config.Duplicates = 0 // the server may limit the window, and its default is within that limit
+		return b.create(ctx, config)
 	}
-	if want.Name == b.names.events && have.MaxAge != want.MaxAge {
-		have.MaxAge, have.Duplicates, changed = want.MaxAge, want.Duplicates, true
+	// Whoever loses a race to create it is told that the name is in use or, by 2.9, that the subjects overlap.
+	if existing, missing := b.info(ctx, config.Name, infoRequest{}); missing == nil {
+		return existing, nil
 	}
-	if !changed {
-		return nil
-	}
-	_, err := b.js.UpdateStream(ctx, have)
-	return err
+	return nil, explainLimit(fmt.Errorf("create %w", err), config.MaxBytes)
 }
 
-// Passing reports whether an error may go away by itself, as while a cluster starts.
-func Passing(err error) bool {
-	const noPeers, unavailable jetstream.ErrorCode = 10005, 10008
-	if api, ok := errors.AsType[*jetstream.APIError](err); ok {
-		return api.ErrorCode == noPeers || api.ErrorCode == unavailable || api.ErrorCode == jetstream.JSErrCodeStreamNotFound
+// accept checks a stream, and keeps later messages within its max_msg_size.
+func (b *Broker) accept(have *streamInfo, want jetstream.StreamConfig) error {
+	size := int64(have.Config.MaxMsgSize)
+	if size >= minMessageBytes && size < b.maxMessage.Load() {
+		b.maxMessage.Store(size)
 	}
-	return errors.Is(err, errUnreachable) || errors.Is(err, context.DeadlineExceeded) ||
-		errors.Is(err, nats.ErrDisconnected) || errors.Is(err, jetstream.ErrNoStreamResponse)
+	return b.names.checkFound(have.Config, want)
 }
