@@ -14,8 +14,11 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-// askTimeout bounds the questions to the broker behind one request.
-const askTimeout = 3 * time.Second
+// The time that the broker has for the questions behind one request. Prometheus waits 10 s by default.
+const (
+	probeTimeout  = 3 * time.Second
+	scrapeTimeout = 8 * time.Second
+)
 
 // backlogFunc counts the batches and the tasks that are waiting or running.
 type backlogFunc func(ctx context.Context) (batches, tasks uint64, err error)
@@ -27,6 +30,8 @@ type Metrics struct {
 	tasks    *prometheus.CounterVec
 	stages   *prometheus.HistogramVec
 	faults   prometheus.Counter
+	notices  *prometheus.CounterVec
+	shared   *shared
 }
 
 // New returns metrics of one worker's doings and, read at each scrape, of what all workers share.
@@ -48,8 +53,12 @@ func New(catalog *worker.Catalog, backlog backlogFunc) *Metrics {
 		faults: prometheus.NewCounter(prometheus.CounterOpts{
 			Name: "geostray_faults_total", Help: "Passing faults after which this worker tried again.",
 		}),
+		notices: prometheus.NewCounterVec(prometheus.CounterOpts{
+			Name: "geostray_notices_total", Help: "Notices on the revisions that this worker stored.",
+		}, []string{"network", "code"}),
+		shared: &shared{catalog: catalog, backlog: backlog},
 	}
-	m.registry.MustRegister(m.batches, m.tasks, m.stages, m.faults, shared{catalog, backlog},
+	m.registry.MustRegister(m.batches, m.tasks, m.stages, m.faults, m.notices, m.shared,
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return m
 }
@@ -71,6 +80,29 @@ func (m *Metrics) Timed(stage string, took time.Duration) {
 // Faulted counts a passing fault.
 func (m *Metrics) Faulted() { m.faults.Inc() }
 
+// Noticed counts a notice on a stored revision.
+func (m *Metrics) Noticed(network, code string) { m.notices.WithLabelValues(network, code).Inc() }
+
+// WatchWebhook adds the number of events that wait for a webhook to the backlog.
+// It must be called before the metrics are served.
+func (m *Metrics) WatchWebhook(backlog func(context.Context) (uint64, error)) {
+	m.shared.webhook = backlog
+}
+
+// WatchStandby adds a gauge that tells whether the worker takes no jobs because of its settings.
+func (m *Metrics) WatchStandby(standingBy func() bool) {
+	m.registry.MustRegister(prometheus.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "geostray_standing_by", Help: "Whether this worker takes no jobs, because its settings differ from those of the others.",
+	}, func() float64 { return oneIf(standingBy()) }))
+}
+
+func oneIf(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
+}
+
 // Handler serves the metrics.
 func (m *Metrics) Handler() http.Handler {
 	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
@@ -80,7 +112,7 @@ func (m *Metrics) Handler() http.Handler {
 // since anyone may ask; the log has it.
 func Probe(check func(ctx context.Context) error) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		ctx, cancel := context.WithTimeout(r.Context(), askTimeout)
+		ctx, cancel := context.WithTimeout(r.Context(), probeTimeout)
 		defer cancel()
 		if check(ctx) != nil {
 			http.Error(w, "unavailable", http.StatusServiceUnavailable)

@@ -10,6 +10,7 @@ import (
 	"github.com/geostray/geostray/connectors/broker"
 	"github.com/geostray/geostray/connectors/config"
 	"github.com/geostray/geostray/connectors/web"
+	"github.com/geostray/geostray/connectors/webhook"
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
@@ -25,6 +26,8 @@ type Options struct {
 	HTTP string // optional
 	Web  web.Options
 
+	Webhook webhook.Options
+
 	KeepRevisions int
 	Drain         time.Duration
 
@@ -37,6 +40,7 @@ func (o *Options) Bind(flags *pflag.FlagSet) {
 	flags.StringVar(&o.Listen, "listen", "127.0.0.1:4222", "without --nats, the embedded server's `ADDRESS`")
 	flags.StringVar(&o.Store, "store", "geostray-store", "without --nats, the embedded server's `DIR`")
 	flags.IntVar(&o.Storage.Replicas, "replicas", 0, "copies that a cluster keeps of everything (default: as they are, at first 1)")
+	o.Storage.Bind(flags)
 	flags.IntVar(&o.KeepRevisions, "keep-revisions", 0, "keep only a period's last `N` revisions and their batches (default: all)")
 	flags.DurationVar(&o.Storage.KeepEvents, "keep-events", 0, "remove events of this age, such as 2160h (default: never)")
 	flags.DurationVar(&o.Storage.AckWait, "ack-wait", broker.DefaultAckWait, "hand a silent worker's batch to another after this time")
@@ -44,6 +48,7 @@ func (o *Options) Bind(flags *pflag.FlagSet) {
 	flags.StringVar(&o.Out, "out", "", "also keep the current layers in this `DIR`")
 	flags.StringVar(&o.HTTP, "http", "", "serve the map, the layers, health checks and metrics at this `ADDRESS`; a port alone is on loopback")
 	o.Web.Bind(flags)
+	o.Webhook.Bind(flags)
 }
 
 // Configure takes the networks' settings from a file, and checks all options.
@@ -60,7 +65,7 @@ func (o *Options) Configure(file *config.File) error {
 	case o.Storage.AckWait < minWait || o.Storage.KeepEvents != 0 && o.Storage.KeepEvents < minWait:
 		return fmt.Errorf("ack-wait and keep-events must be at least %v", minWait)
 	}
-	if err := o.Broker.Validate(); err != nil {
+	if err := errors.Join(o.Broker.Validate(), o.Webhook.Validate()); err != nil {
 		return err
 	}
 	if embedded && o.Listen != "" {

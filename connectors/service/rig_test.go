@@ -30,6 +30,7 @@ import (
 )
 
 // servers start the NATS servers that every scenario runs on, and return their URLs.
+// A URL's query holds the flags that the server needs, as in ?nats-domain=hub.
 var servers = map[string]func(testing.TB) string{"embedded": func(t testing.TB) string { return serve(t, t.TempDir()) }}
 
 var quiet = slog.New(slog.DiscardHandler)
@@ -60,6 +61,7 @@ type rig struct {
 	testing.TB
 	ctx      context.Context
 	url, out string
+	flags    []string // that each worker needs
 	conn     *nats.Conn
 	js       jetstream.JetStream
 	broker   *broker.Broker
@@ -77,16 +79,35 @@ func onEachServer(t *testing.T, scenario func(*rig)) {
 	}
 }
 
+// newRig connects to a server, and creates the streams as a publisher would if it may.
 func newRig(t testing.TB, url string) *rig {
+	r := connectRig(t, url)
+	if storage := r.options().Storage; storage.MaxBytes > 0 {
+		check(t, r.broker.Setup(r.ctx, storage))
+	} else {
+		check(t, r.broker.Provide(r.ctx))
+	}
+	return r
+}
+
+// connectRig leaves the server as it is.
+func connectRig(t testing.TB, url string) *rig {
+	url, query, _ := strings.Cut(url, "?")
 	ctx, cancel := context.WithTimeout(t.Context(), time.Hour)
 	t.Cleanup(cancel)
 	r := &rig{TB: t, ctx: ctx, url: url, out: t.TempDir()}
 	r.conn = must(nats.Connect(url))(t)
 	t.Cleanup(r.conn.Close)
+	for flag := range strings.FieldsFuncSeq(query, func(c rune) bool { return c == '&' }) {
+		r.flags = append(r.flags, "--"+flag)
+	}
+	connection := r.options().Broker
 	r.js = must(jetstream.New(r.conn))(t)
-	r.broker = must(broker.Connect(broker.Options{URL: url, Prefix: "geostray"}, quiet))(t)
+	if connection.Domain != "" {
+		r.js = must(jetstream.NewWithDomain(r.conn, connection.Domain))(t)
+	}
+	r.broker = must(broker.Connect(connection, quiet))(t)
 	t.Cleanup(r.broker.Close)
-	check(t, r.broker.Provide(ctx))
 	r.catalog = worker.NewCatalog(r.broker.Backend())
 	t.Cleanup(func() {
 		if t.Failed() {
@@ -130,7 +151,7 @@ func configure(args ...string) (Options, error) {
 }
 
 func (r *rig) options(args ...string) Options {
-	return must(configure(append([]string{"--nats", r.url, "--out", r.out}, args...)...))(r)
+	return must(configure(slices.Concat([]string{"--nats", r.url, "--out", r.out}, r.flags, args)...))(r)
 }
 
 // work runs a worker with these flags until stop is called or the test ends.

@@ -1,5 +1,5 @@
 // Package service assembles a worker process: the broker, the worker, its
-// output directory and its HTTP server.
+// output directory, its webhook and its HTTP server.
 package service
 
 import (
@@ -11,11 +11,13 @@ import (
 	"net"
 	"os"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/geostray/geostray/connectors/broker"
 	"github.com/geostray/geostray/connectors/metrics"
 	"github.com/geostray/geostray/connectors/outdir"
+	"github.com/geostray/geostray/connectors/webhook"
 	"github.com/geostray/geostray/internal/retry"
 	"github.com/geostray/geostray/pipeline/worker"
 )
@@ -28,6 +30,7 @@ type Service struct {
 
 	log     *slog.Logger
 	worker  *worker.Worker
+	webhook *webhook.Webhook // optional
 	site    site
 	closers []func()
 }
@@ -71,6 +74,16 @@ func (s *Service) start(ctx context.Context, opt Options) error {
 	backend := s.Broker.Backend()
 	catalog := worker.NewCatalog(backend)
 	observer := metrics.New(catalog, s.Broker.Backlog)
+	if opt.Webhook.URL != "" { // before the first job, whose events it would otherwise miss
+		err := await(ctx, s.log, func() (err error) {
+			s.webhook, err = webhook.New(ctx, opt.Webhook, s.Broker, opt.Storage.AckWait, s.log)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		observer.WatchWebhook(s.webhook.Backlog)
+	}
 	config.Observer = observer
 	s.worker = worker.New(backend, catalog, config)
 	s.site.open(catalog, observer, opt.Web, func(probe context.Context) error {
@@ -118,7 +131,12 @@ func await(ctx context.Context, log *slog.Logger, step func() error) error {
 // Run works until ctx ends, and then finishes or gives back the job at hand.
 func (s *Service) Run(ctx context.Context) {
 	s.log.Info("worker ready", "nats", s.NATS, "http", s.HTTP)
+	var posting sync.WaitGroup
+	if s.webhook != nil {
+		posting.Go(func() { s.webhook.Run(ctx) })
+	}
 	s.worker.Run(ctx)
+	posting.Wait()
 	s.log.Info("worker stopped")
 }
 
