@@ -140,7 +140,7 @@ func (r *run) revise(ctx context.Context, current *entry) (*entry, Outcome, erro
 	}
 	last := len(draft.stored) - 1
 	next := &entry{
-		Listing:  Listing{key.Network, key.Period, revision, time.Now().UTC(), draft.counts, draft.stored[:last]},
+		Listing:  Listing{Network: key.Network, Period: key.Period, Revision: revision, Created: time.Now().UTC(), Counts: draft.counts, Files: draft.stored[:last]},
 		Batch:    r.origin,
 		Source:   r.origin.Sequence,
 		Inputs:   draft.inputs,

@@ -38,6 +38,14 @@ func (k Key) Check() error {
 	return cmp.Or(CheckNetwork(k.Network), err)
 }
 
+// Begun reports whether the period has begun anywhere on Earth. One that has
+// not, such as a mistyped 2204-07, does not count as a network's newest.
+func (k Key) Begun() bool {
+	const furthestZone = 14 * time.Hour
+	start, _ := k.Period.Span()
+	return time.Until(start) <= furthestZone
+}
+
 // safe replaces each invalid name.
 func (k Key) safe() Key {
 	if CheckNetwork(k.Network) != nil {
@@ -59,4 +67,5 @@ type Origin struct {
 	Sequence uint64    `json:"sequence"`
 	Subject  string    `json:"subject"`
 	Received time.Time `json:"received"`
+	Handling
 }

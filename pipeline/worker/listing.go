@@ -14,6 +14,9 @@ type Listing struct {
 	Created  time.Time       `json:"created"`
 	Counts   pipeline.Counts `json:"counts"`
 	Files    []File          `json:"files"`
+	// Bounds holds the least and greatest longitude and latitude, as west, south, east and north.
+	// It is nil for projected positions, and for layers of the first release.
+	Bounds *[4]float64 `json:"bounds,omitempty"`
 }
 
 // File describes one file of a layer.
@@ -27,3 +30,6 @@ type File struct {
 
 // Key returns the network and period of the layer.
 func (l Listing) Key() Key { return Key{l.Network, l.Period} }
+
+// Begun is [Key.Begun] for the layer.
+func (l Listing) Begun() bool { return l.Key().Begun() }

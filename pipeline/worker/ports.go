@@ -170,5 +170,6 @@ const (
 	OutcomeLayer      Outcome = "layer"      // a new revision
 	OutcomeUnchanged  Outcome = "unchanged"  // the current revision already says the same
 	OutcomeSuperseded Outcome = "superseded" // a later batch got there first
+	OutcomeWithdrawn  Outcome = "withdrawn"  // an operator has taken the batch or the period out
 	OutcomeFailed     Outcome = "failed"
 )

@@ -17,9 +17,10 @@ type Result struct {
 }
 
 // Await returns once a published batch has ended as a layer or a failure.
-func (c *Catalog) Await(ctx context.Context, key Key, sequence uint64) (result Result, err error) {
+func (c *Catalog) Await(ctx context.Context, key Key, sequence uint64) (Result, error) {
+	var result Result
 	answered := false // once the broker has answered, an error means that it is only away for a while
-	err = retry.Policy{First: 5 * time.Millisecond, Max: 250 * time.Millisecond}.Until(ctx, func() (bool, error) {
+	err := retry.Policy{First: 5 * time.Millisecond, Max: 250 * time.Millisecond}.Until(ctx, func() (done bool, err error) {
 		result, err = c.Result(ctx, key, sequence)
 		answered = answered || err == nil
 		return result.Outcome != "" || !answered, err
