@@ -109,7 +109,7 @@ func TestFullObjectStoreLosesNothing(t *testing.T) {
 		r.send("2024-01", month(1))
 		r.logged("maximum bytes exceeded")
 		r.equal("while full", r.states())
-		limit(-1)
+		limit(100_000_000)
 		r.settle()
 		r.matches(map[string][]byte{"2024-01": month(1)})
 		if names := must(r.broker.Backend().Objects.Names(r.ctx))(r); len(names) > 7 {
