@@ -7,6 +7,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/nats-io/nats.go"
@@ -20,6 +21,8 @@ import (
 const (
 	// objectHeader names an object in the uploads bucket that stands in for a batch's body.
 	objectHeader = "Geostray-Object"
+	// These take true or false, and give a batch its [worker.Handling].
+	mergeHeader, backfillHeader = "Geostray-Merge", "Geostray-Backfill"
 	// inFlightWindow is how many of the last delivered batches InFlight looks at.
 	inFlightWindow = 64
 )
@@ -31,10 +34,21 @@ func uploadFolder(key worker.Key) string {
 
 // Publish sends a batch of any size, and returns its sequence once it is stored.
 func (b *Broker) Publish(ctx context.Context, key worker.Key, body []byte) (uint64, error) {
+	return b.PublishAs(ctx, key, body, worker.Handling{})
+}
+
+// PublishAs is [Broker.Publish] for a batch that asks to be merged or backfilled.
+func (b *Broker) PublishAs(ctx context.Context, key worker.Key, body []byte, handling worker.Handling) (uint64, error) {
 	if err := key.Check(); err != nil {
 		return 0, err
 	}
 	message, id := nats.NewMsg(b.names.subject("batches", key.String())), rand.Text()
+	if handling.Mode != "" {
+		message.Header.Set(mergeHeader, strconv.FormatBool(handling.Mode == worker.ModeMerge))
+	}
+	if handling.Backfill {
+		message.Header.Set(backfillHeader, "true")
+	}
 	if len(body) <= b.maxLookupBody() {
 		message.Data = body
 	} else {
@@ -103,6 +117,7 @@ func (b *Broker) newBatch(message *storedMessage) worker.Job {
 		Kind:  worker.KindNew,
 		Batch: worker.Origin{Stream: b.names.batches, Sequence: message.Sequence, Subject: message.Subject, Received: message.Time.UTC()},
 	}}
+	job.Batch.Handling = worker.ParseHandling(message.header(mergeHeader), message.header(backfillHeader))
 	b.recent.Add(message.Sequence, job)
 	return job
 }
