@@ -68,7 +68,7 @@ func benchmarkDetect(b *testing.B, net network) {
 func BenchmarkFit(b *testing.B) {
 	for _, shape := range [][3]int{
 		{8, 34, 3}, {1, 50_000, 6}, {25, 24, 31}, {25, 67, 100},
-		{1_640, 61, 6}, {16_400, 61, 6}, {30_300, 33, 6},
+		{6_000, 33, 6}, {16_400, 61, 6}, {30_300, 33, 6},
 	} {
 		b.Run(fmt.Sprintf("%dx%dx%d", shape[0], shape[1], shape[2]), func(b *testing.B) {
 			net := lattice(1, shape[0], shape[1], shape[2])
@@ -78,6 +78,15 @@ func BenchmarkFit(b *testing.B) {
 				must(b, err)
 			}
 		})
+	}
+}
+
+func BenchmarkOneStart(b *testing.B) {
+	net, opt := lattice(1, 6_000, 33, 6), DefaultOptions()
+	opt.Search = OneStart
+	for b.Loop() {
+		_, err := Fit(b.Context(), net.x, net.neighborhood, net.weights, opt)
+		must(b, err)
 	}
 }
 

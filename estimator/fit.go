@@ -84,7 +84,15 @@ func prepare(ctx context.Context, x *mat.Dense, neighborhood []int, opt Options)
 	if len(neighborhood) != n {
 		return nil, fmt.Errorf("%d rows, but neighborhoods for %d", n, len(neighborhood))
 	}
-	sample, err := mcd.NewSample(ctx, x, func(row int) bool { return neighborhood[row] >= 0 }, mcd.Rough)
+	rows, err := mcd.CompleteRows(x, func(row int) bool { return neighborhood[row] >= 0 })
+	if err != nil {
+		return nil, err
+	}
+	sampled := rows // NewSample puts them into their canonical order
+	if opt.Search == OneStart {
+		sampled = evenlySpaced(rows, oneStartSample)
+	}
+	sample, err := mcd.NewSample(ctx, x, sampled, mcd.Rough)
 	if err != nil {
 		return nil, err
 	}
@@ -96,11 +104,20 @@ func prepare(ctx context.Context, x *mat.Dense, neighborhood []int, opt Options)
 	if err != nil {
 		return nil, err
 	}
-	if err := pr.findStarts(ctx, neighborhood); err != nil {
-		return nil, err
-	}
 	sample.U, sample.Rows = kernel.Panel{}, nil
-	return pr, nil
+	return pr, pr.findStarts(ctx, rows, neighborhood)
+}
+
+// evenlySpaced returns count of the rows, or the list itself if it has no more.
+func evenlySpaced(rows []int, count int) []int {
+	if len(rows) <= count {
+		return rows
+	}
+	spaced := make([]int, count)
+	for i := range spaced {
+		spaced[i] = rows[int64(2*i+1)*int64(len(rows))/int64(2*count)]
+	}
+	return spaced
 }
 
 // findTarget sets the target T (Algorithm 1, step 1.1): the given one, or else the
@@ -131,8 +148,7 @@ func (pr *Problem) findTarget(ctx context.Context) error {
 
 // findStarts whitens each neighborhood's rows and finds its starts and its ρ
 // (Algorithm 1, steps 1.2 and 2).
-func (pr *Problem) findStarts(ctx context.Context, neighborhood []int) error {
-	rows := pr.sample.Rows
+func (pr *Problem) findStarts(ctx context.Context, rows, neighborhood []int) error {
 	_, pr.rows = groupBy(slices.Max(neighborhood)+1, len(rows), func(i int) int { return neighborhood[rows[i]] })
 	pr.groups = make([]subset.Group, len(pr.rows))
 	consistency := map[int]float64{0: 1} // by size
@@ -145,20 +161,28 @@ func (pr *Problem) findStarts(ctx context.Context, neighborhood []int) error {
 	return parallel.For(ctx, len(pr.groups), pr.grain(len(rows), 100), func(from, to int) {
 		w := subset.NewWorkspace()
 		defer w.Release()
-		for i := from; i < to; i++ {
+		var u kernel.Panel
+		for i := from; i < to && ctx.Err() == nil; i++ {
 			members := pr.rows[i]
-			var z kernel.Panel
-			subset.Project(&z, w.Gathered(&pr.sample.U, members), pr.whitening.Forward)
-			if ctx.Err() != nil {
-				return
-			}
-			pr.groups[i] = w.Regularize(ctx, &z, subset.Size(z.Rows, pr.opt.Alpha), consistency[z.Rows])
 			for k, member := range members {
 				members[k] = rows[member]
 			}
+			var z kernel.Panel
+			pr.sample.Standardize(&u, pr.x, members)
+			subset.Project(&z, &u, pr.whitening.Forward)
+			h := subset.Size(z.Rows, pr.opt.Alpha)
+			pr.groups[i] = w.Regularize(&z, pr.starts(ctx, w, &z, h), h, consistency[z.Rows])
 		}
 		progress.add(to - from)
 	})
+}
+
+// starts returns the h-subsets of a neighborhood's whitened rows that the search begins with.
+func (pr *Problem) starts(ctx context.Context, w *subset.Workspace, z *kernel.Panel, h int) []kernel.Mask {
+	if pr.opt.Search == OneStart {
+		return w.MedianStart(z, h)
+	}
+	return w.SixStarts(ctx, z, h)
 }
 
 // grain returns how many neighborhoods make a piece of parallel work, if they hold

@@ -66,7 +66,11 @@ func estimate(ctx context.Context, name string, x *mat.Dense, alpha float64, sca
 	if alpha < 0.5 || alpha > 1 || math.IsNaN(alpha) {
 		return Estimate{}, fmt.Errorf("%s: alpha is %v, not between 0.5 and 1", name, alpha)
 	}
-	s, err := mcd.NewSample(ctx, x, nil, scaling)
+	rows, err := mcd.CompleteRows(x, nil)
+	if err != nil {
+		return Estimate{}, fmt.Errorf("%s: %w", name, err)
+	}
+	s, err := mcd.NewSample(ctx, x, rows, scaling)
 	if err != nil {
 		return Estimate{}, fmt.Errorf("%s: %w", name, err)
 	}

@@ -91,14 +91,3 @@ func (m *Mask) Reset(rows int, mark uint8) {
 		}
 	}
 }
-
-// Gather fills x with the given rows of all.
-func (x *Panel) Gather(all *Panel, rows []int) {
-	x.Resize(len(rows), all.Cols)
-	for j := range all.Cols {
-		from, to := all.Col(j), x.Col(j)
-		for i, row := range rows {
-			to[i] = from[row]
-		}
-	}
-}

@@ -19,4 +19,6 @@ const (
 	maxStandardized = 1e9
 	// A scale must lie between 1/maxScale and maxScale, or covariances would not fit a float64.
 	maxScale = 1e120
+	// gatherRows rows stay in the second-level cache while their columns are copied in turn.
+	gatherRows = 1024
 )

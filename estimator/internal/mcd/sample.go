@@ -45,34 +45,31 @@ const (
 	Precise
 )
 
-// NewSample takes the complete rows of x for which use, if not nil, is true.
-func NewSample(ctx context.Context, x *mat.Dense, use func(row int) bool, scaling Scaling) (*Sample, error) {
+// CompleteRows lists the complete rows of x for which use, if not nil, is true. It needs two.
+func CompleteRows(x *mat.Dense, use func(row int) bool) ([]int, error) {
 	if x == nil || x.IsEmpty() {
 		return nil, errors.New("no data")
 	}
-	n, p := x.Dims()
-	s := &Sample{Rows: make([]int, 0, n), Median: make([]float64, p), Scale: make([]float64, p)}
+	n, _ := x.Dims()
+	rows := make([]int, 0, n)
 	for i := range n {
 		if Complete(x.RawRowView(i)) && (use == nil || use(i)) {
-			s.Rows = append(s.Rows, i)
+			rows = append(rows, i)
 		}
 	}
-	if len(s.Rows) < 2 {
-		return nil, fmt.Errorf("%d of %d rows are complete, and a covariance needs at least 2", len(s.Rows), n)
+	if len(rows) < 2 {
+		return nil, fmt.Errorf("%d of %d rows are complete, and a covariance needs at least 2", len(rows), n)
 	}
-	s.Cols = orderColumns(x, s.Rows)
-	if err := sortRows(ctx, x, s.Rows, s.Cols); err != nil {
-		return nil, err
-	}
-	s.U = kernel.NewPanel(len(s.Rows), p)
-	err := parallel.For(ctx, len(s.Rows), parallel.Grain(10*p), func(from, to int) {
-		for i := from; i < to; i++ {
-			row := x.RawRowView(s.Rows[i])
-			for j, col := range s.Cols {
-				s.U.Data[j*s.U.Stride+i] = clamp(row[col], math.MaxFloat64/8)
-			}
-		}
-	})
+	return rows, nil
+}
+
+// NewSample takes at least two complete rows of x. It keeps the list, and reorders it.
+func NewSample(ctx context.Context, x *mat.Dense, rows []int, scaling Scaling) (*Sample, error) {
+	_, p := x.Dims()
+	s := &Sample{Rows: rows, Cols: orderColumns(x, rows), Median: make([]float64, p), Scale: make([]float64, p)}
+	sortRows(x, s.Rows, s.Cols)
+	s.U = kernel.NewPanel(len(rows), p)
+	err := parallel.For(ctx, len(rows), gatherRows, func(from, to int) { s.gather(s.U.Data[from:], s.U.Stride, x, rows[from:to]) })
 	if err != nil {
 		return nil, err
 	}
@@ -82,9 +79,45 @@ func NewSample(ctx context.Context, x *mat.Dense, use func(row int) bool, scalin
 	return s, nil
 }
 
+// gather copies rows of x into the columns of dst. Going column by column keeps the
+// loop so short that the processor waits for many rows at once.
+func (s *Sample) gather(dst []float64, stride int, x *mat.Dense, rows []int) {
+	raw := x.RawMatrix()
+	for j, col := range s.Cols {
+		from, to := raw.Data[col:], dst[j*stride:][:len(rows)]
+		for i, row := range rows {
+			to[i] = from[row*raw.Stride]
+		}
+		for i, v := range to {
+			to[i] = clamp(v, math.MaxFloat64/8)
+		}
+	}
+}
+
+// Standardize sets dst to any complete rows of x, in the columns and on the scale of U.
+func (s *Sample) Standardize(dst *kernel.Panel, x *mat.Dense, rows []int) {
+	dst.Resize(len(rows), len(s.Cols))
+	if len(rows) == 0 {
+		return
+	}
+	s.gather(dst.Data, dst.Stride, x, rows)
+	for j := range s.Cols {
+		s.rescale(dst.Col(j), j)
+	}
+}
+
+func (s *Sample) rescale(col []float64, j int) {
+	median, scale := s.Median[j], s.Scale[j]
+	for i, v := range col {
+		col[i] = clamp((v-median)/scale, maxStandardized)
+	}
+}
+
 func clamp(v, limit float64) float64 {
-	if math.Abs(v) > limit {
-		return math.Copysign(limit, v)
+	if v > limit {
+		return limit
+	} else if v < -limit {
+		return -limit
 	}
 	return v
 }
@@ -113,10 +146,7 @@ func (s *Sample) standardize(ctx context.Context, scaling Scaling) error {
 			if s.Scale[j] <= 1e-13*math.Abs(median) {
 				s.Scale[j] = tiedScale(col, median)
 			}
-			scale := s.Scale[j]
-			for i, v := range col {
-				col[i] = clamp((v-median)/scale, maxStandardized)
-			}
+			s.rescale(col, j)
 		}
 	})
 	for j, scale := range s.Scale {

@@ -2,7 +2,6 @@ package subset
 
 import (
 	"bytes"
-	"context"
 	"math"
 	"slices"
 
@@ -36,50 +35,38 @@ func (g *Group) Scatter(s *Stepper, mean, k []float64, mask kernel.Mask) {
 	sym.Shrink(k, g.X.Cols, g.Rho, g.Weight/float64(max(1, g.H-1)))
 }
 
-// Regularize finds the starts of x and the ρ that they need (Algorithm 1, step 2,
-// after Boudt et al. 2020), for subsets of h rows with consistency factor c.
-// Starts that need an unusually large ρ hold outliers and are dropped. Fewer than
-// two rows have no scatter of their own: ρ is 1.
-func (w *Workspace) Regularize(ctx context.Context, x *kernel.Panel, h int, c float64) Group {
-	g := Group{X: *x, H: h, Rho: 1}
-	if h == x.Rows {
-		g.Starts = make([]kernel.Mask, 1)
-		g.Starts[0].Reset(h, 1)
-	}
+// Regularize finds the ρ that the starts of x need (Algorithm 1, step 2, after
+// Boudt et al. 2020), for subsets of h rows with consistency factor c. Starts that
+// need an unusually large ρ hold outliers and are dropped. Fewer than two rows have
+// no scatter of their own: ρ is 1. The group takes over the list of starts.
+func (w *Workspace) Regularize(x *kernel.Panel, starts []kernel.Mask, h int, c float64) Group {
 	if h < 2 {
-		return g
+		return Group{X: *x, H: h, Rho: 1, Starts: starts}
 	}
-	var starts [Starts]kernel.Mask
-	if h < x.Rows {
-		starts = w.SixStarts(ctx, x, h)
-	} else {
-		copy(starts[:], slices.Repeat(g.Starts, Starts))
-	}
-
 	var odds [Starts]float64 // ρ/(1−ρ)
-	p := x.Cols
-	w.shape, w.mean = kernel.Grow(w.shape, sym.Len(p)), kernel.Grow(w.mean, p)
+	p, size := x.Cols, sym.Len(x.Cols)
+	w.scatters, w.shape, w.mean = kernel.Grow(w.scatters, Starts*size), kernel.Grow(w.shape, size), kernel.Grow(w.mean, p)
 	for k, start := range starts {
 		if same := Index(starts[:k], start); same >= 0 {
 			odds[k] = odds[same]
 			continue
 		}
-		w.Moments(w.mean, w.shape, x, start, h)
-		sym.Shrink(w.shape, p, 0, c/float64(h-1))
-		w.eigens[k].Decompose(w.shape, p, false)
-		odds[k] = leastOdds(w.eigens[k].Values)
+		scatter := w.scatters[k*size:][:size]
+		w.Moments(w.mean, scatter, x, start, h)
+		sym.Shrink(scatter, p, 0, c/float64(h-1))
+		odds[k] = w.leastOdds(scatter, p)
 	}
-	chosen := chooseOdds(odds)
-	g.Rho, g.Weight = chosen/(1+chosen), c/(1+chosen)
-
-	g.Starts = make([]kernel.Mask, 0, Starts)
+	chosen := chooseOdds(odds, len(starts))
+	g := Group{X: *x, H: h, Rho: chosen / (1 + chosen), Weight: c / (1 + chosen), Starts: starts[:0]}
 	least := math.Inf(1)
 	for k, start := range starts {
 		if odds[k] > chosen || Index(g.Starts, start) >= 0 {
 			continue
 		}
 		g.Starts = append(g.Starts, start)
-		if logDet := logProduct(w.eigens[k].Values, chosen); logDet < least-Tie {
+		scatter := w.scatters[k*size:][:size]
+		sym.Shrink(scatter, p, chosen, 1)
+		if logDet, _ := sym.Cholesky(scatter, p); logDet < least-Tie {
 			least = logDet
 			g.Starts[0], g.Starts[len(g.Starts)-1] = start, g.Starts[0]
 		}
@@ -87,35 +74,32 @@ func (w *Workspace) Regularize(ctx context.Context, x *kernel.Panel, h int, c fl
 	return g
 }
 
-// leastOdds returns ρ/(1−ρ) for the least ρ that brings a scatter with the given
-// ascending eigenvalues down to maxCondition.
-func leastOdds(values []float64) float64 {
-	excess := values[len(values)-1] - maxCondition*max(values[0], 0)
-	return max(excess/(maxCondition-1), leastRho/(1-leastRho))
+// leastOdds returns ρ/(1−ρ) for the least ρ that brings a scatter's condition number down to maxCondition.
+func (w *Workspace) leastOdds(scatter []float64, p int) float64 {
+	const floor = leastRho / (1 - leastRho)
+	// No eigenvalue exceeds the Frobenius norm. If all exceed its 50th part too, which
+	// a Cholesky factor shows at a fraction of their cost, the scatter needs no ρ.
+	copy(w.shape, scatter)
+	sym.Shrink(w.shape, p, -math.Sqrt(sym.Trace(scatter, scatter, p))/maxCondition, 1)
+	if _, unexplained := sym.Cholesky(w.shape, p); unexplained > Tie {
+		return floor
+	}
+	w.eigens[0].Decompose(scatter, p, false)
+	values := w.eigens[0].Values
+	excess := values[p-1] - maxCondition*max(values[0], 0)
+	return max(excess/(maxCondition-1), floor)
 }
 
-// chooseOdds returns the largest odds that are harmless or at most the median.
-func chooseOdds(odds [Starts]float64) (chosen float64) {
-	slices.Sort(odds[:])
-	limit := max(harmlessRho/(1-harmlessRho), odds[Starts/2-1]*(1+Tie))
-	for _, v := range odds {
+// chooseOdds returns the largest of the first count odds that is harmless or at most their median.
+func chooseOdds(odds [Starts]float64, count int) (chosen float64) {
+	slices.Sort(odds[:count])
+	limit := max(harmlessRho/(1-harmlessRho), odds[(count-1)/2]*(1+Tie))
+	for _, v := range odds[:count] {
 		if v <= limit {
 			chosen = v
 		}
 	}
 	return chosen
-}
-
-// logProduct returns Σ log(shift + value).
-func logProduct(values []float64, shift float64) (sum float64) {
-	product := 1.0
-	for _, v := range values {
-		product *= shift + max(v, 0)
-		if product < 1e-100 || product > 1e100 {
-			sum, product = sum+math.Log(product), 1
-		}
-	}
-	return sum + math.Log(product)
 }
 
 // Index returns the place of mask among masks, or −1.

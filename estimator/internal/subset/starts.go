@@ -22,7 +22,7 @@ type Workspace struct {
 	mask           kernel.Mask
 	normalScores   map[int][]float64
 
-	shape, mean, medians, spreads, roots, radii []float64
+	shape, scatters, mean, medians, spreads, roots, radii []float64
 }
 
 var workspaces = sync.Pool{New: func() any { return &Workspace{normalScores: map[int][]float64{}} }}
@@ -41,7 +41,10 @@ func (w *Workspace) Release() {
 // (2012). Each takes its axes from a cheap robust shape, its scale along each axis
 // from Qn and its center from medians. Of a long panel, evenly spaced rows stand
 // for all in these estimates. If ctx ends, the subsets mean nothing.
-func (w *Workspace) SixStarts(ctx context.Context, x *kernel.Panel, h int) (starts [Starts]kernel.Mask) {
+func (w *Workspace) SixStarts(ctx context.Context, x *kernel.Panel, h int) []kernel.Mask {
+	if h == x.Rows {
+		return allRows(x)
+	}
 	p := x.Cols
 	w.shape, w.mean, w.roots = kernel.Grow(w.shape, sym.Len(p)), kernel.Grow(w.mean, p), kernel.Grow(w.roots, Starts*p*p)
 	w.medians, w.spreads = kernel.Grow(w.medians, Starts*p), kernel.Grow(w.spreads, Starts*p)
@@ -63,7 +66,7 @@ func (w *Workspace) SixStarts(ctx context.Context, x *kernel.Panel, h int) (star
 	w.sorter.Summarize(w.medians, nil, &w.views)
 
 	size := kernel.Pad(x.Rows)
-	masks := make(kernel.Mask, Starts*size)
+	starts, masks := make([]kernel.Mask, Starts), make(kernel.Mask, Starts*size)
 	for k := range starts {
 		starts[k] = masks[k*size:][:size:size]
 		if ctx.Err() != nil {
@@ -79,6 +82,26 @@ func (w *Workspace) SixStarts(ctx context.Context, x *kernel.Panel, h int) (star
 	return starts
 }
 
+// MedianStart returns one start: the h rows nearest the medians. It suits whitened
+// rows, whose scatter is about the identity.
+func (w *Workspace) MedianStart(x *kernel.Panel, h int) []kernel.Mask {
+	if h == x.Rows {
+		return allRows(x)
+	}
+	w.medians = kernel.Grow(w.medians, x.Cols)
+	w.sorter.Summarize(w.medians, nil, w.Thinned(x))
+	start := kernel.NewMask(x.Rows)
+	w.Nearest(start, w.squaredRadii(x, w.medians), h)
+	return []kernel.Mask{start}
+}
+
+// allRows returns the only start there is if no row is trimmed.
+func allRows(x *kernel.Panel) []kernel.Mask {
+	starts := make([]kernel.Mask, 1)
+	starts[0].Reset(x.Rows, 1)
+	return starts
+}
+
 // Thinned returns x if it is short, and otherwise the evenly spaced rows that stand
 // for it in the starts. They are valid until the workspace is used again.
 func (w *Workspace) Thinned(x *kernel.Panel) *kernel.Panel {
@@ -87,12 +110,6 @@ func (w *Workspace) Thinned(x *kernel.Panel) *kernel.Panel {
 		return &w.sample
 	}
 	return x
-}
-
-// Gathered returns the given rows of x. They are valid until the workspace is used again.
-func (w *Workspace) Gathered(x *kernel.Panel, rows []int) *kernel.Panel {
-	w.sample.Gather(x, rows)
-	return &w.sample
 }
 
 // standardize sets u and returns all rows of x on the same scale.
