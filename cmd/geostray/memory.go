@@ -2,18 +2,37 @@ package main
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
+	"time"
+)
+
+const (
+	// shortRun is how long the program runs before it first collects garbage. Most
+	// commands end sooner, and none allocates much in that time.
+	shortRun = 50 * time.Millisecond
+	// garbagePercent is how far the heap may grow beyond what is in use. Go's default
+	// is 100. Large heaps here hold few pointers, so collecting often is cheap.
+	garbagePercent = 30
+	// ballastBytes spare small heaps that pace.
+	ballastBytes = 64 << 20
 )
 
 // ballast is never touched, so it takes no memory, but the collector counts it.
 var ballast []byte //nolint:unused // holding it is its use
 
-// paceCollector keeps large runs within about a third above the memory they
-// need, where Go's default allows twice as much. Their heaps hold few pointers,
-// so collecting often is cheap. The ballast spares small runs that pace.
+// paceCollector tunes the garbage collector and the heap, unless the user does.
 func paceCollector() {
-	if os.Getenv("GOGC") == "" {
-		ballast = make([]byte, 64<<20)
-		debug.SetGCPercent(30)
+	if os.Getenv("GOGC") != "" {
+		return
 	}
+	debug.SetGCPercent(-1)
+	time.AfterFunc(shortRun, func() {
+		ballast = make([]byte, ballastBytes)
+		if os.Getenv("GOMEMLIMIT") == "" {
+			preferHugePages()
+		}
+		runtime.GC()
+		debug.SetGCPercent(garbagePercent)
+	})
 }
