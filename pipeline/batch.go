@@ -23,14 +23,19 @@ type Batch struct {
 	ID    []string // unique and not empty
 	Name  []string // nil if the input has no names
 	Group []string // the station's neighborhood; nil unless the input assigns them
+	Class []string // only stations of one class are neighbors; nil if all are of one
 
 	// X and Y are longitude in [-180, 180] and latitude, unless Projected.
 	X, Y      []float64
 	Projected bool
+	CRS       string    // of projected coordinates, if it is known
 	Alt       []float64 // nil if the input has no altitudes
 
 	Variables []string
 	Values    [][]float64 // Values[variable][row]
+	// Below marks readings such as "<0.2", whose value is half of the detection
+	// limit. It is laid out like Values; it, or a variable's part, may be nil.
+	Below [][]bool
 
 	// Excluded gives the reason for each row that must stay unchecked, such as
 	// an id with conflicting rows.
@@ -49,7 +54,7 @@ func (b *Batch) readings() *prepare.Readings {
 	return &prepare.Readings{
 		Period: string(b.Period), Ordinal: b.Period.ordinal(), PerYear: b.Period.perYear(),
 		ID: b.ID, Name: b.Name, Group: b.Group, X: b.X, Y: b.Y, Alt: b.Alt, Projected: b.Projected,
-		Variables: b.Variables, Values: b.Values, Excluded: b.Excluded,
+		Variables: b.Variables, Values: b.Values, Below: b.Below, Class: b.Class, CRS: b.CRS, Excluded: b.Excluded,
 	}
 }
 
@@ -61,8 +66,11 @@ func (b *Batch) validate() error {
 	for _, values := range b.Values {
 		lengths = append(lengths, len(values))
 	}
-	for _, optional := range []int{len(b.Name), len(b.Group), len(b.Alt)} {
+	for _, optional := range []int{len(b.Name), len(b.Group), len(b.Class), len(b.Alt)} {
 		lengths = append(lengths, cmp.Or(optional, b.Len()))
+	}
+	for _, below := range b.Below {
+		lengths = append(lengths, cmp.Or(len(below), b.Len()))
 	}
 	if slices.Min(lengths) != b.Len() || slices.Max(lengths) != b.Len() {
 		return errors.New("the batch's columns differ in length")
@@ -86,11 +94,24 @@ func (b *Batch) Digest() string {
 		if b.Projected {
 			header = append(header, "projected")
 		}
+		if b.CRS != "" {
+			header = append(header, b.CRS)
+		}
 		for _, column := range [][]string{header, b.Variables, b.ID, b.Name, b.Group, excluded} {
 			out.texts(column)
 		}
 		for _, column := range append([][]float64{b.X, b.Y, b.Alt}, b.Values...) {
 			out.numbers(column)
+		}
+		if b.Class != nil {
+			out.texts(b.Class)
+		}
+		for v, below := range b.Below {
+			for row, marked := range below {
+				if marked {
+					out.word(uint64(v)<<32 | uint64(row))
+				}
+			}
 		}
 		_ = out.Flush() // a hash never fails
 		b.digest = hex.EncodeToString(sum.Sum(nil))

@@ -35,7 +35,11 @@ type Scene struct {
 //
 // Deprecated: See [Scene].
 func NewScene(ctx context.Context, batch *Batch, s Settings) (*Scene, error) {
-	n, err := prepareNetwork(ctx, batch, s)
+	stations, err := orderStations(batch, s)
+	if err != nil {
+		return nil, err
+	}
+	n, err := prepare.New(ctx, stations)
 	if err != nil {
 		return nil, err
 	}

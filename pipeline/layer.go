@@ -1,14 +1,17 @@
 // Package pipeline turns a batch of readings into a layer of verdicts. A layer
-// is a pure function of the batch, the earlier batches and the settings.
+// is a pure function of the batch, the earlier periods, the reviews and the settings.
 package pipeline
 
 // Layer is the result for one batch.
 type Layer struct {
 	Batch       *Batch
-	Verdicts    []Verdict    // one per row of the batch
-	Expected    [][]float64  // Expected[variable][row], in the variable's own unit
-	Comparisons []Comparison // of the further methods that the settings name
+	Verdicts    []Verdict     // one per row of the batch
+	Expected    [][]float64   // Expected[variable][row], in the variable's own unit
+	UsualError  [][]float64   // one standard error of Expected
+	Flags       [][]ValueFlag // the verdict on each value
+	Comparisons []Comparison  // of the further methods that the settings name
 	Model       Model
+	Record      *Record // what later periods need of this one
 }
 
 // Status sums up a station's two verdicts.
@@ -39,6 +42,23 @@ func flagOf(holds bool) Flag {
 	return No
 }
 
+// ValueFlag is the verdict on one value.
+type ValueFlag uint8
+
+// The values of a [ValueFlag].
+const (
+	ValueMissing ValueFlag = iota
+	ValueUnchecked
+	ValueOK
+	ValueSuspect
+	ValueImpossible
+)
+
+// String returns the flag as a layer's files hold it, or "" for a missing value.
+func (f ValueFlag) String() string {
+	return [...]string{"", "unchecked", "ok", "suspect", "impossible"}[f]
+}
+
 // Verdict is what was found out about one station. Unknown text is empty and
 // an unknown number is NaN.
 type Verdict struct {
@@ -48,6 +68,9 @@ type Verdict struct {
 	MostSimilar  string // id of the neighbor that gave NextDistance
 	TopVariable  string
 	Basis        string // what Suspect rests on: history, altitude or neighbors
+	Reason       string // why the station is a suspect, in one word
+	Since        Period // the first period of its current run as a suspect
+	Review       string // accepted or rejected, if an operator's review applies
 
 	NextDistance     float64
 	OutlierScore     float64 // NextDistance ÷ cutoff

@@ -1,12 +1,14 @@
 package pipeline
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"slices"
 
 	"github.com/paulmach/orb"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/geostray/geostray/pipeline/internal/outlier"
+	"github.com/geostray/geostray/pipeline/internal/notice"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
@@ -23,6 +25,8 @@ type Model struct {
 	Inputs           Inputs   `json:"inputs"`
 	Counts           Counts   `json:"counts"`
 	Warnings         []string `json:"warnings"`
+	Notices          []Notice `json:"notices,omitempty"`
+	Silent           []string `json:"silent,omitempty"` // ids of the stations that usually report and did not
 
 	// Variables are those of the batch that entered the fit, in the order of
 	// the vectors and matrices below.
@@ -34,11 +38,19 @@ type Model struct {
 	Neighborhoods []Neighborhood `json:"neighborhoods"`
 }
 
+// Notice tells of an accident of the whole batch, and what to do about it.
+type Notice struct {
+	Code    string `json:"code"`
+	Message string `json:"message"`
+}
+
 // Inputs holds the SHA-256 digests of all that a layer depends on.
 type Inputs struct {
 	Batch    string            `json:"batch"`
 	Settings string            `json:"settings"`
-	History  map[Period]string `json:"history,omitempty"`
+	History  map[Period]string `json:"history,omitempty"` // of the earlier batches
+	Records  string            `json:"records,omitempty"` // of the earlier periods' records, which hold their verdicts too
+	Reviews  string            `json:"reviews,omitempty"`
 }
 
 // Neighborhood is one region with its fitted location and covariance.
@@ -54,8 +66,8 @@ type Neighborhood struct {
 	Shape orb.MultiPolygon `json:"-"` // empty where the stations span no area
 }
 
-func describeModel(layer *Layer, n *prepare.Network, outliers outlier.Result, history []*Batch, s Settings) Model {
-	batch, verdicts, fit := layer.Batch, layer.Verdicts, outliers.Model
+func describeModel(layer *Layer, f fit, accidents notice.Report, inputs Inputs, s Settings) Model {
+	batch, verdicts, n, fit := layer.Batch, layer.Verdicts, f.network, f.outliers.Model
 	order := inputOrder(n.Columns)
 	model := Model{
 		FormatVersion:    ModelFormatVersion,
@@ -63,16 +75,17 @@ func describeModel(layer *Layer, n *prepare.Network, outliers outlier.Result, hi
 		Period:           batch.Period,
 		Projected:        batch.Projected,
 		Settings:         s,
-		Inputs:           Inputs{Batch: batch.Digest(), Settings: s.Digest(), History: map[Period]string{}},
+		Inputs:           inputs,
+		Silent:           accidents.Silent,
 		Variables:        prepare.Gather(n.Variables, order),
 		Center:           prepare.Gather(fit.Center, order),
 		Target:           matrixRows(fit.Target, order),
-		Cutoff:           outliers.Cutoff,
+		Cutoff:           f.outliers.Cutoff,
 		LogObjective:     fit.LogObjective,
 		Neighborhoods:    make([]Neighborhood, len(fit.Neighborhoods)),
 	}
-	for _, earlier := range history {
-		model.Inputs.History[earlier.Period] = earlier.Digest()
+	for _, found := range accidents.Notices {
+		model.Notices = append(model.Notices, Notice(found))
 	}
 	for i, fitted := range fit.Neighborhoods {
 		cell := n.Partition.Cells[i]
@@ -91,6 +104,19 @@ func describeModel(layer *Layer, n *prepare.Network, outliers outlier.Result, hi
 		model.Neighborhoods[n.Partition.Of[twin.Station]].Counts.add(verdicts[twin.Row].Status)
 	}
 	return model
+}
+
+func describeInputs(in Input, s Settings) Inputs {
+	inputs := Inputs{Batch: in.Batch.Digest(), Settings: s.Digest(), History: map[Period]string{}, Reviews: ReviewsDigest(in.Batch.Period, in.Reviews)}
+	sum := sha256.New()
+	for _, earlier := range in.History {
+		inputs.History[earlier.Period()] = earlier.batchDigest()
+		sum.Write([]byte(earlier.Digest()))
+	}
+	if len(in.History) > 0 {
+		inputs.Records = hex.EncodeToString(sum.Sum(nil))
+	}
+	return inputs
 }
 
 // inputOrder lists the fitted variables in the order of the batch.

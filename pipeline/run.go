@@ -5,67 +5,141 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/check"
+	"github.com/geostray/geostray/pipeline/internal/notice"
 	"github.com/geostray/geostray/pipeline/internal/outlier"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
-// Run returns the batch's layer. Of history it uses the batches that the
-// period remembers, in any order. Unless ctx ends, an error names why the batch
-// cannot be fitted, and running it again will not help.
-func Run(ctx context.Context, batch *Batch, history []*Batch, s Settings) (*Layer, error) {
-	return run(ctx, batch, history, s, func(float64) {})
+// Input is all that a layer depends on, besides the settings.
+type Input struct {
+	Batch *Batch
+	// History holds the records of earlier periods, in any order. Those that the period remembers count.
+	History []*Record
+	Reviews []Review
 }
 
-func run(ctx context.Context, batch *Batch, history []*Batch, s Settings, progress func(float64)) (*Layer, error) {
-	network, err := prepareNetwork(ctx, batch, s)
-	if err != nil {
-		return nil, err
-	}
-	var digest sync.WaitGroup
-	digest.Go(func() { batch.Digest() }) // the batch keeps it for the model
-	defer digest.Wait()
+// Step returns a period's layer, whose Record is history for the later ones. It changes nothing
+// in its input. Unless ctx ends, an error names why the batch cannot be fitted, and trying again will not help.
+func Step(ctx context.Context, in Input, s Settings) (*Layer, error) {
+	return step(ctx, in, s, func(float64) {})
+}
 
-	options := s.FitOptions()
-	options.Progress = func(share float64) { progress(share / 2) }
-	outliers, err := outlier.Find(ctx, network, options)
+func step(ctx context.Context, in Input, s Settings, progress func(float64)) (*Layer, error) {
+	stations, err := orderStations(in.Batch, s)
 	if err != nil {
 		return nil, err
 	}
-	history, past := remembered(batch, history)
-	suspects, err := check.Run(ctx, network, past, outliers.Model, func(share float64) { progress(0.5 + share/2) })
-	if err != nil {
+	in.History = remembered(in.Batch.Period, in.History)
+
+	var (
+		fit                fit
+		values             *check.Result
+		inputs             Inputs
+		accidents          notice.Report
+		fitErr, checkedErr error
+	)
+	parallel.All(
+		func() { fit, fitErr = findOutliers(ctx, stations, s, progress) },
+		func() { values, checkedErr = checkValues(ctx, stations, in, s) },
+		func() { accidents = findAccidents(stations, in) },
+		func() { inputs = describeInputs(in, s) },
+	)
+	if err := cmp.Or(fitErr, checkedErr); err != nil {
 		return nil, err
 	}
-	comparisons, warnings, err := compareMethods(ctx, network, s)
-	if err != nil {
-		return nil, err
-	}
-	layer := newLayer(batch, network, outliers, suspects, comparisons)
-	layer.Model = describeModel(layer, network, outliers, history, s)
-	layer.Model.Warnings = append([]string{}, slices.Concat(batch.Warnings, network.Warnings, outliers.Warnings, suspects.Warnings, warnings)...)
+
+	layer := newLayer(in.Batch, fit, values)
+	layer.Model = describeModel(layer, fit, accidents, inputs, s)
+	layer.Model.Warnings = append([]string{}, slices.Concat(in.Batch.Warnings, s.unknownVariables(in.Batch.Variables), fit.warnings, values.Warnings)...)
 	progress(1)
 	return layer, nil
 }
 
-func prepareNetwork(ctx context.Context, batch *Batch, s Settings) (*prepare.Network, error) {
+// Run returns the batch's layer. Of history it uses the batches that the period remembers,
+// in any order, and checks each of them first. For many periods, [Fold] and [Step] cost less and remember more.
+func Run(ctx context.Context, batch *Batch, history []*Batch, s Settings) (*Layer, error) {
+	history = slices.DeleteFunc(sortedByPeriod(history), func(earlier *Batch) bool { return !batch.Period.Remembers(earlier.Period) })
+	var records []*Record
+	for _, earlier := range history {
+		record, err := recordOf(ctx, Input{Batch: earlier, History: records}, s)
+		if err != nil {
+			return nil, err
+		}
+		records = append(records, record)
+	}
+	return Step(ctx, Input{Batch: batch, History: records}, s)
+}
+
+// recordOf is [Step] for a period of which only the record is wanted.
+func recordOf(ctx context.Context, in Input, s Settings) (*Record, error) {
+	stations, err := orderStations(in.Batch, s)
+	if err != nil {
+		return nil, err
+	}
+	in.History = remembered(in.Batch.Period, in.History)
+	values, err := checkValues(ctx, stations, in, s)
+	if err != nil {
+		return nil, err
+	}
+	return newRecord(values.Record, in.Batch.Digest), nil
+}
+
+func orderStations(batch *Batch, s Settings) (*prepare.Stations, error) {
 	if err := errors.Join(s.Validate(), batch.validate()); err != nil {
 		return nil, err
 	}
-	return prepare.New(ctx, batch.readings(), prepare.Options{
-		Polygons: s.Polygons, Grid: s.Grid, GridLon: s.GridLon, GridLat: s.GridLat, CellSize: s.CellSize, MinSize: s.MinSize,
-		Links: s.Links, Borders: s.Weights == WeightsBorders, Planar: s.Planar, K: s.K, Radius: s.Radius, MaxDistance: s.MaxDistance,
-	})
+	return prepare.Order(batch.readings(), s.prepareOptions()), nil
 }
 
-// remembered returns the batches of history that count for batch, newest first, and their readings.
-func remembered(batch *Batch, history []*Batch) (batches []*Batch, readings []*prepare.Readings) {
-	batches = slices.DeleteFunc(slices.Clone(history), func(earlier *Batch) bool { return !batch.Period.Remembers(earlier.Period) })
-	slices.SortFunc(batches, func(a, b *Batch) int { return cmp.Compare(b.Period, a.Period) })
-	for _, earlier := range batches {
-		readings = append(readings, earlier.readings())
+// remembered returns the records that count for a period, newest first.
+func remembered(period Period, history []*Record) []*Record {
+	history = slices.DeleteFunc(slices.Clone(history), func(earlier *Record) bool { return !period.Remembers(earlier.Period()) })
+	slices.SortFunc(history, func(a, b *Record) int { return cmp.Compare(b.Period(), a.Period()) })
+	return history
+}
+
+// fit holds the results of the paper's methods.
+type fit struct {
+	network     *prepare.Network
+	outliers    outlier.Result
+	comparisons []Comparison
+	warnings    []string
+}
+
+func findOutliers(ctx context.Context, stations *prepare.Stations, s Settings, progress func(float64)) (fit, error) {
+	network, err := prepare.New(ctx, stations)
+	if err != nil {
+		return fit{}, err
 	}
-	return batches, readings
+	options := s.FitOptions()
+	options.Progress = func(share float64) { progress(0.9 * share) }
+	outliers, err := outlier.Find(ctx, network, options)
+	if err != nil {
+		return fit{}, err
+	}
+	comparisons, warnings, err := compareMethods(ctx, network, s)
+	return fit{network, outliers, comparisons, slices.Concat(network.Warnings, outliers.Warnings, warnings)}, err
+}
+
+func findAccidents(stations *prepare.Stations, in Input) notice.Report {
+	var earlier []*prepare.Readings
+	for _, record := range in.History {
+		earlier = append(earlier, record.record.Readings)
+	}
+	return notice.Find(stations.Readings, earlier)
+}
+
+func checkValues(ctx context.Context, stations *prepare.Stations, in Input, s Settings) (*check.Result, error) {
+	batch := in.Batch
+	input := check.Input{Stations: stations, Reviews: reviewsFor(batch.Period, in.Reviews), CutoffFactor: s.cutoffFactor()}
+	for v, name := range batch.Variables {
+		input.Variables = append(input.Variables, s.describe(name, batch.Values[v], batch.Variables))
+	}
+	for _, earlier := range in.History {
+		input.History = append(input.History, earlier.record)
+	}
+	return check.Run(ctx, input)
 }

@@ -1,21 +1,24 @@
 package pipeline
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/geostray/geostray/estimator"
 	"github.com/geostray/geostray/geo"
 	"github.com/geostray/geostray/internal/finite"
+	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
 // AlgorithmVersion rises whenever the same input and settings give another layer.
-const AlgorithmVersion = 1
+const AlgorithmVersion = 2
 
 // The named choices of [Settings].
 const (
@@ -29,6 +32,10 @@ const (
 	MethodErnst     = "ernst"
 	MethodFilzmoser = "filzmoser"
 	MethodLOF       = "lof"
+
+	SensitivityLow    = "low"
+	SensitivityNormal = "normal"
+	SensitivityHigh   = "high"
 )
 
 // Settings steer the way from a batch to its layer. Start from [DefaultSettings].
@@ -36,10 +43,11 @@ const (
 type Settings struct {
 	// Neighborhoods come from at most one of Polygons, Grid, the cuts and the
 	// batch's groups. With none, they are balanced cells of an adaptive grid.
-	Polygons []geo.Area `json:"-"`
-	Grid     [2]int     `json:"grid,omitzero"` // columns, rows
-	GridLon  []float64  `json:"grid-lon,omitempty"`
-	GridLat  []float64  `json:"grid-lat,omitempty"`
+	Polygons    []geo.Area `json:"-"`
+	PolygonsCRS string     `json:"-"`             // the coordinate system that the polygons' file declares, if any
+	Grid        [2]int     `json:"grid,omitzero"` // columns, rows
+	GridLon     []float64  `json:"grid-lon,omitempty"`
+	GridLat     []float64  `json:"grid-lat,omitempty"`
 	// CellSize is the number of complete rows in an adaptive cell; 0 suits it to the variables.
 	CellSize int `json:"cell-size,omitempty"`
 	// MinSize is the least number of complete rows in a neighborhood.
@@ -63,6 +71,13 @@ type Settings struct {
 
 	// Methods lists the detectors to report. ssMRCD always runs.
 	Methods []string `json:"method"`
+
+	// Kinds, Limits and NotAbove override, by a variable's name, what is inferred about it.
+	Kinds    map[string]Kind   `json:"kind,omitempty"`
+	Limits   map[string]Limits `json:"limits,omitempty"`
+	NotAbove map[string]string `json:"not-above,omitempty"`
+	// Sensitivity says how readily a value is called a suspect. Empty means normal.
+	Sensitivity string `json:"sensitivity,omitempty"`
 }
 
 // DefaultSettings returns the paper's parameters on an adaptive grid.
@@ -109,6 +124,16 @@ func (s Settings) Validate() error {
 	for _, method := range s.Methods {
 		choose("method", method, MethodSSMRCD, MethodErnst, MethodFilzmoser, MethodLOF)
 	}
+	choose("sensitivity", cmp.Or(s.Sensitivity, SensitivityNormal), SensitivityLow, SensitivityNormal, SensitivityHigh)
+	for _, name := range slices.Sorted(maps.Keys(s.Kinds)) {
+		choose("kind", string(s.Kinds[name]), string(KindLevel), string(KindAmount), string(KindDirection))
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Limits)) {
+		limits := s.Limits[name]
+		low, high := limits.bounds()
+		require(low < high && (limits.Min == nil || finite.Is(low)) && (limits.Max == nil || finite.Is(high)),
+			fmt.Sprintf("the limits of %s must be finite, and the lower one first", name))
+	}
 	return errors.Join(problems...)
 }
 
@@ -116,10 +141,11 @@ func (s Settings) Validate() error {
 func (s Settings) Digest() string {
 	sum := sha256.New()
 	_ = json.NewEncoder(sum).Encode(struct { // valid settings hold finite numbers only
-		Settings Settings
-		Polygons []geo.Area
-		Links    []geo.Link
-	}{s, s.Polygons, s.Links})
+		Settings    Settings
+		Polygons    []geo.Area
+		Links       []geo.Link
+		PolygonsCRS string `json:",omitempty"`
+	}{s, s.Polygons, s.Links, s.PolygonsCRS})
 	return hex.EncodeToString(sum.Sum(nil))
 }
 
@@ -131,6 +157,25 @@ func (s Settings) FitOptions() estimator.Options {
 		options.Search = estimator.Paper
 	}
 	return options
+}
+
+// cutoffFactor multiplies the cutoffs of the checks of values.
+func (s Settings) cutoffFactor() float64 {
+	switch s.Sensitivity {
+	case SensitivityLow:
+		return 1.4
+	case SensitivityHigh:
+		return 0.75
+	}
+	return 1
+}
+
+func (s Settings) prepareOptions() prepare.Options {
+	return prepare.Options{
+		Polygons: s.Polygons, PolygonsCRS: s.PolygonsCRS, Grid: s.Grid, GridLon: s.GridLon, GridLat: s.GridLat,
+		CellSize: s.CellSize, MinSize: s.MinSize, Links: s.Links, Borders: s.Weights == WeightsBorders,
+		Planar: s.Planar, K: s.K, Radius: s.Radius, MaxDistance: s.MaxDistance,
+	}
 }
 
 // layouts counts the settings that define neighborhoods.

@@ -4,55 +4,45 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geostray/geostray/estimator/residual"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/check"
 	"github.com/geostray/geostray/pipeline/internal/explain"
-	"github.com/geostray/geostray/pipeline/internal/outlier"
-	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
 // newLayer joins the results of the stages into a verdict for every row of the batch.
-func newLayer(batch *Batch, n *prepare.Network, outliers outlier.Result, suspects check.Result, comparisons []Comparison) *Layer {
-	unknown := math.NaN()
-	layer := &Layer{Batch: batch, Comparisons: comparisons, Verdicts: slices.Repeat([]Verdict{{
-		Status:       StatusUnchecked,
-		NextDistance: unknown, OutlierScore: unknown, NeighborDistance: unknown, GlobalDistance: unknown, SuspectScore: unknown,
-	}}, batch.Len())}
+func newLayer(batch *Batch, f fit, values *check.Result) *Layer {
+	layer := &Layer{
+		Batch: batch, Verdicts: outlierVerdicts(f), Comparisons: f.comparisons,
+		Expected: values.Expected, UsualError: values.UsualError, Record: newRecord(values.Record, batch.Digest),
+	}
 	for range batch.Variables {
-		layer.Expected = append(layer.Expected, slices.Repeat([]float64{unknown}, batch.Len()))
+		layer.Flags = append(layer.Flags, make([]ValueFlag, batch.Len()))
 	}
-	n.EachStation(func(station, row int) {
-		layer.Verdicts[row].setOutlier(n, outliers, station)
-		if suspects.Findings != nil && !math.IsNaN(suspects.Findings[station].Score) {
-			layer.Verdicts[row].setSuspect(n, suspects, station)
-			for v, expected := range suspects.Expected {
-				layer.Expected[n.Columns[v]][row] = expected[station].Value
-			}
+	parallel.Each(batch.Len(), 8192, func(row int) {
+		for v, flags := range layer.Flags {
+			flags[row] = ValueFlag(values.Flag(v, row))
 		}
+		layer.Verdicts[row].setSuspect(values, row)
 	})
-	for station, move := range suspects.Moves {
-		verdict := &layer.Verdicts[n.Rows[station]]
-		if verdict.Note != "" {
-			move = verdict.Note + "; " + move
-		}
-		verdict.Note = move
-	}
-	for _, twin := range n.Twins {
-		original := n.Rows[twin.Station]
-		layer.Verdicts[twin.Row] = layer.Verdicts[original]
-		for _, expected := range layer.Expected {
-			expected[twin.Row] = expected[original]
-		}
-	}
-	for row := range layer.Verdicts {
-		if verdict := &layer.Verdicts[row]; verdict.Status == StatusUnchecked && verdict.Note == "" {
-			verdict.Note = explain.LeftOut(n.Readings, row)
-		}
-	}
 	return layer
 }
 
-func (v *Verdict) setOutlier(n *prepare.Network, outliers outlier.Result, station int) {
+// outlierVerdicts returns a verdict for each row that holds the paper's part.
+func outlierVerdicts(f fit) []Verdict {
+	n, unknown := f.network, math.NaN()
+	verdicts := slices.Repeat([]Verdict{{
+		Status:       StatusUnchecked,
+		NextDistance: unknown, OutlierScore: unknown, NeighborDistance: unknown, GlobalDistance: unknown, SuspectScore: unknown,
+	}}, len(n.Readings.ID))
+	n.EachStation(func(station, row int) { verdicts[row].setOutlier(f, station) })
+	for _, twin := range n.Twins {
+		verdicts[twin.Row] = verdicts[n.Rows[twin.Station]]
+	}
+	return verdicts
+}
+
+func (v *Verdict) setOutlier(f fit, station int) {
+	n, outliers := f.network, &f.outliers
 	match, global := outliers.Matches[station], outliers.GlobalDistances[station]
 	v.Neighborhood = n.Partition.Cells[n.Partition.Of[station]].ID
 	v.NeighborDistance = outliers.NeighborDistances[station]
@@ -69,16 +59,23 @@ func (v *Verdict) setOutlier(n *prepare.Network, outliers outlier.Result, statio
 	}
 }
 
-// setSuspect overrides the status and the note of an outlier.
-func (v *Verdict) setSuspect(n *prepare.Network, suspects check.Result, station int) {
-	finding := suspects.Findings[station]
-	expected := suspects.Expected[finding.Variable][station]
-	v.SuspectScore, v.Suspect, v.Basis = finding.Score, flagOf(finding.Score > 1), expected.Basis.String()
-	if v.Suspect == Yes {
-		v.Status, v.TopVariable = StatusSuspect, n.Variables[finding.Variable]
-		v.Note = explain.Suspect(n, station, finding.Variable, expected)
+// setSuspect adds the checks of values. A suspect's status and note override an outlier's.
+func (v *Verdict) setSuspect(values *check.Result, row int) {
+	station := values.Station(row)
+	v.SuspectScore, v.Basis, v.Review = station.Score, station.Basis.String(), station.Review
+	switch {
+	case len(station.Findings) > 0:
+		first := station.Findings[0]
+		v.Status, v.Suspect, v.Note = StatusSuspect, Yes, explain.Suspect(values, station.Findings)
+		v.Reason, v.Since = first.Reason.String(), Period(station.Since)
+		if first.Variable != check.WholeStation {
+			v.TopVariable = values.Readings.Variables[first.Variable]
+		}
+	case !math.IsNaN(station.Score):
+		v.Suspect = No
+		if v.Status == StatusUnchecked {
+			v.Status = StatusOK
+		}
 	}
-	if finding.Repeats != "" {
-		v.Basis, v.Note = residual.History.String(), "every value repeats "+finding.Repeats+": "+v.Note
-	}
+	v.Note = explain.WithRemarks(v.Note, values, row)
 }

@@ -98,5 +98,6 @@ func jobFlags(job *Job) *pflag.FlagSet {
 	flags := pflag.NewFlagSet("job", pflag.ContinueOnError)
 	job.Bind(flags)
 	flags.StringVar(&job.Schedule, "schedule", "", "")
+	flags.StringVar(&job.Batches, "batches", "", "")
 	return flags
 }

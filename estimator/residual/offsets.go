@@ -3,6 +3,7 @@ package residual
 import (
 	"context"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
@@ -106,6 +107,9 @@ func (s *offsetEstimator) learn(station int, room []reference) (h baseline) {
 			break
 		}
 		s.replay(references)
+		for mask := s.substituted(station); mask != 0; mask &= mask - 1 {
+			s.misses[bits.TrailingZeros64(mask)] = math.NaN()
+		}
 		h = baseline{references, s.findPattern()}
 		clean := true
 		for t, miss := range s.misses {
@@ -118,6 +122,13 @@ func (s *offsetEstimator) learn(station int, room []reference) (h baseline) {
 		}
 	}
 	return h
+}
+
+func (s *Series) substituted(station int) uint64 {
+	if s.Substituted == nil {
+		return 0
+	}
+	return s.Substituted[station]
 }
 
 // chooseReferences puts into room the neighbors whose difference to the station has

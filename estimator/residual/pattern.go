@@ -121,6 +121,9 @@ func (s *offsetEstimator) anchor(from int) (level, spread float64) {
 			settled = append(settled, miss)
 		}
 	}
+	if len(settled) == 0 {
+		return 0, 0
+	}
 	level = order.Median(settled)
 	mean := 0.0
 	for i, miss := range settled {

@@ -25,6 +25,11 @@ type Series struct {
 	// Past holds Depth earlier periods per station, newest first: Past[station*Depth+age-1].
 	Past  []float64
 	Depth int
+	// Substituted, which may be nil, has bit age−1 set where a station's Past holds an estimate in place of a
+	// wrong value. Estimates keep the station's offsets, and say nothing about its scatter.
+	Substituted []uint64
+	// Linear keeps the variable from being compared on a square-root scale.
+	Linear bool
 	// Cycle is the number of periods in a year, or 0 if they know no seasons.
 	Cycle float64
 }

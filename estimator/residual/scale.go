@@ -20,6 +20,9 @@ type scale struct {
 // chooseScale takes the root of a variable that is bounded by zero, comes near it and is skewed away from it.
 func chooseScale(series *Series) scale {
 	const sampleSize = 300
+	if series.Linear {
+		return scale{}
+	}
 	sample := make([]float64, 0, 4*sampleSize)
 	for _, values := range [][]float64{series.Now, series.Past} {
 		for i := 0; i < len(values); i += len(values)/sampleSize | 1 {

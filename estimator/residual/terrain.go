@@ -27,22 +27,36 @@ func surveyTerrain(series *Series) terrain {
 	}
 	const sampleSize = 2000
 	slopes := make(predictions, 0, closest*min(len(series.Now), sampleSize))
-	climbed := 0.0
+	var climbs []float64
 	for station := 0; station < len(series.Now); station += len(series.Now)/sampleSize + 1 {
 		near := series.Neighbors[station]
 		for _, other := range near[:min(len(near), closest)] {
 			climb := series.Altitude[station] - series.Altitude[other]
 			if slope := (series.Now[station] - series.Now[other]) / climb; math.Abs(slope) <= largest {
 				slopes = append(slopes, prediction{value: slope, weight: math.Abs(climb)})
-				climbed += math.Abs(climb)
+				climbs = append(climbs, math.Abs(climb))
 			}
 		}
 	}
 	if len(slopes) == 0 {
 		return terrain{}
 	}
+	// A few absurd altitudes must not outweigh all the others.
+	limit, climbed := 3*quantile(climbs, 0.85), 0.0
+	for i := range slopes {
+		slopes[i].weight = min(slopes[i].weight, limit)
+		climbed += slopes[i].weight
+	}
 	relief := climbed / float64(len(slopes))
 	return terrain{relief: relief, slope: slopes.median() * relief}
+}
+
+// AltitudeSlope returns the change of Now per unit of altitude, or 0 if it is unknown.
+func (s *Series) AltitudeSlope() float64 {
+	if t := surveyTerrain(s); t.relief > 0 {
+		return t.slope / t.relief
+	}
+	return 0
 }
 
 // setting is how a station lies among its neighbors, in units of the relief.

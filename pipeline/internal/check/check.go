@@ -1,123 +1,140 @@
-// Package check asks of each station whether one of its values is wrong in this period.
+// Package check asks of each value whether it is wrong.
+//
+// A check is a function from the period's evidence to findings, in a file of its own. It may read
+// all of the evidence and changes none of it. [Run] calls the checks in the order of the two lists below,
+// and a value that fails one takes no part in the later ones, as a neighbor or as history.
 package check
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/geostray/geostray/estimator"
 	"github.com/geostray/geostray/estimator/residual"
-	"github.com/geostray/geostray/internal/parallel"
-	"github.com/geostray/geostray/pipeline/internal/outlier"
+	"github.com/geostray/geostray/internal/finite"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
+	"github.com/geostray/geostray/pipeline/internal/variable"
 )
 
-const (
-	// predictors is the number of neighbors that predict what a station should have reported.
-	predictors = 15
-	// floorLevel is the χ² tail that the cutoff never falls below: a distance of 4.9 for three variables.
-	floorLevel = 2.5e-5
-	// plainResidual is the least residual of a suspect's worst variable. Without
-	// one, values that are each about right would be flagged for their mix.
-	plainResidual = 3
-	// residualAlpha trims less than the paper does, since faults are rarer than
-	// outliers. It applies if that still trims a row of every neighborhood.
-	residualAlpha = 0.85
+type check func(context.Context, *evidence) ([]Finding, error)
+
+var (
+	// These checks need no expected values, and keep what they find from bending them.
+	checksOfReadings = []check{rejected, impossible, outOfOrder, repeated, wrongPosition, wrongAltitude, wrongUnit}
+	// These compare each value with the expected one.
+	checksOfResiduals = []check{brokenRelation, shift, farFromNeighbors, drift}
 )
 
-// Result holds the findings for a network's stations.
-type Result struct {
-	Expected [][]residual.Expectation // by variable, then by station
-	Findings []Finding                // by station; nil if the check could not run
-	Moves    map[int]string           // how a station's place has changed
-	Warnings []string
+// Input is all that the checks depend on.
+type Input struct {
+	*prepare.Stations
+	Variables    []variable.Description // in the order of the readings
+	History      []*Record              // newest first
+	Reviews      []Review
+	CutoffFactor float64 // 1 at normal sensitivity
 }
 
-// Finding is the verdict on one station.
-type Finding struct {
-	Score    float64 // above 1 for a suspect; NaN if unchecked
-	Variable int     // the one that is farthest from what was expected
-	Repeats  string  // the period whose values the station repeats, if any
+// evidence is what the checks read. Its tables go by variable, then by row.
+type evidence struct {
+	Input
+	neighbors *neighborSearch
+	past      *history
+	reviews   map[cell]Review
+	repeats   []repeatCounts // by variable
+
+	reasons  [][]Reason // of the findings so far
+	findings map[cell]Finding
+	accepted map[cell]Finding // findings that a review overrules
+
+	// The following are known to the checks of residuals only.
+	expected, usualError [][]float64
+	residuals            [][]float32 // (value − expected) ÷ usual error; NaN if unknown
+	basis                [][]residual.Basis
+	scoring              *scoring
 }
 
-// Run checks the network's stations. history is newest first, and global is the fit of the readings themselves.
-func Run(ctx context.Context, n *prepare.Network, history []*prepare.Readings, global *estimator.Model, progress func(float64)) (Result, error) {
-	neighbors, err := n.Nearest(ctx, predictors)
-	if err != nil {
-		return Result{}, err
-	}
-	past := alignHistory(n, history, neighbors)
-	broken, repeats := violations(n, global, past), repeatScores(n, past)
-	expected, err := expect(ctx, n, neighbors, past)
-	if err != nil {
-		return Result{}, err
-	}
-	result := Result{Expected: expected, Moves: past.moves, Warnings: past.warnings}
-	matches, err := residualDistances(ctx, n, expected, global, progress)
-	if err != nil {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("the check for suspects could not run: %v", err))
-		return result, ctx.Err()
-	}
-	fence, _ := outlier.Cutoff(n, matches)
-	cutoff := max(fence, outlier.ChiQuantile(len(n.Variables), 1-floorLevel))
-	result.Findings = make([]Finding, len(n.Rows))
-	n.EachStation(func(station, _ int) {
-		finding, largest := &result.Findings[station], -1.0
-		for v := range expected {
-			if size := math.Abs(expected[v][station].Residual); size > largest {
-				finding.Variable, largest = v, size
-			}
-		}
-		finding.Score = max(min(matches[station].Distance/cutoff, largest/plainResidual), repeats[station], broken[station])
-		if repeats[station] > 0 {
-			finding.Repeats = past.batches[0].Period
-		}
-	})
-	return result, nil
-}
+// cell names a value.
+type cell struct{ variable, row int }
 
-// residualDistances fits ssMRCD to the residuals, and measures each station's under its neighborhood's covariance.
-func residualDistances(ctx context.Context, n *prepare.Network, expected [][]residual.Expectation, global *estimator.Model, progress func(float64)) ([]estimator.Match, error) {
-	residuals := mat.NewDense(len(n.Rows), len(n.Variables), nil)
-	n.EachStation(func(station, _ int) {
-		for v := range expected {
-			residuals.Set(station, v, expected[v][station].Residual)
-		}
-	})
-	options := estimator.DefaultOptions()
-	options.Progress = progress
-	if !slices.ContainsFunc(global.Neighborhoods, func(n estimator.Neighborhood) bool { return float64(n.Size)*(1-residualAlpha) < 1 }) {
-		options.Alpha = residualAlpha
-	}
-	model, err := estimator.Fit(ctx, residuals, n.Partition.Of, n.Weights, options)
+// Run checks every value of a period.
+func Run(ctx context.Context, in Input) (*Result, error) {
+	neighbors, err := newNeighborSearch(ctx, in.Stations)
 	if err != nil {
 		return nil, err
 	}
-	return model.LocalDistances(ctx, residuals, n.Partition.Of)
+	e := &evidence{Input: in, neighbors: neighbors, findings: map[cell]Finding{}, accepted: map[cell]Finding{}}
+	e.reasons = newTable[Reason](in.Readings)
+	e.past = alignHistory(in, neighbors)
+	e.reviews = matchReviews(in)
+	e.repeats = countRepeats(e)
+
+	if err := e.apply(ctx, checksOfReadings); err != nil {
+		return nil, err
+	}
+	if err := e.predict(ctx); err != nil {
+		return nil, err
+	}
+	e.scoring = newScoring(e)
+	if err := e.apply(ctx, checksOfResiduals); err != nil {
+		return nil, err
+	}
+	return newResult(e), nil
 }
 
-func expect(ctx context.Context, n *prepare.Network, neighbors [][]int32, p *past) ([][]residual.Expectation, error) {
-	var altitude []float64
-	if n.Readings.Alt != nil {
-		altitude = prepare.Gather(n.Readings.Alt, n.Rows)
-	}
-	reach := make([]float64, len(n.Rows))
-	n.EachStation(func(station, _ int) {
-		if near := neighbors[station]; len(near) > 0 {
-			reach[station] = n.Distance(station, near[min(len(near), 3)-1])
+// apply runs the checks and files their findings. The first finding for a value stands.
+func (e *evidence) apply(ctx context.Context, checks []check) error {
+	for _, check := range checks {
+		findings, err := check(ctx, e)
+		if err != nil {
+			return err
 		}
-	})
-	expected, errs := make([][]residual.Expectation, len(n.Variables)), make([]error, len(n.Variables))
-	parallel.Do(len(n.Variables), 1, func(v, _ int) {
-		expected[v], errs[v] = residual.Expect(ctx, residual.Series{
-			Now: mat.Col(nil, v, n.X), Altitude: altitude, Neighbors: neighbors, Reach: reach, Grain: n.Resolutions[v],
-			Past: p.series(v), Depth: len(p.batches), Cycle: n.Readings.PerYear,
-		})
-	})
-	return expected, errors.Join(errs...)
+		for _, finding := range findings {
+			e.file(finding)
+		}
+	}
+	return ctx.Err()
+}
+
+func (e *evidence) file(finding Finding) {
+	at := cell{finding.Variable, finding.Row}
+	if _, found := e.findings[at]; found {
+		return
+	}
+	if e.overrules(finding) {
+		e.accepted[at] = finding
+		return
+	}
+	e.findings[at] = finding
+	for v, reasons := range e.reasons {
+		if (v == at.variable || at.variable == WholeStation) && e.sound(v, at.row) {
+			reasons[at.row] = finding.Reason
+		}
+	}
+}
+
+// value returns a reading, or NaN if it is missing.
+func (e *evidence) value(v, row int) float64 {
+	if value := e.Readings.Values[v][row]; finite.Is(value) {
+		return value
+	}
+	return math.NaN()
+}
+
+// sound reports whether a value is there and has passed the checks so far.
+func (e *evidence) sound(v, row int) bool {
+	return e.reasons[v][row] == None && finite.Is(e.Readings.Values[v][row])
+}
+
+// excluded reports whether the reader has set a row aside.
+func (e *evidence) excluded(row int) bool {
+	_, excluded := e.Readings.Excluded[row]
+	return excluded
+}
+
+// newTable returns a zero for each value of the readings.
+func newTable[T any](readings *prepare.Readings) [][]T {
+	table := make([][]T, len(readings.Variables))
+	for v := range table {
+		table[v] = make([]T, len(readings.ID))
+	}
+	return table
 }

@@ -2,13 +2,16 @@ package check
 
 import (
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
 	"github.com/paulmach/orb"
 
+	"github.com/geostray/geostray/estimator/residual"
 	"github.com/geostray/geostray/geo"
 	"github.com/geostray/geostray/internal/finite"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/format"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
@@ -19,157 +22,195 @@ const (
 	movedAltitude   = 25
 )
 
-const absent = -1
-
-// past lines the earlier batches up with a network's stations.
-type past struct {
-	network *prepare.Network
-	batches []*prepare.Readings // by age − 1; nil for a period without a batch
-	rows    [][]int32           // rows[age−1][station] in that batch; absent too if the station lay elsewhere
-	columns [][][]float64       // columns[age−1][variable] of that batch; nil if it lacks the variable
-	// moves holds a note for each station whose latest report came from elsewhere.
-	moves    map[int]string
-	warnings []string
+// history lines the earlier records up with the period's rows and variables.
+type history struct {
+	periods []alignedRecord // newest first
+	// moves holds a note for each row whose latest report came from elsewhere.
+	moves map[int]string
 }
 
-// alignHistory takes history newest first, and each station's neighbors for the size of its surroundings.
-func alignHistory(network *prepare.Network, history []*prepare.Readings, neighbors [][]int32) *past {
-	p := &past{network: network, moves: map[int]string{}}
-	if len(history) == 0 {
-		return p
-	}
-	batch := network.Readings
-	now := batch.Ordinal
-	depth := now - history[len(history)-1].Ordinal
-	p.batches, p.rows, p.columns = make([]*prepare.Readings, depth), make([][]int32, depth), make([][][]float64, depth)
+type alignedRecord struct {
+	*Record
+	age     int     // 1 for the period before
+	rows    []int32 // by row of this period; absent if the station is not there
+	moved   map[int]bool
+	columns []int // by variable of this period; absent likewise
+}
 
-	finder := newStationFinder(network)
-	seen := make([]bool, len(network.Rows))
-	for _, earlier := range history {
-		if earlier.Projected != batch.Projected {
-			continue
+func alignHistory(in Input, neighbors *neighborSearch) *history {
+	h, now := &history{moves: map[int]string{}}, in.Readings
+	for _, record := range in.History {
+		if earlier := record.Readings; earlier.Projected == now.Projected {
+			h.periods = append(h.periods, alignedRecord{Record: record, age: now.Ordinal - earlier.Ordinal, moved: map[int]bool{}})
 		}
-		rows := slices.Repeat([]int32{absent}, len(network.Rows))
-		for row, id := range earlier.ID {
-			station := finder.find(id)
-			if _, excluded := earlier.Excluded[row]; station == absent || excluded {
-				continue
+	}
+	if len(h.periods) == 0 {
+		return h
+	}
+	rowOf := make(map[string]int, len(now.ID))
+	for row, id := range now.ID {
+		rowOf[id] = row
+	}
+	parallel.Each(len(h.periods), parallel.Grain(20*len(now.ID)), func(t int) {
+		p := &h.periods[t]
+		for _, name := range now.Variables {
+			p.columns = append(p.columns, prepare.IndexFold(p.Readings.Variables, name))
+		}
+		p.rows = matchRows(now.ID, rowOf, p.Readings)
+		for row, earlier := range p.rows {
+			if earlier != absent && describeMove(neighbors, row, p.Readings, int(earlier)) != "" {
+				p.moved[row] = true
 			}
-			if move := p.move(station, earlier, row, neighbors[station]); move == "" {
-				rows[station] = int32(row)
-			} else if !seen[station] {
-				p.moves[station] = fmt.Sprintf("%s since %s, so its earlier readings are not used", move, earlier.Period)
+		}
+	})
+	for t, p := range h.periods {
+		for row := range p.moved {
+			if !slices.ContainsFunc(h.periods[:t], func(later alignedRecord) bool { return later.rows[row] != absent }) {
+				h.moves[row] = fmt.Sprintf("%s since %s, so its earlier readings are not used",
+					describeMove(neighbors, row, p.Readings, int(p.rows[row])), p.Readings.Period)
 			}
-			seen[station] = true
-		}
-		age := now - earlier.Ordinal
-		p.batches[age-1], p.rows[age-1], p.columns[age-1] = earlier, rows, columnsOf(earlier, network.Variables)
-	}
-	for v, column := range columnsOf(history[0], network.Variables) {
-		if column == nil {
-			p.warnings = append(p.warnings, fmt.Sprintf("%s is not among the variables of %s: if it was renamed, it has lost its past", network.Variables[v], history[0].Period))
 		}
 	}
-	return p
+	return h
 }
 
-// columnsOf returns the values of the named variables, with nil for those that the readings lack.
-func columnsOf(readings *prepare.Readings, names []string) [][]float64 {
-	columns := make([][]float64, len(names))
-	for i, name := range names {
-		if v := slices.Index(readings.Variables, name); v >= 0 {
-			columns[i] = readings.Values[v]
+// matchRows finds each id's row in an earlier period. It is quickest if both list their stations in one order, as feeds tend to.
+func matchRows(ids []string, rowOf map[string]int, earlier *prepare.Readings) []int32 {
+	rows, next := slices.Repeat([]int32{absent}, len(ids)), 0
+	for earlierRow, id := range earlier.ID {
+		row, known := next, next < len(ids) && ids[next] == id
+		if !known {
+			row, known = rowOf[id]
+		}
+		if _, excluded := earlier.Excluded[earlierRow]; known && !excluded {
+			rows[row], next = int32(earlierRow), row+1
 		}
 	}
-	return columns
+	return rows
 }
 
-// move describes how a station's place differs from that of an earlier row, or is empty if it does not.
-func (p *past) move(station int, earlier *prepare.Readings, row int, neighbors []int32) string {
-	network, batch := p.network, p.network.Readings
-	if here, there := network.Points[station], (orb.Point{earlier.X[row], earlier.Y[row]}); here != there && earlier.Located(row) {
-		distance := network.Space.Distance(here, there)
-		leftSurroundings := len(neighbors) > 0 && distance > network.Distance(station, neighbors[len(neighbors)-1])/4
-		if leftSurroundings || !batch.Projected && geo.Sphere.Distance(here, there) > movedKilometres {
-			return "moved by " + network.FormatDistance(distance)
+// describeMove says how a station's place differs from that of an earlier row, or is empty if it does not.
+func describeMove(n *neighborSearch, row int, earlier *prepare.Readings, earlierRow int) string {
+	now := n.Readings
+	here, there := n.Point(row), orb.Point{earlier.X[earlierRow], earlier.Y[earlierRow]}
+	if here != there && now.Located(row) && earlier.Located(earlierRow) {
+		distance, near := n.Space.Distance(here, there), n.of(row)
+		leftNeighbors := len(near) > 0 && distance > n.Space.Distance(here, n.Point(n.Located[near[len(near)-1]]))/4
+		if leftNeighbors || !now.Projected && geo.Sphere.Distance(here, there) > movedKilometres {
+			return "moved by " + n.FormatDistance(distance)
 		}
 	}
-	if batch.Alt != nil && earlier.Alt != nil {
-		if is, was := batch.Alt[network.Rows[station]], earlier.Alt[row]; math.Abs(is-was) > movedAltitude {
+	if now.Alt != nil && earlier.Alt != nil {
+		if is, was := now.Alt[row], earlier.Alt[earlierRow]; math.Abs(is-was) > movedAltitude {
 			return fmt.Sprintf("altitude went from %s to %s", format.Number(was), format.Number(is))
 		}
 	}
 	return ""
 }
 
-// value returns what a station reported t+1 periods ago, or NaN.
-func (p *past) value(t, station, variable int) float64 {
-	if p.rows[t] == nil || p.rows[t][station] == absent || p.columns[t][variable] == nil {
-		return math.NaN()
-	}
-	if value := p.columns[t][variable][p.rows[t][station]]; finite.Is(value) {
-		return value
-	}
-	return math.NaN()
+// earlierValue is a value of an earlier period, with its verdict.
+type earlierValue struct {
+	*alignedRecord
+	at    cell // in that period
+	value float64
 }
 
-// row sets dst to all that a station reported t+1 periods ago.
-func (p *past) row(dst []float64, t, station int) []float64 {
-	for v := range dst {
-		dst[v] = p.value(t, station, v)
-	}
-	return dst
-}
+func (r earlierValue) reason() Reason    { return r.reasons[r.at.variable][r.at.row] }
+func (r earlierValue) residual() float64 { return float64(r.residuals[r.at.variable][r.at.row]) }
 
-// series returns a variable's past by station, and within a station by age.
-func (p *past) series(variable int) []float64 {
-	depth := len(p.batches)
-	values := slices.Repeat([]float64{math.NaN()}, len(p.network.Rows)*depth)
-	for t, rows := range p.rows {
-		if rows == nil || p.columns[t][variable] == nil {
-			continue
+func (r earlierValue) fromHistory() bool { return r.basis[r.at.variable][r.at.row] == residual.History }
+
+// baseline returns what counts as history in the value's place, and whether that is a substitute.
+func (r earlierValue) baseline() (value float64, substituted bool) {
+	if r.reason() != None {
+		if substitute, found := r.substitutes[r.at]; found {
+			return substitute, true
 		}
-		column := p.columns[t][variable]
-		for station, row := range rows {
-			if row != absent && finite.Is(column[row]) {
-				values[station*depth+t] = column[row]
+	}
+	return r.value, false
+}
+
+// lookUp returns what a station reported in that period, unless it lay elsewhere.
+func (p *alignedRecord) lookUp(v, row int) (earlierValue, bool) {
+	at := cell{p.columns[v], int(p.rows[row])}
+	if at.variable == absent || at.row == absent || len(p.moved) > 0 && p.moved[row] {
+		return earlierValue{}, false
+	}
+	value := p.Readings.Values[at.variable][at.row]
+	return earlierValue{p, at, value}, finite.Is(value)
+}
+
+// values yields a station's earlier values, newest first.
+func (h *history) values(v, row int) iter.Seq[earlierValue] {
+	return func(yield func(earlierValue) bool) {
+		for t := range h.periods {
+			if earlier, found := h.periods[t].lookUp(v, row); found && !yield(earlier) {
+				return
 			}
 		}
 	}
-	return values
 }
 
-// stationFinder finds stations by id. It is quickest when asked in the order of the
-// network's batch, which is how feeds tend to list their stations.
-type stationFinder struct {
-	ids       []string
-	rowOf     map[string]int32
-	stationOf []int32 // by row; absent for a row that is no station
-	next      int32
-}
-
-func newStationFinder(network *prepare.Network) *stationFinder {
-	ids := network.Readings.ID
-	finder := &stationFinder{ids: ids, rowOf: make(map[string]int32, len(ids)), stationOf: slices.Repeat([]int32{absent}, len(ids))}
-	for row, id := range ids {
-		finder.rowOf[id] = int32(row)
+// latest returns a station's newest earlier value.
+func (h *history) latest(v, row int) (earlierValue, bool) {
+	for earlier := range h.values(v, row) {
+		return earlier, true
 	}
-	for station, row := range network.Rows {
-		finder.stationOf[row] = int32(station)
-	}
-	return finder
+	return earlierValue{}, false
 }
 
-// find returns absent for an id that is no station.
-func (f *stationFinder) find(id string) int {
-	row := f.next
-	if int(row) >= len(f.ids) || f.ids[row] != id {
-		var known bool
-		row, known = f.rowOf[id]
-		if !known {
-			return absent
+// established reports whether a station has long been checked where it is now, and found sound.
+func (h *history) established(row int) bool {
+	const leastPeriods = 6
+	periods := 0
+	for _, p := range h.periods {
+		if at := int(p.rows[row]); at != absent && !p.moved[row] && p.checked(at) && p.since[at] == "" {
+			periods++
 		}
 	}
-	f.next = row + 1
-	return int(f.stationOf[row])
+	return periods >= leastPeriods
+}
+
+// since returns the first period of the station's run as a suspect, or "" if it was sound when it was last checked.
+func (h *history) since(row int) string {
+	for _, p := range h.periods {
+		if at := int(p.rows[row]); at != absent && (p.since[at] != "" || p.checked(at)) {
+			return p.since[at]
+		}
+	}
+	return ""
+}
+
+// baselines lays out what counts as the rows' history, as [residual.Series] takes it.
+// A change that a review accepted is added to all that came before it.
+func (h *history) baselines(v int, rows []int) (past []float64, substituted []uint64, depth int) {
+	if len(h.periods) == 0 {
+		return nil, nil, 0
+	}
+	depth = h.periods[len(h.periods)-1].age
+	past, substituted = make([]float64, len(rows)*depth), make([]uint64, len(rows))
+	parallel.Do(len(rows), 256, func(from, to int) {
+		for i := from * depth; i < to*depth; i++ {
+			past[i] = math.NaN()
+		}
+		var changes [256]float64
+		for t := range h.periods {
+			p := &h.periods[t]
+			for i := from; i < to; i++ {
+				earlier, found := p.lookUp(v, rows[i])
+				if !found {
+					continue
+				}
+				value, substitute := earlier.baseline()
+				past[i*depth+p.age-1] = value + changes[i-from]
+				if substitute {
+					substituted[i] |= 1 << (p.age - 1)
+				}
+				if len(p.changes) > 0 {
+					changes[i-from] += p.changes[earlier.at]
+				}
+			}
+		}
+	})
+	return past, substituted, depth
 }

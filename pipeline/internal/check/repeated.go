@@ -1,66 +1,167 @@
 package check
 
 import (
-	"fmt"
+	"context"
 	"math"
 
-	"github.com/geostray/geostray/pipeline/internal/prepare"
+	"github.com/geostray/geostray/pipeline/internal/variable"
 )
 
-// unlikelyRepeat is the chance below which a repeated row is no coincidence.
-const unlikelyRepeat = 1e-3
+const (
+	// Below these chances, a repeated value and a repeated row are no coincidence.
+	unlikelyValue, unlikelyRow = 1e-5, 1e-3
+	// repeatPrior is how many values the chance of a first repeat counts for in the chance of a further one.
+	repeatPrior = 20
+)
 
-// repeatScores finds the stations whose values all equal those of the period
-// before, as a stuck logger's do. The chance of that is the product, over the
-// variables, of the share of the stations that repeat each; zeros, which repeat
-// for good reasons, do not count. A score is log chance ÷ log [unlikelyRepeat].
-func repeatScores(s *prepare.Network, p *past) map[int]float64 {
-	if len(p.batches) == 0 || p.batches[0] == nil {
-		return nil
-	}
-	logShares := make([]float64, len(s.Variables))
-	for v := range s.Variables {
-		repeats, compared := 1.0, 1.0 // the station in question is always one of them
-		for station := range s.Rows {
-			if is, was := s.X.At(station, v), p.value(0, station, v); is != 0 && !math.IsNaN(is-was) {
-				compared++
-				if is == was {
-					repeats++
-				}
-			}
-		}
-		logShares[v] = math.Log(repeats / compared)
-	}
-
-	scores := map[int]float64{}
-	before := make([]float64, len(s.Variables))
-	copies := 0
-	for station := range s.Rows {
-		logChance, repeated := repeatChance(s.X.RawRowView(station), p.row(before, 0, station), logShares)
-		if repeated > 0 {
-			copies++
-		}
-		if score := logChance / math.Log(unlikelyRepeat); repeated > 1 && score > 1 {
-			scores[station] = score
-		}
-	}
-	if 2*copies > len(s.Rows) {
-		p.warnings = append(p.warnings, fmt.Sprintf("%d of %d stations repeat their values of %s: the batch may be a copy", copies, len(s.Rows), p.batches[0].Period))
-	}
-	return scores
+// repeatCounts tells how often a variable's values equal the station's last one.
+type repeatCounts struct {
+	compared, repeated int
+	// The same among the values whose last one was itself a repeat, but for those known to be stuck.
+	afterRepeat, repeatedAgain int
 }
 
-// repeatChance returns the log chance of a repeated row and the number of its values other than zero, or 0, 0 if it differs.
-func repeatChance(now, before, logShares []float64) (logChance float64, repeated int) {
-	for v, value := range now {
-		switch {
-		case math.IsNaN(value):
-		case value != before[v]:
-			return 0, 0
-		case value != 0:
-			logChance += logShares[v]
-			repeated++
+// othersRepeating is the share of the other stations that repeat, given one that does.
+func (c repeatCounts) othersRepeating() float64 {
+	return float64(max(c.repeated-1, 0)) / float64(max(c.compared, 1))
+}
+
+// mayRest reports whether a value repeats for good reasons: no rain, saturated air, or below a detection limit.
+func (e *evidence) mayRest(v, row int) bool {
+	d, value := &e.Variables[v], e.Readings.Values[v][row]
+	return value == 0 && d.Quantity != variable.Temperature || value == d.Min || value == d.Max || e.Readings.IsBelow(v, row)
+}
+
+func countRepeats(e *evidence) []repeatCounts {
+	all := make([]repeatCounts, len(e.Variables))
+	if len(e.past.periods) == 0 {
+		return all
+	}
+	for v := range all {
+		for _, row := range e.Located {
+			if e.sound(v, row) && !e.mayRest(v, row) {
+				all[v].add(e, v, row)
+			}
 		}
 	}
-	return logChance, repeated
+	return all
+}
+
+func (c *repeatCounts) add(e *evidence, v, row int) {
+	var last earlierValue
+	repeats := 0
+	for earlier := range e.past.values(v, row) {
+		if last.alignedRecord != nil {
+			if earlier.value == last.value {
+				c.afterRepeat, c.repeatedAgain = c.afterRepeat+1, c.repeatedAgain+repeats
+			}
+			return
+		}
+		if earlier.reason() == Repeated {
+			return
+		}
+		if earlier.value == e.value(v, row) {
+			repeats = 1
+		}
+		last, c.compared, c.repeated = earlier, c.compared+1, c.repeated+repeats
+	}
+}
+
+// repeatChances are a variable's chances of a first and of a further repeat, over all remembered periods.
+type repeatChances struct{ first, further float64 }
+
+func chancesOfRepeats(e *evidence, v int) repeatChances {
+	sum := e.repeats[v]
+	for _, p := range e.past.periods {
+		if column := p.columns[v]; column != absent {
+			c := p.repeats[column]
+			sum = repeatCounts{sum.compared + c.compared, sum.repeated + c.repeated, sum.afterRepeat + c.afterRepeat, sum.repeatedAgain + c.repeatedAgain}
+		}
+	}
+	first := float64(sum.repeated+1) / float64(sum.compared+1)
+	return repeatChances{first, max(first, (float64(sum.repeatedAgain)+repeatPrior*first)/float64(sum.afterRepeat+repeatPrior))}
+}
+
+// repeatRun returns how many of a station's last values equal this one, and the log of the chance of that.
+// Each repeat is as likely as the most of: the variable's repeats, the station's own before this run, and the network's in that period.
+func repeatRun(e *evidence, v, row int, chances repeatChances) (length int, logChance float64) {
+	value := e.value(v, row)
+	if last, found := e.past.latest(v, row); !found || last.value != value || e.mayRest(v, row) {
+		return 0, 0
+	}
+	shares := []float64{max(e.repeats[v].othersRepeating(), shareEqual(e, v, row))}
+	var older, olderRepeats float64
+	previous := value
+	for earlier := range e.past.values(v, row) {
+		switch {
+		case older == 0 && earlier.value == value:
+			length++
+			shares = append(shares, earlier.repeats[earlier.at.variable].othersRepeating())
+		case earlier.value == previous && earlier.value != 0 && earlier.reason() == None:
+			older, olderRepeats = older+1, olderRepeats+1
+		default:
+			older++
+		}
+		previous = earlier.value
+	}
+	for i, share := range shares[:length] {
+		chance := chances.further
+		if i == length-1 {
+			chance = chances.first
+		}
+		logChance += math.Log(max(chance, share, olderRepeats/(older+4)))
+	}
+	return length, logChance
+}
+
+// shareEqual returns the share of a station's neighbors that have its very value.
+func shareEqual(e *evidence, v, row int) float64 {
+	var equal, all float64
+	for value := range e.around(v, row) {
+		all++
+		if value == e.value(v, row) {
+			equal++
+		}
+	}
+	return max(equal-1, 0) / max(all, 1) // one is chance
+}
+
+// repeated finds the values that have stayed the same for longer than chance allows, as those
+// of a stuck sensor do, and the rows in which every value has. A score is log chance ÷ log limit.
+func repeated(_ context.Context, e *evidence) (findings []Finding, _ error) {
+	if len(e.past.periods) == 0 {
+		return nil, nil
+	}
+	chances := make([]repeatChances, len(e.Variables))
+	for v := range chances {
+		chances[v] = chancesOfRepeats(e, v)
+	}
+	columns := e.Readings.SortedColumns()
+	for row := range e.Readings.ID {
+		var repeats []Finding
+		rowLogChance, wholeRow := 0.0, true
+		for _, v := range columns {
+			if !e.sound(v, row) {
+				continue
+			}
+			length, logChance := repeatRun(e, v, row, chances[v])
+			if length == 0 {
+				last, found := e.past.latest(v, row)
+				wholeRow = wholeRow && found && last.value == e.value(v, row)
+				continue
+			}
+			rowLogChance += logChance
+			repeats = append(repeats, Finding{Row: row, Variable: v, Reason: Repeated, Score: logChance / math.Log(unlikelyValue), Count: length})
+		}
+		for _, finding := range repeats {
+			if wholeRow && len(repeats) > 1 {
+				finding.Score = rowLogChance / math.Log(unlikelyRow)
+			}
+			finding.Score /= e.CutoffFactor
+			if finding.Score > 1 && !e.excluded(row) {
+				findings = append(findings, finding)
+			}
+		}
+	}
+	return findings, nil
 }

@@ -44,7 +44,11 @@ func (n *Network) divide(ctx context.Context) (geo.Partition, error) {
 	options := n.Options
 	switch {
 	case len(options.Polygons) > 0:
-		return geo.ByAreas(ctx, n.Space, n.Points, options.Polygons)
+		areas, err := geo.FitAreas(options.Polygons, options.PolygonsCRS, n.Readings.Projected, n.Readings.CRS, n.Points)
+		if err != nil {
+			return geo.Partition{}, err
+		}
+		return geo.ByAreas(ctx, n.Space, n.Points, areas)
 	case options.Grid != [2]int{}:
 		return geo.ByGrid(n.Space, n.Points, options.Grid[0], options.Grid[1]), nil
 	case len(options.GridLon)+len(options.GridLat) > 0:

@@ -6,53 +6,104 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/geostray/geostray/geo"
 	"github.com/geostray/geostray/internal/finite"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
-// Twin is a row with the position and values of a station. Twins would hide each
-// other as neighbors, so one is checked and the others share its verdict.
-type Twin struct{ Row, Station int }
+// Stations holds the rows that have a position and are not excluded, in an order that does not
+// depend on the input's. It follows a Morton curve, which also keeps neighbors close in memory.
+type Stations struct {
+	Readings *Readings
+	Options  Options
+	Space    geo.Space
+	Located  []int
+	keys     []uint64 // each one's place on the curve
+}
 
-// orderStations puts the rows that report any of the columns into an order that
-// does not depend on the input's, and sets twins aside. The order follows a Morton
-// curve, which also keeps neighbors close in memory.
-func orderStations(readings *Readings, rows []int, columns [][]float64) (stations []int, twins []Twin) {
+// Order finds the stations of the readings.
+func Order(readings *Readings, options Options) *Stations {
+	s := &Stations{Readings: readings, Options: options, Located: readings.usableRows()}
+	if readings.Projected || options.Planar {
+		s.Space = geo.Plane
+	}
 	type keyed struct {
 		key uint64
 		row int
 	}
-	scaleX, scaleY := gridScale(readings.X, rows), gridScale(readings.Y, rows)
-	order := make([]keyed, 0, len(rows))
-	for _, row := range rows {
-		if slices.ContainsFunc(columns, func(values []float64) bool { return finite.Is(values[row]) }) {
-			order = append(order, keyed{spreadBits(scaleX(readings.X[row])) | spreadBits(scaleY(readings.Y[row]))<<1, row})
+	scaleX, scaleY := gridScale(readings.X, s.Located), gridScale(readings.Y, s.Located)
+	order := make([]keyed, len(s.Located))
+	parallel.Each(len(order), stationsPerTask, func(i int) {
+		row := s.Located[i]
+		order[i] = keyed{spreadBits(scaleX(readings.X[row])) | spreadBits(scaleY(readings.Y[row]))<<1, row}
+	})
+	compare := readings.compareBy(readings.SortedColumns())
+	slices.SortFunc(order, func(a, b keyed) int {
+		if a.key != b.key {
+			return cmp.Compare(a.key, b.key)
 		}
+		return cmp.Or(compare(a.row, b.row), strings.Compare(readings.ID[a.row], readings.ID[b.row]))
+	})
+	s.keys = make([]uint64, len(order))
+	for i, next := range order {
+		s.keys[i], s.Located[i] = next.key, next.row
 	}
-	content := append([][]float64{readings.X, readings.Y}, columns...)
-	compareContent := func(a, b int) int {
+	return s
+}
+
+// SortedColumns lists the variables by name, so that the order of the input's columns does not matter.
+func (r *Readings) SortedColumns() []int {
+	columns := make([]int, len(r.Variables))
+	for v := range columns {
+		columns[v] = v
+	}
+	slices.SortFunc(columns, func(a, b int) int { return strings.Compare(r.Variables[a], r.Variables[b]) })
+	return columns
+}
+
+// compareBy orders rows by their position, their values in the columns, and their class.
+func (r *Readings) compareBy(columns []int) func(a, b int) int {
+	content := append([][]float64{r.X, r.Y}, Gather(r.Values, columns)...)
+	return func(a, b int) int {
 		for _, values := range content {
 			if c := cmp.Compare(values[a], values[b]); c != 0 {
 				return c
 			}
 		}
-		return 0
-	}
-	slices.SortFunc(order, func(a, b keyed) int {
-		if a.key != b.key {
-			return cmp.Compare(a.key, b.key)
+		if r.Class == nil {
+			return 0
 		}
-		return cmp.Or(compareContent(a.row, b.row), strings.Compare(readings.ID[a.row], readings.ID[b.row]))
-	})
+		return strings.Compare(r.Class[a], r.Class[b])
+	}
+}
 
-	stations = make([]int, 0, len(order))
-	for i, next := range order {
-		if i > 0 && next.key == order[i-1].key && compareContent(next.row, order[i-1].row) == 0 {
-			twins = append(twins, Twin{Row: next.row, Station: len(stations) - 1})
-		} else {
-			stations = append(stations, next.row)
+// Twin is a row with the position and values of a station. Twins would hide each
+// other as neighbors, so only the first of them is one.
+type Twin struct{ Row, Station int }
+
+// Distinct returns the rows that report any of the columns, in order, with their twins set aside.
+func (s *Stations) Distinct(columns []int) (rows []int, twins []Twin) {
+	readings, compare := s.Readings, s.Readings.compareBy(columns)
+	rows = make([]int, 0, len(s.Located))
+	var run []int // of rows with one key
+	for i, row := range s.Located {
+		if slices.ContainsFunc(columns, func(v int) bool { return finite.Is(readings.Values[v][row]) }) {
+			run = append(run, row)
 		}
+		if i+1 < len(s.keys) && s.keys[i+1] == s.keys[i] {
+			continue
+		}
+		slices.SortFunc(run, func(a, b int) int { return cmp.Or(compare(a, b), strings.Compare(readings.ID[a], readings.ID[b])) })
+		for j, row := range run {
+			if j > 0 && compare(row, run[j-1]) == 0 {
+				twins = append(twins, Twin{Row: row, Station: len(rows) - 1})
+			} else {
+				rows = append(rows, row)
+			}
+		}
+		run = run[:0]
 	}
-	return stations, twins
+	return rows, twins
 }
 
 // gridScale maps the rows' range of a coordinate onto 32 bits.

@@ -22,6 +22,7 @@ import (
 // Options are the fields of pipeline.Settings that decide neighborhoods and neighbors.
 type Options struct {
 	Polygons            []geo.Area
+	PolygonsCRS         string
 	Grid                [2]int
 	GridLon, GridLat    []float64
 	CellSize, MinSize   int
@@ -31,11 +32,10 @@ type Options struct {
 	Radius, MaxDistance float64
 }
 
-// Network holds a period's stations: the rows that have a position and a value,
-// in a canonical order. Twins are counted once. Later stages only read it.
+// Network holds the stations that enter the paper's fit: those with a value in
+// a fitted variable. Twins are counted once. Later stages only read it.
 type Network struct {
-	Readings *Readings
-	Options  Options
+	*Stations
 
 	Rows      []int // each station's row in Readings
 	Twins     []Twin
@@ -44,7 +44,6 @@ type Network struct {
 	X         *mat.Dense // stations × variables; NaN where a value is missing
 	Complete  []bool
 	Points    []orb.Point
-	Space     geo.Space
 
 	Partition geo.Partition
 	Weights   estimator.Weights
@@ -55,18 +54,15 @@ type Network struct {
 	Warnings    []string
 }
 
-// New prepares the readings. Its errors name what they lack.
-func New(ctx context.Context, readings *Readings, options Options) (*Network, error) {
-	n := &Network{Readings: readings, Options: options}
-	if readings.Projected || options.Planar {
-		n.Space = geo.Plane
-	}
+// New prepares the stations for the paper's fit. Its errors name what they lack.
+func New(ctx context.Context, stations *Stations) (*Network, error) {
+	n := &Network{Stations: stations}
 	if err := n.placeStations(); err != nil {
 		return nil, err
 	}
-	tasks, errs := [2]func(context.Context) error{n.buildNeighborhoods, n.findNeighbors}, [2]error{}
-	parallel.Do(len(tasks), 1, func(i, _ int) { errs[i] = tasks[i](ctx) })
-	if err := errors.Join(errs[:]...); err != nil {
+	var neighborhoodsErr, neighborsErr error
+	parallel.All(func() { neighborhoodsErr = n.buildNeighborhoods(ctx) }, func() { neighborsErr = n.findNeighbors(ctx) })
+	if err := errors.Join(neighborhoodsErr, neighborsErr); err != nil {
 		return nil, err
 	}
 	if !slices.ContainsFunc(n.Neighbors, func(near []int32) bool { return len(near) > 0 }) {
@@ -80,9 +76,12 @@ func (n *Network) warnf(format string, args ...any) {
 	n.Warnings = append(n.Warnings, fmt.Sprintf(format, args...))
 }
 
+// stationsPerTask is the least number of stations that repays waking another core.
+const stationsPerTask = 8192
+
 // EachStation calls visit for every station and its row, on all cores. It may write only what belongs to that station.
 func (n *Network) EachStation(visit func(station, row int)) {
-	parallel.Do(len(n.Rows), 8192, func(from, to int) {
+	parallel.Do(len(n.Rows), stationsPerTask, func(from, to int) {
 		for station := from; station < to; station++ {
 			visit(station, n.Rows[station])
 		}
@@ -91,7 +90,7 @@ func (n *Network) EachStation(visit func(station, row int)) {
 
 func (n *Network) placeStations() (err error) {
 	readings := n.Readings
-	rows := readings.UsableRows()
+	rows := n.Located
 	if len(rows) < leastComplete {
 		return fmt.Errorf("too few stations: %d of %d have a position, and a fit needs %d", len(rows), len(readings.ID), leastComplete)
 	}
@@ -101,7 +100,7 @@ func (n *Network) placeStations() (err error) {
 	}
 	columns := Gather(readings.Values, n.Columns)
 	n.Variables = Gather(readings.Variables, n.Columns)
-	n.Rows, n.Twins = orderStations(readings, rows, columns)
+	n.Rows, n.Twins = n.Distinct(n.Columns)
 	if len(n.Twins) > 0 {
 		first := n.Twins[0]
 		n.warnf("%s the position and values of another and its verdict, such as %s with %s",

@@ -1,0 +1,119 @@
+package check
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/geostray/geostray/pipeline/internal/variable"
+)
+
+// A variable tells two altitudes apart if its expected values there differ by telling usual
+// errors. A value fits an altitude if it lies within fitting usual errors of the expected one.
+const telling, fitting = 6, 3
+
+// altitudeConversions are the usual slips in an altitude.
+var altitudeConversions = []Conversion{
+	{Factor: 0.3048, Cause: "feet"},
+	{Factor: 0.1, Cause: "ten times the altitude"},
+	{Factor: 1 / 0.3048, Cause: "metres among feet"},
+	{Factor: 10, Cause: "a tenth of the altitude"},
+	{Factor: -1, Cause: "a wrong sign"},
+	{Factor: 0.01, Cause: "centimetres"},
+}
+
+// altitudeTrial collects the evidence that a station lies at a converted altitude.
+type altitudeTrial struct {
+	conversion   *Conversion
+	told         bool
+	contradicted bool
+	worstError   float64 // in usual errors
+}
+
+// wrongAltitude finds the stations far above or below their neighbors whose readings are those of
+// a converted altitude. Every variable that tells the two altitudes apart must say so.
+func wrongAltitude(ctx context.Context, e *evidence) (findings []Finding, _ error) {
+	trials := altitudeTrials(e)
+	if len(trials) == 0 {
+		return nil, nil
+	}
+	for v, d := range e.Variables {
+		if d.Kind != variable.Level {
+			continue
+		}
+		s, err := e.series(ctx, v)
+		if err != nil {
+			return nil, err
+		}
+		if s != nil {
+			tryAltitudes(s, trials)
+		}
+	}
+	for _, row := range e.Located {
+		best := altitudeTrial{worstError: math.Inf(1)}
+		for _, trial := range trials[row] {
+			if trial.told && !trial.contradicted && trial.worstError < best.worstError {
+				best = trial
+			}
+		}
+		if best.told {
+			findings = append(findings, Finding{Row: row, Variable: WholeStation, Reason: Altitude, Score: certain, Conversion: best.conversion})
+		}
+	}
+	return findings, nil
+}
+
+// altitudeTrials lists by row the conversions that bring an altitude from far outside its neighbors' range to near it.
+func altitudeTrials(e *evidence) map[int][]altitudeTrial {
+	altitude, trials := e.Readings.Alt, map[int][]altitudeTrial{}
+	if altitude == nil {
+		return nil
+	}
+	var around []float64
+	for _, row := range e.Located {
+		around = around[:0]
+		below := 0
+		for _, other := range e.neighbors.of(row) {
+			if height := altitude[e.Located[other]]; !math.IsNaN(height) {
+				around = append(around, height)
+				if height < altitude[row] {
+					below++
+				}
+			}
+		}
+		beyond := len(around) / 7 // so many neighbors may have the same fault
+		if len(around) < 3 || below > beyond && below < len(around)-beyond {
+			continue
+		}
+		slices.Sort(around)
+		low, high := around[beyond], around[len(around)-1-beyond]
+		outside := func(height float64) float64 { return max(low-height, height-high) }
+		for i := range altitudeConversions {
+			conversion := &altitudeConversions[i]
+			if outside(altitude[row]) > high-low && outside(conversion.Apply(altitude[row])) < outside(altitude[row])/3 && !e.past.established(row) {
+				trials[row] = append(trials[row], altitudeTrial{conversion: conversion})
+			}
+		}
+	}
+	return trials
+}
+
+func tryAltitudes(s *series, trials map[int][]altitudeTrial) {
+	slope := s.slope()
+	atSeaLevel := make([]float64, len(s.values))
+	for i, value := range s.values {
+		atSeaLevel[i] = value - slope*s.altitude[i]
+	}
+	usualError := s.localError(atSeaLevel)
+	for i, row := range s.rows {
+		for j := range trials[row] {
+			trial := &trials[row][j]
+			difference := slope * (s.altitude[i] - trial.conversion.Apply(s.altitude[i])) / usualError
+			converted := math.Abs((atSeaLevel[i]-s.localMedian(atSeaLevel, i))/usualError + difference)
+			if math.Abs(difference) > telling && !math.IsNaN(converted) {
+				trial.told, trial.worstError = true, max(trial.worstError, converted)
+				trial.contradicted = trial.contradicted || converted > max(fitting, math.Abs(difference)/8) || converted > math.Abs(difference)/3
+			}
+		}
+	}
+}

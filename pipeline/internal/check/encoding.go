@@ -1,0 +1,217 @@
+package check
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/geostray/geostray/estimator/residual"
+	"github.com/geostray/geostray/pipeline/internal/prepare"
+)
+
+// A stored record is the magic, the version, the readings, the verdicts and a CRC-32 of all that.
+// Numbers are little-endian. A count is a uvarint, and stands before each text and list.
+const (
+	recordMagic   = "geostray record\n"
+	recordVersion = 1
+)
+
+// Encode returns the stored form of the record, with the digest of its batch.
+func (r *Record) Encode(batchDigest string) []byte {
+	readings := r.Readings
+	data := appendCount(append(make([]byte, 0, r.Size()), recordMagic...), recordVersion)
+	data = appendTexts(data, []string{batchDigest, readings.Period, fmt.Sprint(readings.Projected)})
+	data = appendTexts(appendTexts(data, readings.ID), readings.Variables)
+	for _, column := range slices.Concat([][]float64{readings.X, readings.Y, readings.Alt}, readings.Values) {
+		data = appendNumbers(data, column)
+	}
+	data = appendTextsByRow(data, readings.Excluded)
+	data = r.AppendVerdicts(data)
+	return binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
+}
+
+// AppendVerdicts appends the stored form of all but the readings.
+func (r *Record) AppendVerdicts(data []byte) []byte {
+	for v, counts := range r.repeats {
+		for _, count := range []int{counts.compared, counts.repeated, counts.afterRepeat, counts.repeatedAgain} {
+			data = appendCount(data, count)
+		}
+		for row, reason := range r.reasons[v] {
+			data = binary.LittleEndian.AppendUint32(append(data, byte(reason), byte(r.basis[v][row])), math.Float32bits(float32(canonical(float64(r.residuals[v][row])))))
+		}
+	}
+	for _, numbers := range []map[cell]float64{r.substitutes, r.changes} {
+		data = appendCount(data, len(numbers))
+		for _, at := range slices.SortedFunc(maps.Keys(numbers), compareCells) {
+			data = appendNumbers(appendCount(appendCount(data, at.variable), at.row), []float64{numbers[at]})
+		}
+	}
+	return appendTextsByRow(data, r.since)
+}
+
+func compareCells(a, b cell) int {
+	return cmp.Or(cmp.Compare(a.row, b.row), cmp.Compare(a.variable, b.variable))
+}
+
+// canonical gives every NaN one bit pattern, since processors differ in those they make.
+func canonical(value float64) float64 {
+	if math.IsNaN(value) {
+		return math.NaN()
+	}
+	return value
+}
+
+func appendCount(data []byte, count int) []byte { return binary.AppendUvarint(data, uint64(count)) }
+
+func appendText(data []byte, text string) []byte {
+	return append(appendCount(data, len(text)), text...)
+}
+
+func appendTexts(data []byte, texts []string) []byte {
+	data = appendCount(data, len(texts))
+	for _, text := range texts {
+		data = appendText(data, text)
+	}
+	return data
+}
+
+func appendNumbers(data []byte, numbers []float64) []byte {
+	data = appendCount(data, len(numbers))
+	for _, number := range numbers {
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(canonical(number)))
+	}
+	return data
+}
+
+func appendTextsByRow(data []byte, texts map[int]string) []byte {
+	data = appendCount(data, len(texts))
+	for _, row := range slices.Sorted(maps.Keys(texts)) {
+		data = appendText(appendCount(data, row), texts[row])
+	}
+	return data
+}
+
+var errDamaged = errors.New("it is damaged")
+
+// Decode reads what [Record.Encode] wrote. It leaves the readings' calendar to the caller.
+func Decode(data []byte) (_ *Record, batchDigest string, _ error) {
+	body := data[:max(len(data)-crc32.Size, 0)]
+	if !bytes.HasPrefix(body, []byte(recordMagic)) || crc32.ChecksumIEEE(body) != binary.LittleEndian.Uint32(data[len(body):]) {
+		return nil, "", errDamaged
+	}
+	d := &decoder{data: body[len(recordMagic):]}
+	if version := d.count(math.MaxInt); version != recordVersion {
+		return nil, "", fmt.Errorf("its version is %d, and this program reads %d", version, recordVersion)
+	}
+	header := d.texts()
+	readings := &prepare.Readings{ID: d.texts(), Variables: d.texts()}
+	rows := len(readings.ID)
+	readings.X, readings.Y, readings.Alt = d.numbers(rows, false), d.numbers(rows, false), d.numbers(rows, true)
+	for range readings.Variables {
+		readings.Values = append(readings.Values, d.numbers(rows, false))
+	}
+	readings.Excluded = d.textsByRow(rows)
+	if d.damaged || len(header) != 3 {
+		return nil, "", errDamaged
+	}
+	readings.Period, readings.Projected = header[1], header[2] == "true"
+	record := d.verdicts(readings)
+	if d.damaged || len(d.data) > 0 {
+		return nil, "", errDamaged
+	}
+	return record, header[0], nil
+}
+
+// decoder consumes data. Once it is damaged, it yields zeros.
+type decoder struct {
+	data    []byte
+	damaged bool
+}
+
+// count reads a number up to limit.
+func (d *decoder) count(limit int) int {
+	count, size := binary.Uvarint(d.data)
+	if d.damaged || size <= 0 || limit < 0 || count > uint64(limit) {
+		d.damaged = true
+		return 0
+	}
+	d.data = d.data[size:]
+	return int(count)
+}
+
+// bytes returns nil if fewer are left.
+func (d *decoder) bytes(size int) (taken []byte) {
+	if size > len(d.data) {
+		d.damaged = true
+		return nil
+	}
+	taken, d.data = d.data[:size], d.data[size:]
+	return taken
+}
+
+func (d *decoder) text() string { return string(d.bytes(d.count(len(d.data)))) }
+
+func (d *decoder) texts() []string {
+	texts := make([]string, d.count(len(d.data)))
+	for i := range texts {
+		texts[i] = d.text()
+	}
+	return texts
+}
+
+// numbers reads a list of the given length, or none if it is optional.
+func (d *decoder) numbers(length int, optional bool) []float64 {
+	data := d.bytes(8 * d.count(length))
+	if len(data) != 8*length {
+		d.damaged = d.damaged || !optional || len(data) > 0
+		return nil
+	}
+	numbers := make([]float64, length)
+	for i := range numbers {
+		numbers[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
+	}
+	return numbers
+}
+
+func (d *decoder) textsByRow(rows int) map[int]string {
+	texts := map[int]string{}
+	for range d.count(rows) {
+		row := d.count(rows - 1)
+		texts[row] = d.text()
+	}
+	return texts
+}
+
+func (d *decoder) verdicts(readings *prepare.Readings) *Record {
+	const bytesPerValue = 6
+	rows := len(readings.ID)
+	r := &Record{
+		Readings: readings, reasons: newTable[Reason](readings), residuals: newTable[float32](readings), basis: newTable[residual.Basis](readings),
+		substitutes: map[cell]float64{}, changes: map[cell]float64{},
+	}
+	for v := range readings.Variables {
+		r.repeats = append(r.repeats, repeatCounts{d.count(rows), d.count(rows), d.count(rows), d.count(rows)})
+		data := d.bytes(bytesPerValue * rows)
+		for row := range len(data) / bytesPerValue {
+			value := data[bytesPerValue*row:]
+			r.reasons[v][row], r.basis[v][row] = Reason(value[0]), residual.Basis(value[1])
+			r.residuals[v][row] = math.Float32frombits(binary.LittleEndian.Uint32(value[2:]))
+		}
+	}
+	for _, numbers := range []map[cell]float64{r.substitutes, r.changes} {
+		for range d.count(len(d.data)) {
+			at := cell{d.count(len(readings.Variables) - 1), d.count(rows - 1)}
+			for _, number := range d.numbers(1, false) {
+				numbers[at] = number
+			}
+		}
+	}
+	r.since = d.textsByRow(rows)
+	return r
+}

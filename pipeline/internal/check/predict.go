@@ -1,0 +1,99 @@
+package check
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/geostray/geostray/estimator/residual"
+	"github.com/geostray/geostray/internal/parallel"
+	"github.com/geostray/geostray/pipeline/internal/variable"
+)
+
+// largestResidual keeps an absurd value's residual within a float32.
+const largestResidual = 1e30
+
+// predict sets the expected values, their usual errors and the residuals.
+func (e *evidence) predict(ctx context.Context) error {
+	e.expected, e.usualError = newTable[float64](e.Readings), newTable[float64](e.Readings)
+	e.residuals, e.basis = newTable[float32](e.Readings), newTable[residual.Basis](e.Readings)
+	return parallel.Tasks(ctx, len(e.Variables), func(v int) error {
+		for row := range e.Readings.ID {
+			e.expected[v][row], e.usualError[v][row], e.residuals[v][row] = math.NaN(), math.NaN(), float32(math.NaN())
+		}
+		s, err := e.series(ctx, v)
+		if s == nil || err != nil {
+			return err
+		}
+		expectations, err := e.expect(ctx, v, s)
+		if err != nil {
+			return err
+		}
+		for i, row := range s.rows {
+			if expectations[i].Basis != residual.None && e.reasons[v][row] != Position && e.reasons[v][row] != Altitude {
+				e.set(v, row, expectations[i])
+			}
+		}
+		return nil
+	})
+}
+
+func (e *evidence) expect(ctx context.Context, v int, s *series) ([]residual.Expectation, error) {
+	d := &e.Variables[v]
+	if d.Kind == variable.Direction {
+		return expectDirections(s), nil
+	}
+	ties := leastErrorFromTies(s)
+	input := residual.Series{
+		Now: s.values, Altitude: s.altitude, Neighbors: s.neighbors, Reach: make([]float64, len(s.rows)),
+		Grain: 2 * ties, Cycle: e.Readings.PerYear, Linear: d.Quantity == variable.Temperature,
+	}
+	input.Past, input.Substituted, input.Depth = e.past.baselines(v, s.rows)
+	for i, near := range s.neighbors {
+		if len(near) > 0 {
+			input.Reach[i] = e.Space.Distance(e.Point(s.rows[i]), e.Point(s.rows[near[min(len(near), 3)-1]]))
+		}
+	}
+	low := d.Min
+	if d.Kind == variable.Amount || d.Quantity == variable.Unknown && !slices.ContainsFunc(s.values, isNegative) && !slices.ContainsFunc(input.Past, isNegative) {
+		low = max(low, 0)
+	}
+	expectations, err := residual.Expect(ctx, input)
+	for i := range expectations {
+		x, value := &expectations[i], e.value(v, s.rows[i])
+		// The residual shrinks as the difference does, if that is cut short by a limit, or widened ties explain it.
+		limited := max(low, min(x.Value, d.Max))
+		if e.Readings.IsBelow(v, s.rows[i]) {
+			value = min(limited, 2*value)
+		}
+		if difference := e.value(v, s.rows[i]) - x.Value; difference != 0 && (limited != x.Value || value != e.value(v, s.rows[i])) {
+			x.Residual *= max(0, min((value-limited)/difference, 1))
+		}
+		if ties > 0 {
+			x.Residual = clamp(x.Residual, math.Abs(value-limited)/ties)
+		}
+		x.Value, x.Tolerance = limited, max(x.Tolerance, ties)
+	}
+	return expectations, err
+}
+
+func isNegative(value float64) bool { return value < 0 }
+
+func (e *evidence) set(v, row int, x residual.Expectation) {
+	e.expected[v][row], e.usualError[v][row], e.basis[v][row] = x.Value, x.Tolerance, x.Basis
+	switch {
+	case !e.sound(v, row): // it has no residual, having taken no part
+	case math.IsNaN(x.Residual): // 0 ÷ 0, where all values agree
+		e.residuals[v][row] = 0
+	default:
+		e.residuals[v][row] = float32(clamp(x.Residual, largestResidual))
+	}
+}
+
+// residual returns a sound value's residual, or NaN.
+func (e *evidence) residual(v, row int) float64 {
+	if e.reasons[v][row] != None {
+		return math.NaN()
+	}
+	return float64(e.residuals[v][row])
+}

@@ -1,0 +1,196 @@
+package check
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/geostray/geostray/estimator/residual"
+	"github.com/geostray/geostray/pipeline/internal/prepare"
+	"github.com/geostray/geostray/pipeline/internal/variable"
+)
+
+// grossResidual is the residual from which a value stays out of history even though it was judged without any.
+// A smaller one may be the station's own climate, which only its history can show.
+const grossResidual = 15
+
+// Result holds the verdicts on a period's values.
+type Result struct {
+	*prepare.Stations
+	Expected, UsualError [][]float64 // by variable, then by row; NaN if unknown
+	Record               *Record
+	Warnings             []string
+
+	evidence *evidence
+	findings map[int][]Finding // by row, the most telling first
+}
+
+func newResult(e *evidence) *Result {
+	r := &Result{
+		Stations: e.Stations, Expected: e.expected, UsualError: e.usualError, evidence: e, findings: map[int][]Finding{},
+		Record: &Record{
+			Readings: e.Readings, reasons: e.reasons, residuals: e.residuals, basis: e.basis, repeats: e.repeats,
+			substitutes: map[cell]float64{}, changes: e.acceptedChanges(), since: map[int]string{},
+		},
+	}
+	for finding := range maps.Values(e.findings) {
+		if v, row := finding.Variable, finding.Row; v != WholeStation && finding.Conversion == nil && finding.Reason != Repeated {
+			finding.Conversion = plainCause(&e.Variables[v], e.value(v, row), e.expected[v][row], e.usualError[v][row])
+		}
+		r.findings[finding.Row] = append(r.findings[finding.Row], finding)
+	}
+	for row, findings := range r.findings {
+		slices.SortFunc(findings, r.compare)
+		r.Record.since[row] = cmp.Or(e.past.since(row), e.Readings.Period)
+		for v := range e.Variables {
+			if substitute, needed := e.substitute(v, row); needed {
+				r.Record.substitutes[cell{v, row}] = substitute
+			}
+		}
+	}
+	if len(e.past.periods) > 0 {
+		last := e.past.periods[0]
+		for v, column := range last.columns {
+			if column == absent {
+				r.Warnings = append(r.Warnings, fmt.Sprintf("%s is not among the variables of %s: if it was renamed, it has lost its past", e.Variables[v].Name, last.Readings.Period))
+			}
+		}
+	}
+	return r
+}
+
+// compare puts the finding of the earlier check first. Among those on residuals, the larger score goes first.
+func (r *Result) compare(a, b Finding) int {
+	name := func(f Finding) string { return r.Readings.Variables[max(f.Variable, 0)] }
+	size := func(f Finding) float64 {
+		v := max(f.Variable, 0)
+		return math.Abs(r.evidence.value(v, f.Row)-r.Expected[v][f.Row]) / r.UsualError[v][f.Row]
+	}
+	return cmp.Or(cmp.Compare(min(a.Reason, Neighbors), min(b.Reason, Neighbors)), cmp.Compare(b.Score, a.Score), cmp.Compare(size(b), size(a)), cmp.Compare(name(a), name(b)))
+}
+
+// substitute returns what takes a wrong value's place in history: the value in the right unit, or
+// the expected one if that rests on history, or else a gap. So a fault is never learned as normal, however long it lasts.
+func (e *evidence) substitute(v, row int) (value float64, needed bool) {
+	switch reason := e.reasons[v][row]; {
+	case reason == None:
+		return 0, false
+	case reason == Unit:
+		return e.findings[cell{v, row}].Conversion.Apply(e.value(v, row)), true
+	case e.basis[v][row] == residual.History:
+		return e.expected[v][row], true
+	case reason == Neighbors && math.Abs(float64(e.residuals[v][row])) < grossResidual:
+		return 0, false
+	}
+	return math.NaN(), true
+}
+
+// Flag is the verdict on a value.
+type Flag uint8
+
+// The flags, which are those of pipeline.ValueFlag.
+const (
+	FlagMissing Flag = iota
+	FlagUnchecked
+	FlagOK
+	FlagSuspect
+	FlagImpossible
+)
+
+// Flag returns the verdict on a value. The values of a station that is not where it says are unchecked.
+func (r *Result) Flag(v, row int) Flag {
+	e := r.evidence
+	switch reason := e.reasons[v][row]; {
+	case math.IsNaN(e.value(v, row)):
+		return FlagMissing
+	case reason == Impossible:
+		return FlagImpossible
+	case reason == Position || reason == Altitude:
+		return FlagUnchecked
+	case reason != None:
+		return FlagSuspect
+	case math.IsNaN(e.residual(v, row)) && !e.reviews[cell{v, row}].Accept:
+		return FlagUnchecked
+	}
+	return FlagOK
+}
+
+// Station sums up the verdicts on a row's values.
+type Station struct {
+	Findings []Finding // the most telling first
+	Score    float64   // the largest; above 1 if there is a finding, NaN if no value was checked
+	Basis    residual.Basis
+	Since    string
+	Review   string // accepted, rejected or empty
+}
+
+// Station returns the verdict on a row.
+func (r *Result) Station(row int) Station {
+	e := r.evidence
+	station := Station{Findings: r.findings[row], Score: math.NaN(), Since: r.Record.since[row]}
+	for _, v := range e.scoring.columns {
+		if r.Flag(v, row) == FlagOK {
+			score := e.scoring.score(v, row)
+			if math.IsNaN(score) {
+				score = 0
+			}
+			if !(score <= station.Score) {
+				station.Score, station.Basis = score, e.basis[v][row]
+			}
+		}
+	}
+	station.Score = min(station.Score, 1) // a review may have accepted more
+	if len(station.Findings) > 0 {
+		first := station.Findings[0]
+		station.Score = slices.MaxFunc(station.Findings, func(a, b Finding) int { return cmp.Compare(a.Score, b.Score) }).Score
+		if first.Reason == Repeated {
+			station.Basis = residual.History
+		} else if first.Variable != WholeStation {
+			station.Basis = e.basis[first.Variable][row]
+		}
+	}
+	for _, review := range r.Reviews(row) {
+		if !review.Accept {
+			station.Review = "rejected"
+		}
+		station.Review = cmp.Or(station.Review, "accepted")
+	}
+	return station
+}
+
+// Reviews returns the reviews that hold for a row's values, each with the name of its variable.
+func (r *Result) Reviews(row int) (reviews []Review) {
+	e := r.evidence
+	if len(e.reviews) == 0 {
+		return nil
+	}
+	for _, v := range e.scoring.columns {
+		if review, found := e.reviews[cell{v, row}]; found && (review.Accept && e.sound(v, row) || e.reasons[v][row] == Rejected) {
+			review.Variable = e.Variables[v].Name
+			reviews = append(reviews, review)
+		}
+	}
+	return reviews
+}
+
+// Basis tells what an expected value rests on.
+func (r *Result) Basis(v, row int) residual.Basis { return r.evidence.basis[v][row] }
+
+// Variable describes a variable.
+func (r *Result) Variable(v int) *variable.Description { return &r.evidence.Variables[v] }
+
+// Columns lists the variables by name.
+func (r *Result) Columns() []int { return r.evidence.scoring.columns }
+
+// Move says how a station's place has changed since its last report, or is empty.
+func (r *Result) Move(row int) string { return r.evidence.past.moves[row] }
+
+// LastPeriod returns the period of a station's last value before this one.
+func (r *Result) LastPeriod(v, row int) string {
+	if last, found := r.evidence.past.latest(v, row); found {
+		return last.Readings.Period
+	}
+	return ""
+}

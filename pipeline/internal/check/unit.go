@@ -1,0 +1,176 @@
+package check
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/geostray/geostray/estimator/robust"
+	"github.com/geostray/geostray/internal/parallel"
+	"github.com/geostray/geostray/pipeline/internal/variable"
+)
+
+const (
+	// A group has leastGroup stations, and they are groupShare of all or clusterShare of each other's neighbors.
+	// Fewer do not hide each other, and are left to the check of single values.
+	leastGroup               = 3
+	groupShare, clusterShare = 0.06, 0.2
+	// At the group's edge, the values jump by leastJump usual errors, and by at most mostLeft once they are converted.
+	leastJump, mostLeft = 5, 2.5
+)
+
+// wrongUnit finds the groups of stations that one conversion brings into line with the rest.
+// It compares the values themselves, and then their changes since the period before.
+func wrongUnit(ctx context.Context, e *evidence) ([]Finding, error) {
+	findings := make([][]Finding, len(e.Variables))
+	err := parallel.Tasks(ctx, len(findings), func(v int) error {
+		if e.showery(v) || e.Variables[v].Kind == variable.Direction {
+			return nil
+		}
+		s, err := e.series(ctx, v)
+		if s == nil || err != nil {
+			return err
+		}
+		search := newUnitSearch(s, &e.Variables[v])
+		group, conversion := search.find(search.byAltitude())
+		if group == nil && len(e.past.periods) > 0 {
+			group, conversion = search.find(search.byLastValue(e.past, v))
+		}
+		for _, i := range group {
+			findings[v] = append(findings[v], Finding{Row: s.rows[i], Variable: v, Reason: Unit, Score: certain, Count: len(group), Conversion: conversion})
+		}
+		return nil
+	})
+	return slices.Concat(findings...), err
+}
+
+// unitSearch compares the stations of a series by their anomalies: value − what is usual for the station.
+type unitSearch struct {
+	*series
+	conversions []Conversion
+	logarithmic bool // as suits a variable that scatters in proportion to its size
+}
+
+func newUnitSearch(s *series, d *variable.Description) unitSearch {
+	return unitSearch{s, conversionsFor(d), d.Kind == variable.Amount || d.Min == 0}
+}
+
+func (u unitSearch) scaled(value float64) float64 {
+	switch {
+	case !u.logarithmic:
+		return value
+	case value > 0:
+		return math.Log(value)
+	}
+	return math.NaN()
+}
+
+// byAltitude returns what is usual for each station, but for a constant, going by its altitude.
+func (u unitSearch) byAltitude() []float64 {
+	usual := make([]float64, len(u.rows))
+	if u.altitude == nil || u.logarithmic {
+		return usual
+	}
+	slope := u.slope()
+	for i, height := range u.altitude {
+		usual[i] = slope * height
+	}
+	unknown := 0.0
+	if slope != 0 {
+		unknown = robust.Median(usual)
+	}
+	for i := range usual {
+		if math.IsNaN(usual[i]) {
+			usual[i] = unknown
+		}
+	}
+	return usual
+}
+
+// byLastValue returns each station's value of the period before, or NaN.
+func (u unitSearch) byLastValue(past *history, v int) []float64 {
+	usual := slices.Repeat([]float64{math.NaN()}, len(u.rows))
+	for i, row := range u.rows {
+		if earlier, found := past.periods[0].lookUp(v, row); found {
+			value, _ := earlier.baseline()
+			usual[i] = u.scaled(value)
+		}
+	}
+	return usual
+}
+
+// find returns the group, and its conversion, that is left closest to its neighbors.
+func (u unitSearch) find(usual []float64) (group []int, conversion *Conversion) {
+	anomalies := make([]float64, len(u.values))
+	var sample []float64
+	for i, value := range u.values {
+		anomalies[i] = u.scaled(value) - usual[i]
+		if i%stride(len(usual)) == 0 && !math.IsNaN(anomalies[i]) {
+			sample = append(sample, anomalies[i])
+		}
+	}
+	known := len(sample) * stride(len(usual))
+	center, spread := centerAndSpread(sample)
+	var far []int
+	for i, anomaly := range anomalies {
+		if math.Abs(anomaly-center) > 2*spread {
+			far = append(far, i)
+		}
+	}
+	best := math.Inf(1)
+	for c := range u.conversions {
+		converted := func(i int) float64 { return u.scaled(u.conversions[c].Apply(u.values[i])) - usual[i] }
+		members := slices.DeleteFunc(slices.Clone(far), func(i int) bool {
+			return !(math.Abs(converted(i)-center) < min(math.Abs(anomalies[i]-center)/2, 4*spread))
+		})
+		if !u.isGroup(members, known) {
+			continue
+		}
+		if members, left := u.confirm(members, anomalies, converted); left < best && u.isGroup(members, known) {
+			group, conversion, best = members, &u.conversions[c], left
+		}
+	}
+	return group, conversion
+}
+
+// isGroup takes members in ascending order.
+func (u unitSearch) isGroup(members []int, stations int) bool {
+	if len(members) < leastGroup {
+		return false
+	}
+	var near, fellows float64
+	for m := 0; m < len(members); m += stride(len(members)) {
+		neighbors := u.neighbors[members[m]]
+		for _, other := range neighbors[:min(len(neighbors), 7)] {
+			near++
+			if _, member := slices.BinarySearch(members, int(other)); member {
+				fellows++
+			}
+		}
+	}
+	return float64(len(members)) >= groupShare*float64(stations) || fellows >= clusterShare*near
+}
+
+// confirm compares the members with their neighbors outside the group. It returns those that stay members,
+// and the median of their errors once converted. That is infinite if the group's edge is no jump that the conversion explains.
+func (u unitSearch) confirm(members []int, anomalies []float64, converted func(i int) float64) (confirmed []int, left float64) {
+	others := slices.Clone(anomalies)
+	for _, i := range members {
+		others[i] = math.NaN()
+	}
+	usualError := u.localError(others)
+	var jumps, errors []float64
+	for _, i := range members {
+		around := u.localMedian(others, i)
+		jump, err := math.Abs(anomalies[i]-around)/usualError, math.Abs(converted(i)-around)/usualError
+		jumps, errors = append(jumps, jump), append(errors, err)
+		if math.IsNaN(around) || jump > max(leastJump-1, 2*err) {
+			confirmed = append(confirmed, i)
+		}
+	}
+	jump, left := robust.Median(jumps), robust.Median(errors)
+	if !(usualError > 0 && jump > max(leastJump, 4*left) && left < mostLeft) {
+		return nil, math.Inf(1)
+	}
+	return confirmed, left
+}
