@@ -7,7 +7,7 @@ KILLS ?= 60
 # The reference data, where there is any: see docs/reference-data.md.
 export GEOSTRAY_REFERENCE ?= $(realpath ../shared)
 
-.PHONY: reference build demo test accuracy bench bench-scale soak fuzz qgis dist
+.PHONY: reference build demo test accuracy bench bench-release bench-scale soak fuzz qgis dist
 
 build:
 	$(BUILD) -o bin/geostray ./cmd/geostray
@@ -27,6 +27,10 @@ accuracy:
 
 bench:
 	go test ./pipeline -run '^$$' -bench . -benchtime 2s
+
+# Builds the released commit too, and reports ratios to it. It takes about five minutes.
+bench-release:
+	go test ./cmd/geostray -run '^$$' -bench AgainstRelease -benchtime 1x -timeout 30m
 
 bench-scale:
 	go test ./cmd/geostray -run '^$$' -bench Detect -benchtime 1x -timeout 30m

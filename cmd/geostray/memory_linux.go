@@ -1,6 +1,7 @@
 package main
 
 import (
+	"runtime"
 	"strconv"
 	"syscall"
 )
@@ -10,7 +11,7 @@ const hugePageBytes = 1536 << 20
 
 // preferHugePages asks the kernel to back the heap with huge pages, which saves a
 // large fit about a tenth of its time. Many systems grant them only on request, and
-// Go makes none. So this marks one large block, which it never touches. The next
+// Go makes none. So this marks one large block, which it never touches. A
 // collection frees the block, and the heap then grows into the marked addresses.
 func preferHugePages() {
 	if strconv.IntSize < 64 {
@@ -22,4 +23,5 @@ func preferHugePages() {
 		return
 	}
 	_ = syscall.Madvise(make([]byte, hugePageBytes), syscall.MADV_HUGEPAGE) // the kernel may have none
+	runtime.GC()
 }

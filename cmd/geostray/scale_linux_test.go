@@ -6,10 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"strconv"
-	"syscall"
 	"testing"
 )
 
@@ -34,8 +31,18 @@ func withPile(random *rand.Rand, station int) (lon, lat float64) {
 	return uniformly(random, station)
 }
 
-// writeReadings writes six correlated variables with a trend across space.
-func writeReadings(b *testing.B, stations, months int, place placement) string {
+// dataSet describes readings of six correlated variables with a trend across space.
+type dataSet struct {
+	stations       int
+	first, periods int // months, counted from 1930-01
+	place          placement
+	reported       float64 // the chance that a station has each of the last four variables
+}
+
+// dense is one month in which evenly spread stations report everything.
+func dense(stations int) dataSet { return dataSet{stations, 0, 1, uniformly, 1} }
+
+func writeReadings(b *testing.B, d dataSet) string {
 	path := filepath.Join(b.TempDir(), "readings.csv")
 	file, err := os.Create(path)
 	if err != nil {
@@ -44,14 +51,17 @@ func writeReadings(b *testing.B, stations, months int, place placement) string {
 	defer file.Close()
 	out := bufio.NewWriter(file)
 	fmt.Fprintln(out, "period,id,lon,lat,alt,v1,v2,v3,v4,v5,v6")
-	noise := rand.New(rand.NewPCG(2, 2))
-	for month := range months {
-		layout := rand.New(rand.NewPCG(1, 1))
-		for station := range stations {
-			lon, lat := place(layout, station)
+	for month := d.first; month < d.first+d.periods; month++ {
+		noise, layout := rand.New(rand.NewPCG(2, uint64(month))), rand.New(rand.NewPCG(1, 1))
+		for station := range d.stations {
+			lon, lat := d.place(layout, station)
 			alt, common := layout.IntN(300), noise.NormFloat64()
-			fmt.Fprintf(out, "%d-%02d,s%d,%.5f,%.5f,%d", 2015+month/12, 1+month%12, station, lon, lat, alt)
+			fmt.Fprintf(out, "%d-%02d,s%d,%.5f,%.5f,%d", 1930+month/12, 1+month%12, station, lon, lat, alt)
 			for v := range 6 {
+				if v >= 2 && layout.Float64() >= d.reported {
+					fmt.Fprint(out, ",")
+					continue
+				}
 				fmt.Fprintf(out, ",%.2f", lat/2+math.Sin(lon+float64(v))-0.006*float64(alt)+common+noise.NormFloat64())
 			}
 			fmt.Fprintln(out)
@@ -63,37 +73,21 @@ func writeReadings(b *testing.B, stations, months int, place placement) string {
 	return path
 }
 
-// BenchmarkDetect times the whole command, from CSV to GeoParquet, and reports its peak memory.
+// BenchmarkDetect times the whole command, from CSV to GeoParquet, on awkward layouts and with a long history.
 func BenchmarkDetect(b *testing.B) {
+	geostray := buildProgram(b, "../..")
 	for _, c := range []struct {
-		name            string
-		stations, cores int
-		place           placement
+		name string
+		data dataSet
 	}{
-		{"100k", 100_000, 2, uniformly},
-		{"1M", 1_000_000, 2, uniformly},
-		{"1M-one-core", 1_000_000, 1, uniformly},
-		{"1M-clustered", 1_000_000, 2, inTowns},
-		{"1M-50k-on-one-point", 1_000_000, 2, withPile},
+		{"1M", dense(1_000_000)},
+		{"1M-clustered", dataSet{1_000_000, 0, 1, inTowns, 1}},
+		{"1M-50k-on-one-point", dataSet{1_000_000, 0, 1, withPile, 1}},
+		{"100k-61-months", dataSet{100_000, 0, 61, uniformly, 1}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			timeDetect(b, c.cores, writeReadings(b, c.stations, 1, c.place))
+			used := geostray.detect(b, 2, writeReadings(b, c.data), filepath.Join(b.TempDir(), "stations.parquet"))()
+			reportFigures(b, figures{"s": used.seconds, "MiB": used.mebibytes})
 		})
 	}
-	b.Run("100k-after-60-months", func(b *testing.B) {
-		timeDetect(b, 2, writeReadings(b, 100_000, 61, uniformly), "--period", "2020-01")
-	})
-}
-
-func timeDetect(b *testing.B, cores int, args ...string) {
-	var peak int64
-	for b.Loop() {
-		cmd := exec.Command("geostray", append([]string{"detect", "-o", filepath.Join(b.TempDir(), "stations.parquet")}, args...)...)
-		cmd.Env = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(cores))
-		if out, err := cmd.CombinedOutput(); err != nil {
-			b.Fatalf("%v\n%s", err, out)
-		}
-		peak = max(peak, cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
-	}
-	b.ReportMetric(float64(peak)/1024, "peak-MiB")
 }
