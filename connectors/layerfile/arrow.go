@@ -1,6 +1,7 @@
 package layerfile
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -11,6 +12,8 @@ import (
 
 	"github.com/geostray/geostray/internal/parallel"
 )
+
+const geoArrowLonLat = `{"crs":"OGC:CRS84","crs_type":"authority_code"}`
 
 // arrowEncoder writes an IPC file with a record batch for each block. It is not
 // compressed, so that it can be mapped into memory and read by every Arrow library.
@@ -44,12 +47,13 @@ func arrowSchema(l *layout) *arrow.Schema {
 		textKind:   arrow.BinaryTypes.String,
 		numberKind: arrow.PrimitiveTypes.Float64,
 		flagKind:   arrow.FixedWidthTypes.Boolean,
+		dateKind:   arrow.FixedWidthTypes.Date32,
 	}
 	var fields []arrow.Field
 	for _, field := range l.fields {
 		fields = append(fields, arrow.Field{Name: field.name, Type: types[field.kind], Nullable: true})
 	}
-	crs := `{"crs":"OGC:CRS84","crs_type":"authority_code"}`
+	crs := geoArrowLonLat
 	if l.projected {
 		crs = `{}` // in GeoArrow, an absent crs is unknown
 	}
@@ -72,6 +76,11 @@ func fillColumn(builder array.Builder, column int, rows block) {
 		fill(builder, rows, func(p *part, row int) (float64, bool) { return p.number(column, row) })
 	case *array.BooleanBuilder:
 		fill(builder, rows, func(p *part, row int) (bool, bool) { return p.flag(column, row) })
+	case *array.Date32Builder:
+		fill(builder, rows, func(p *part, _ int) (arrow.Date32, bool) {
+			days, known := p.date(column)
+			return arrow.Date32(days), known
+		})
 	case *array.StructBuilder:
 		fillPoints(builder, rows)
 	}
@@ -113,17 +122,20 @@ func fillPoints(points *array.StructBuilder, rows block) {
 	points.AppendValues(valid)
 }
 
-// positionWriter lets Arrow's file writer stream: it seeks only to learn its position.
+// positionWriter lets Arrow's writers stream: they seek only to learn their position.
 type positionWriter struct {
 	w       io.Writer
 	written int64
+	err     error // the first, which Thrift would wrap beyond recognition
 }
 
 func (p *positionWriter) Write(data []byte) (int, error) {
 	n, err := p.w.Write(data)
-	p.written += int64(n)
+	p.written, p.err = p.written+int64(n), cmp.Or(p.err, err)
 	return n, err
 }
+
+func (p *positionWriter) Tell() int64 { return p.written }
 
 func (p *positionWriter) Seek(offset int64, whence int) (int64, error) {
 	if offset != 0 || whence != io.SeekCurrent {

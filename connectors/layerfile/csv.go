@@ -13,22 +13,49 @@ import (
 // csvEncoder writes RFC 4180 with \n line ends.
 type csvEncoder struct {
 	textWriter
-	fields  []field
-	leading int // how many columns (period, id, name) come before the position
+	fields []field
+	order  []int // of the fields and the two coordinates
 }
 
+// The coordinates in a csvEncoder's order.
+const csvX, csvY = -1, -2
+
 func newCSVEncoder(w io.Writer, l *layout) (encoder, error) {
-	e := &csvEncoder{textWriter: textWriter{w: w}, fields: l.fields}
-	for e.leading < len(l.fields) && slices.Contains([]string{"period", "id", "name"}, l.fields[e.leading].name) {
-		e.leading++
-	}
+	e := &csvEncoder{textWriter{w: w}, l.fields, csvOrder(l)}
 	x, y := l.axisNames()
 	var header []byte
-	for _, field := range slices.Insert(slices.Clone(l.fields), e.leading, field{name: x}, field{name: y}) {
-		header = append(appendCSVText(header, field.name), ',')
+	for _, column := range e.order {
+		switch column {
+		case csvX:
+			header = append(header, x...)
+		case csvY:
+			header = append(header, y...)
+		default:
+			header = appendCSVText(header, l.fields[column].name)
+		}
+		header = append(header, ',')
 	}
 	_, err := w.Write(endLine(header))
 	return e, err
+}
+
+// csvOrder puts the position behind the period, the id and the name. A layer of
+// a known plane has its x and y there, as one of an unknown plane has, and its
+// longitude and latitude further back.
+func csvOrder(l *layout) []int {
+	order, leading := make([]int, len(l.fields)), 0
+	for i, field := range l.fields {
+		order[i] = i
+		if leading == i && slices.Contains([]string{"period", "id", "name"}, field.name) {
+			leading++
+		}
+	}
+	x, y := l.find(planeXColumn), l.find(planeYColumn)
+	if x < 0 || y < 0 {
+		return slices.Insert(order, leading, csvX, csvY)
+	}
+	order[x], order[y] = csvX, csvY
+	return slices.Insert(order, leading, x, y)
 }
 
 func (e *csvEncoder) encode(rows block) error { return e.writeRows(rows, e.appendLine) }
@@ -36,33 +63,35 @@ func (e *csvEncoder) encode(rows block) error { return e.writeRows(rows, e.appen
 func (e *csvEncoder) finish() error { return nil }
 
 func (e *csvEncoder) appendLine(text []byte, p *part, row int) []byte {
-	text = e.appendCells(text, p, row, 0, e.leading)
-	if x, y, known := p.position(row); known {
-		text = append(appendNumber(append(appendNumber(text, x), ','), y), ',')
-	} else {
-		text = append(text, ",,"...)
-	}
-	return endLine(e.appendCells(text, p, row, e.leading, len(e.fields)))
-}
-
-// appendCells appends a range of a row's columns, each with a comma behind it.
-func (e *csvEncoder) appendCells(text []byte, p *part, row, from, to int) []byte {
-	for column := from; column < to; column++ {
-		switch e.fields[column].kind {
-		case textKind:
-			if value, known := p.text(column, row); known {
-				text = appendCSVText(text, value)
-			}
-		case numberKind:
-			if value, known := p.number(column, row); known {
-				text = appendNumber(text, value)
-			}
-		case flagKind:
-			if value, known := p.flag(column, row); known {
-				text = strconv.AppendBool(text, value)
-			}
+	x, y, located := p.position(row)
+	for _, column := range e.order {
+		switch {
+		case column >= 0:
+			text = e.appendCell(text, p, column, row)
+		case located && column == csvX:
+			text = appendNumber(text, x)
+		case located:
+			text = appendNumber(text, y)
 		}
 		text = append(text, ',')
+	}
+	return endLine(text)
+}
+
+func (e *csvEncoder) appendCell(text []byte, p *part, column, row int) []byte {
+	switch e.fields[column].kind {
+	case textKind, dateKind:
+		if value, known := p.text(column, row); known {
+			return appendCSVText(text, value)
+		}
+	case numberKind:
+		if value, known := p.number(column, row); known {
+			return appendNumber(text, value)
+		}
+	case flagKind:
+		if value, known := p.flag(column, row); known {
+			return strconv.AppendBool(text, value)
+		}
 	}
 	return text
 }

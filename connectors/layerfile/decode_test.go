@@ -11,6 +11,9 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet/pqarrow"
+	"github.com/ncruces/go-sqlite3"
+	"github.com/ncruces/go-sqlite3/util/ioutil"
+	"github.com/ncruces/go-sqlite3/vfs/readervfs"
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/encoding/wkb"
 	"github.com/paulmach/orb/geojson"
@@ -33,6 +36,8 @@ func decode(format Format, data []byte) (records []record) {
 		for i := range reader.NumRecords() {
 			records = append(records, arrowRecords(must(reader.Record(i)))...)
 		}
+	case GeoPackage:
+		records = geoPackageRecords(data, "stations")
 	case CSV:
 		lines := must(csv.NewReader(bytes.NewReader(data)).ReadAll())
 		for _, line := range lines[1:] {
@@ -44,6 +49,31 @@ func decode(format Format, data []byte) (records []record) {
 		}
 	}
 	return records
+}
+
+func geoPackageRecords(data []byte, layer string) (records []record) {
+	readervfs.Create("test", ioutil.NewSizeReaderAt(bytes.NewReader(data)))
+	defer readervfs.Delete("test")
+	db := must(sqlite3.Open("file:test?vfs=reader"))
+	defer db.Close()
+	rows, _, err := db.Prepare("SELECT * FROM " + layer)
+	defer must(rows, err).Close()
+	for rows.Step() {
+		cells, r := make([]any, rows.ColumnCount()), record{}
+		must(0, rows.Columns(cells...))
+		for i := 2; i < len(cells); i++ { // behind the key and the geometry
+			r[rows.ColumnName(i)] = cells[i]
+			if rows.ColumnDeclType(i) == "BOOLEAN" && cells[i] != nil {
+				r[rows.ColumnName(i)] = rows.ColumnBool(i)
+			}
+		}
+		var geometry orb.Geometry
+		if blob, ok := cells[1].([]byte); ok {
+			geometry = must(wkb.Unmarshal(blob[8:]))
+		}
+		records = append(records, withPosition(r, geometry))
+	}
+	return must(records, rows.Err())
 }
 
 func withPosition(r record, geometry orb.Geometry) record {

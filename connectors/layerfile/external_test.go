@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
@@ -53,6 +54,15 @@ type report struct {
 func readWith(t *testing.T, reader string, args ...string) (r report) {
 	t.Helper()
 	must(0, json.Unmarshal(run(t, "node", append([]string{"../../.ci/readers/" + reader + ".js"}, args...)...), &r))
+	for _, row := range r.Rows { // JavaScript has no dates without a time, and Arrow's reader gives milliseconds
+		for _, name := range []string{"period_start", "period_end"} {
+			if milliseconds, ok := row[name].(float64); ok {
+				row[name] = time.UnixMilli(int64(milliseconds)).UTC().Format(time.DateOnly)
+			} else if text, ok := row[name].(string); ok {
+				row[name] = strings.TrimSuffix(text, "T00:00:00.000Z")
+			}
+		}
+	}
 	return r
 }
 
@@ -133,8 +143,14 @@ func TestGeoMetadata(t *testing.T) {
 var ogrPoint = regexp.MustCompile(`POINT \(.*\)`)
 
 func TestGDALAgrees(t *testing.T) {
+	for _, format := range []Format{GeoJSON, GeoPackage} {
+		t.Run(string(format), func(t *testing.T) { checkWithGDAL(t, format) })
+	}
+}
+
+func checkWithGDAL(t *testing.T, format Format) {
 	for _, layers := range [][]*pipeline.Layer{awkwardLayers(), {projectedLayer()}} {
-		listing := string(run(t, "ogrinfo", "-ro", "-al", "-q", saved(t, GeoJSON, layers...)))
+		listing := string(run(t, "ogrinfo", "-ro", "-q", saved(t, format, layers...), "stations"))
 		features, want := strings.Split(listing, "OGRFeature(")[1:], wantRecords(layers...)
 		if len(features) != len(want) {
 			t.Fatalf("GDAL sees %d features, want %d", len(features), len(want))
@@ -147,6 +163,9 @@ func TestGDALAgrees(t *testing.T) {
 			}
 			if name, known := r["name"].(string); known {
 				lines = append(lines, "name (String) = "+name)
+			}
+			if start, dated := r["period_start"].(string); dated {
+				lines = append(lines, "period_start (Date) = "+strings.ReplaceAll(start, "-", "/"))
 			}
 			for _, line := range lines {
 				if !strings.Contains(features[row], "  "+line) {
@@ -175,6 +194,32 @@ func TestGDALOpensTheOtherFiles(t *testing.T) {
 	} {
 		if summary := string(run(t, "ogrinfo", "-ro", "-al", "-so", filepath.Join(dir, name))); !strings.Contains(summary, want) {
 			t.Errorf("want %q in %s", want, summary)
+		}
+	}
+}
+
+func TestGDALValidatesTheGeoPackage(t *testing.T) {
+	for _, layers := range [][]*pipeline.Layer{awkwardLayers(), {projectedLayer()}, {sampleLayer("2024", 0, "fid")}} {
+		// Debian's packages belong to its own Python, which need not be the first on PATH.
+		run(t, "sh", "-c", `PATH=/usr/bin:$PATH python3 -m osgeo_utils.samples.validate_gpkg --extra --warning-as-error "$0"`, saved(t, GeoPackage, layers...))
+	}
+}
+
+func TestGDALUsesAndKeepsTheSpatialIndex(t *testing.T) {
+	path := saved(t, GeoPackage, awkwardLayers()...)
+	counts := func(source, layer string) string {
+		return regexp.MustCompile(`Feature Count: \d+`).FindString(string(run(t, "ogrinfo", "-ro", "-so", "-spat", "-106", "38.5", "-104", "40", source, layer)))
+	}
+	if got, want := counts(path, "stations"), counts(saved(t, GeoJSON, awkwardLayers()...), "stations"); got != want || got == "Feature Count: 0" {
+		t.Errorf("the GeoPackage has %q, the GeoJSON %q", got, want)
+	}
+	run(t, "ogrinfo", path, "-sql", "UPDATE stations SET geometry = (SELECT geometry FROM stations WHERE fid = 1) WHERE fid = 5")
+	const query = `SELECT HasSpatialIndex('stations', 'geometry') + HasSpatialIndex('neighborhoods', 'geometry') AS indexes, rtreecheck('rtree_stations_geometry') AS tree,
+		(SELECT minx FROM rtree_stations_geometry WHERE id = 5) AS moved`
+	answer := string(run(t, "ogrinfo", "-ro", "-q", path, "-sql", query))
+	for _, want := range []string{"indexes (Integer) = 2", "tree (String) = ok", "moved (Real) = 180"} {
+		if !strings.Contains(answer, want) {
+			t.Errorf("want %q in %s", want, answer)
 		}
 	}
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/geostray/geostray/pipeline"
 )
 
-var formats = []Format{GeoJSON, Parquet, Arrow, CSV}
+var formats = []Format{GeoJSON, Parquet, Arrow, CSV, GeoPackage}
 
 // sampleLayer makes up a layer of n stations with all statuses. Every fifth has no position.
 func sampleLayer(period pipeline.Period, n int, variables ...string) *pipeline.Layer {
@@ -100,8 +100,12 @@ func wantRecords(layers ...*pipeline.Layer) []record {
 	names := map[string]bool{"lon": true, "lat": true}
 	for _, layer := range layers {
 		columns := layer.Columns()
+		dates := map[pipeline.Period][2]any{
+			"2023": {"2023-01-01", "2024-01-01"}, "2024": {"2024-01-01", "2025-01-01"}, "1969-12-31": {"1969-12-31", "1970-01-01"},
+			"2024-06": {"2024-06-01", "2024-07-01"}, "2024-07": {"2024-07-01", "2024-08-01"},
+		}[layer.Batch.Period]
 		for row := range layer.Batch.Len() {
-			r := record{}
+			r := record{"period_start": dates[0], "period_end": dates[1]}
 			if x, y := layer.Batch.X[row], layer.Batch.Y[row]; !math.IsNaN(x+y) && !math.IsInf(x+y, 0) {
 				r["lon"], r["lat"] = x, y
 			}

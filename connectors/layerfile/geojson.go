@@ -77,7 +77,7 @@ func (e featureEncoder) append(text []byte, p *part, row int) []byte {
 
 func (e featureEncoder) appendValue(text []byte, p *part, column, row int) []byte {
 	switch e.fields[column].kind {
-	case textKind:
+	case textKind, dateKind:
 		if value, known := p.text(column, row); known {
 			return appendJSONString(text, value)
 		}
@@ -98,10 +98,11 @@ func (e featureEncoder) appendValue(text []byte, p *part, column, row int) []byt
 // more than maxBytes, it holds the first that fit, and "truncated" is true.
 func Flagged(layer *pipeline.Layer, maxBytes int) ([]byte, error) {
 	var l layout
-	stations := &part{layer.Batch.X, layer.Batch.Y, layer.Columns()}
-	if err := l.extend(stations.columns, layer.Batch.Projected); err != nil {
+	table := tableOf(layer)
+	if err := l.extend(table); err != nil {
 		return nil, err
 	}
+	stations := &part{Table: table, columns: table.Columns}
 	rows, encoder := flaggedRows(layer.Verdicts), newFeatureEncoder(&l)
 	start := func(truncated bool) string {
 		return collectionStart(l.projected, fmt.Sprintf(`"flagged":%d,"truncated":%t,`, len(rows), truncated))

@@ -1,5 +1,5 @@
-// Package layerfile encodes layers as GeoJSON, GeoParquet, Arrow and CSV, with
-// their neighborhoods and their model, and saves a file whole or not at all.
+// Package layerfile encodes layers as GeoJSON, GeoParquet, Arrow, CSV and
+// GeoPackage, reads stored ones back, and saves a file whole or not at all.
 // It knows formats only. Which files get written is decided by package output
 // for the detect command, and by package outdir for a worker.
 //
@@ -32,10 +32,11 @@ type Format string
 
 // The formats, named by their extensions.
 const (
-	GeoJSON Format = "geojson" // RFC 7946
-	Parquet Format = "parquet" // GeoParquet 1.1
-	Arrow   Format = "arrow"   // an Arrow IPC file with GeoArrow points
-	CSV     Format = "csv"
+	GeoJSON    Format = "geojson" // RFC 7946
+	Parquet    Format = "parquet" // GeoParquet 1.1
+	Arrow      Format = "arrow"   // an Arrow IPC file with GeoArrow points
+	CSV        Format = "csv"
+	GeoPackage Format = "gpkg" // with the neighborhoods, spatial indexes and styles for QGIS
 )
 
 // FormatOf returns the format that a path's extension stands for.
@@ -47,6 +48,8 @@ func FormatOf(path string) (Format, bool) {
 		return Parquet, true
 	case ".arrow", ".feather":
 		return Arrow, true
+	case ".gpkg":
+		return GeoPackage, true
 	case ".csv":
 		return CSV, true
 	}
@@ -56,25 +59,30 @@ func FormatOf(path string) (Format, bool) {
 // Write writes the stations of the layers as one table with the union of their
 // columns. It does not close w.
 func Write(w io.Writer, format Format, layers ...*pipeline.Layer) error {
+	return CleanNone.write(w, format, layers...)
+}
+
+func (c Clean) write(w io.Writer, format Format, layers ...*pipeline.Layer) error {
 	writer := NewWriter(w, format)
-	for _, layer := range layers {
-		if err := writer.schema.extend(layer.Columns(), layer.Batch.Projected); err != nil {
-			return err
-		}
+	writer.Clean = c
+	tables := make([]*Table, len(layers))
+	for i, layer := range layers {
+		tables[i] = writer.tableOf(layer)
 	}
-	for _, layer := range layers {
-		if err := writer.Add(layer); err != nil {
-			return err
+	return writer.addAll(func(yield func(*Table, error) bool) {
+		for _, table := range tables {
+			if !yield(table, nil) {
+				return
+			}
 		}
-	}
-	return writer.Close()
+	})
 }
 
 // WriteTable is [Write] for any table of points. The columns' functions are
 // called from several goroutines.
 func WriteTable(w io.Writer, format Format, x, y []float64, projected bool, columns []pipeline.Column) error {
 	writer := NewWriter(w, format)
-	if err := writer.add(x, y, projected, columns); err != nil {
+	if err := writer.add(&Table{X: x, Y: y, Projected: projected, Columns: columns}); err != nil {
 		return err
 	}
 	return writer.Close()
@@ -87,9 +95,12 @@ type File struct {
 }
 
 // Files returns the five files of a period.
-func Files(layer *pipeline.Layer) ([]File, error) {
+func Files(layer *pipeline.Layer) ([]File, error) { return CleanNone.Files(layer) }
+
+// Files returns the five files of a period, with the flagged values cleaned.
+func (c Clean) Files(layer *pipeline.Layer) ([]File, error) {
 	stations := func(format Format) func(io.Writer) error {
-		return func(w io.Writer) error { return Write(w, format, layer) }
+		return func(w io.Writer) error { return c.write(w, format, layer) }
 	}
 	contents := []struct {
 		name, mediaType string

@@ -5,7 +5,6 @@ import (
 	"sync"
 
 	"github.com/apache/arrow/go/v17/arrow/memory"
-	"github.com/apache/arrow/go/v17/parquet/compress"
 )
 
 // The garbage collector lets garbage grow as large as the live heap, which is
@@ -46,19 +45,5 @@ func (p *bufferPool) Free(buffer []byte) {
 		p.mutex.Lock()
 		defer p.mutex.Unlock()
 		p.free[class] = append(p.free[class], buffer)
-	}
-}
-
-// bufferReusingCodec lets Snappy use the buffer that the Parquet writer offers it. The
-// writer passes one of length 0, which Snappy replaces for every page.
-type bufferReusingCodec struct{ compress.Codec }
-
-func (c bufferReusingCodec) EncodeLevel(dst, src []byte, level int) []byte {
-	return c.Codec.EncodeLevel(dst[:cap(dst)], src, level)
-}
-
-func init() {
-	if snappy, err := compress.GetCodec(compress.Codecs.Snappy); err == nil {
-		compress.RegisterCodec(compress.Codecs.Snappy, bufferReusingCodec{snappy})
 	}
 }

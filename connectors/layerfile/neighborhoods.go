@@ -13,14 +13,14 @@ import (
 // WriteNeighborhoods writes a layer's neighborhoods as GeoJSON MultiPolygons with their counts.
 func WriteNeighborhoods(w io.Writer, layer *pipeline.Layer) error {
 	out := bufio.NewWriter(w) // keeps the first error for Flush
-	_, _ = out.WriteString(collectionStart(layer.Batch.Projected, ""))
+	_, _ = out.WriteString(collectionStart(isOnUnknownPlane(layer), ""))
 	var text []byte
-	for i := range layer.Model.Neighborhoods {
+	for i, neighborhood := range neighborhoodsOf(layer) {
 		text = text[:0]
 		if i > 0 {
 			text = append(text, featureSeparator...)
 		}
-		text = appendNeighborhood(text, layer.Batch.Period, &layer.Model.Neighborhoods[i])
+		text = appendNeighborhood(text, layer.Batch.Period, &neighborhood)
 		_, _ = out.Write(text)
 	}
 	_, _ = out.WriteString(collectionEnd)
@@ -35,6 +35,9 @@ func appendNeighborhood(text []byte, period pipeline.Period, n *pipeline.Neighbo
 		n.Counts.Stations, n.Counts.Suspect, n.Counts.Outlier, n.Counts.OK, n.Counts.Unchecked, n.Size)
 	text = appendJSONNumber(append(text, `,"rho":`...), n.Rho)
 	text = appendJSONArray(append(text, `,"merged":`...), n.Merged, appendOptionalText)
+	start, end := datesOf(period)
+	text = appendOptionalText(append(text, `,"`+periodStartColumn+`":`...), start)
+	text = appendOptionalText(append(text, `,"`+periodEndColumn+`":`...), end)
 	return append(text, "}}"...)
 }
 

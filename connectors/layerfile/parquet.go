@@ -6,76 +6,137 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"io"
-	"math"
-	"unsafe"
+	"slices"
+	"sync"
 
+	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/compress"
 	"github.com/apache/arrow/go/v17/parquet/file"
+	"github.com/apache/arrow/go/v17/parquet/metadata"
 	"github.com/apache/arrow/go/v17/parquet/schema"
 
 	"github.com/geostray/geostray/internal/parallel"
 )
 
-const (
-	// rowsPerBatch is how many values go to a column's encoder at a time.
-	rowsPerBatch = 512
-	// pageSize keeps a page in the processor's cache while it is compressed.
-	pageSize = 24 << 10
-)
+const parquetMagic = "PAR1"
 
-// parquetEncoder writes a row group for each block.
+// rowsPerPage keeps the rows in the processor's cache while one core encodes all of their columns.
+const rowsPerPage = 2048
+
+// parquetEncoder writes a row group for each block. It makes the pages itself,
+// and leaves their headers and the footer to Arrow.
 type parquetEncoder struct {
-	*layout
-	sink   stickyWriter
-	writer *file.Writer
-	bbox   []float64 // the least x and y and the greatest; nil until a row has a position
+	sink      positionWriter
+	fields    []field // with the geometry
+	projected bool
+	codec     compress.Codec
+	footer    *metadata.FileMetaDataBuilder
+	groups    int
+
+	// The pages of two row groups, by range of rows and then by column. One is
+	// written while the next is encoded, and then they trade their buffers.
+	encoded, spare [][]page
+	encoders       sync.Pool
+	points         page // the extent of all
 }
 
 func newParquetEncoder(w io.Writer, l *layout) (encoder, error) {
-	root, err := parquetSchema(l.fields)
-	if err != nil {
+	e := &parquetEncoder{sink: positionWriter{w: w}, fields: append(slices.Clone(l.fields), field{geometryColumn, pointKind}), projected: l.projected}
+	e.encoders.New = func() any { return new(pageEncoder) }
+	root, schemaErr := parquetSchema(e.fields)
+	codec, codecErr := compress.GetCodec(compress.Codecs.Snappy) // the one codec that all readers have
+	if err := cmp.Or(schemaErr, codecErr); err != nil {
 		return nil, err
 	}
-	e := &parquetEncoder{layout: l, sink: stickyWriter{w: w}}
-	e.writer = file.NewParquetWriter(&e.sink, root, file.WithWriterProps(parquet.NewWriterProperties(
-		parquet.WithCompression(compress.Codecs.Snappy), // the one codec that all readers have
-		parquet.WithDictionaryDefault(false),            // an overflowing dictionary makes the footer vary from run to run
-		parquet.WithStatsFor(geometryColumn, false),
-		parquet.WithDataPageSize(pageSize),
-		parquet.WithAllocator(&bufferPool{}),
-		parquet.WithCreatedBy("geostray"),
-	)))
-	return e, e.sink.err
+	e.codec, e.footer = codec, metadata.NewFileMetadataBuilder(schema.NewSchema(root), parquet.NewWriterProperties(
+		parquet.WithCompression(compress.Codecs.Snappy), parquet.WithCreatedBy("geostray")), nil)
+	_, err := io.WriteString(&e.sink, parquetMagic)
+	return e, err
+}
+
+func (e *parquetEncoder) encode(rows block) error {
+	var pieces []block
+	for rows.len() > 0 {
+		var piece block
+		piece, rows = rows.cut(rowsPerPage)
+		pieces = append(pieces, piece)
+	}
+	previous := e.encoded
+	e.encoded, e.spare = slices.Grow(e.spare[:0], len(pieces))[:len(pieces)], previous
+	return parallel.Tasks(context.Background(), 1+len(pieces), func(task int) error {
+		if task == 0 {
+			return e.writeGroup(previous)
+		}
+		e.encoded[task-1] = e.encodePages(e.encoded[task-1], pieces[task-1])
+		return nil
+	})
+}
+
+// encodePages returns a page for each column. It reuses the given ones, if any.
+func (e *parquetEncoder) encodePages(pages []page, rows block) []page {
+	if pages == nil {
+		pages = make([]page, len(e.fields))
+	}
+	encoder := e.encoders.Get().(*pageEncoder)
+	defer e.encoders.Put(encoder)
+	for column, field := range e.fields {
+		body := encoder.encode(&pages[column], rows, column, field.kind)
+		encoder.packed = slices.Grow(encoder.packed[:0], int(e.codec.CompressBound(int64(len(body)))))
+		pages[column].data = append(pages[column].data[:0], e.codec.Encode(encoder.packed[:cap(encoder.packed)], body)...)
+	}
+	return pages
+}
+
+func (e *parquetEncoder) writeGroup(pieces [][]page) error {
+	if len(pieces) == 0 {
+		return nil
+	}
+	group, size := e.footer.AppendRowGroup(), 0
+	for column, field := range e.fields {
+		chunk := group.NextColumnChunk()
+		writer, err := file.NewPageWriter(&e.sink, compress.Codecs.Snappy, 0, chunk, -1, -1, memory.DefaultAllocator, false, nil, nil)
+		var all page
+		for i := 0; i < len(pieces) && err == nil; i++ {
+			p := &pieces[i][column]
+			all.merge(p)
+			size += p.size
+			_, err = writer.WriteDataPage(file.NewDataPageV1(
+				memory.NewBufferBytes(p.data), int32(p.rows), parquet.Encodings.Plain, parquet.Encodings.RLE, parquet.Encodings.RLE, int32(p.size)))
+		}
+		if err != nil {
+			return cmp.Or(e.sink.err, err)
+		}
+		chunk.SetStats(all.statistics(field.kind))
+		if err := writer.Close(false, false); err != nil {
+			return cmp.Or(e.sink.err, err)
+		}
+		group.SetNumRows(all.rows)
+		if field.kind == pointKind {
+			e.points.merge(&all)
+		}
+	}
+	e.groups++
+	return group.Finish(int64(size), int16(e.groups-1))
 }
 
 func (e *parquetEncoder) finish() error {
+	if err := e.writeGroup(e.encoded); err != nil {
+		return err
+	}
 	geo, err := e.geoMetadata()
+	if err := cmp.Or(err, e.footer.AppendKeyValueMetadata("geo", geo), e.footer.AppendKeyValueMetadata(versionKey, formatVersion)); err != nil {
+		return err
+	}
+	footer, err := e.footer.Finish()
 	if err != nil {
 		return err
 	}
-	err = cmp.Or(
-		e.writer.AppendKeyValueMetadata("geo", geo),
-		e.writer.AppendKeyValueMetadata(versionKey, formatVersion),
-		e.writer.FlushWithFooter(), // Close would hide its error
-		e.writer.Close(),
-	)
-	return cmp.Or(e.sink.err, err)
-}
-
-// stickyWriter records the first error, reports none, and discards later writes. Arrow's
-// Parquet writer panics on some write errors, swallows others, and closes any
-// writer that has a Close method.
-type stickyWriter struct {
-	w   io.Writer
-	err error
-}
-
-func (s *stickyWriter) Write(data []byte) (int, error) {
-	if s.err == nil {
-		_, s.err = s.w.Write(data)
+	data, err := footer.Serialize(context.Background())
+	if err == nil {
+		_, err = e.sink.Write(append(binary.LittleEndian.AppendUint32(data, uint32(len(data))), parquetMagic...))
 	}
-	return len(data), nil
+	return err
 }
 
 func parquetSchema(fields []field) (*schema.GroupNode, error) {
@@ -84,19 +145,22 @@ func parquetSchema(fields []field) (*schema.GroupNode, error) {
 	var nodes schema.FieldList
 	for _, field := range fields {
 		switch field.kind {
+		case pointKind:
+			nodes = append(nodes, schema.NewByteArrayNode(field.name, optional, noID))
 		case textKind:
 			node, err := schema.NewPrimitiveNodeLogical(field.name, optional, schema.StringLogicalType{}, parquet.Types.ByteArray, noLength, noID)
 			if err != nil {
 				return nil, err
 			}
 			nodes = append(nodes, node)
+		case dateKind:
+			nodes = append(nodes, schema.Must(schema.NewPrimitiveNodeLogical(field.name, optional, schema.DateLogicalType{}, parquet.Types.Int32, noLength, noID)))
 		case numberKind:
 			nodes = append(nodes, schema.NewFloat64Node(field.name, optional, noID))
 		case flagKind:
 			nodes = append(nodes, schema.NewBooleanNode(field.name, optional, noID))
 		}
 	}
-	nodes = append(nodes, schema.NewByteArrayNode(geometryColumn, optional, noID))
 	return schema.NewGroupNode("schema", parquet.Repetitions.Required, nodes, noID)
 }
 
@@ -108,7 +172,10 @@ func (e *parquetEncoder) geoMetadata() (string, error) {
 		CRS           json.RawMessage `json:"crs,omitempty"` // absent means longitude and latitude, null unknown
 		BBox          []float64       `json:"bbox,omitempty"`
 	}
-	geometry := column{Encoding: "WKB", GeometryTypes: []string{"Point"}, BBox: e.bbox}
+	geometry := column{Encoding: "WKB", GeometryTypes: []string{"Point"}}
+	if x, y := e.points.numbers, e.points.secondAxis; x.known {
+		geometry.BBox = []float64{x.least, y.least, x.greatest, y.greatest}
+	}
 	if e.projected {
 		geometry.CRS = json.RawMessage("null")
 	}
@@ -118,76 +185,4 @@ func (e *parquetEncoder) geoMetadata() (string, error) {
 		Columns       map[string]column `json:"columns"`
 	}{"1.1.0", geometryColumn, map[string]column{geometryColumn: geometry}})
 	return string(text), err
-}
-
-// encode encodes and compresses the columns side by side.
-func (e *parquetEncoder) encode(rows block) error {
-	group := e.writer.AppendBufferedRowGroup()
-	err := parallel.Tasks(context.Background(), group.NumColumns(), func(column int) error {
-		chunk, err := group.Column(column)
-		if err != nil {
-			return err
-		}
-		switch chunk := chunk.(type) {
-		case *file.Float64ColumnChunkWriter:
-			return writeChunk(chunk, rows, func(p *part, row int) (float64, bool) { return p.number(column, row) })
-		case *file.BooleanColumnChunkWriter:
-			return writeChunk(chunk, rows, func(p *part, row int) (bool, bool) { return p.flag(column, row) })
-		case *file.ByteArrayColumnChunkWriter:
-			if column == len(e.fields) {
-				return e.writePoints(chunk, rows)
-			}
-			return writeChunk(chunk, rows, func(p *part, row int) (parquet.ByteArray, bool) {
-				text, known := p.text(column, row)
-				return unsafe.Slice(unsafe.StringData(text), len(text)), known // the writer only reads it
-			})
-		}
-		panic("layerfile: a column of no known type")
-	})
-	return cmp.Or(err, group.Close(), e.sink.err)
-}
-
-// writePoints writes the positions as well-known binary, and notes their extent.
-func (e *parquetEncoder) writePoints(chunk chunkWriter[parquet.ByteArray], rows block) error {
-	const littleEndianPoint = "\x01\x01\x00\x00\x00"
-	var batch [rowsPerBatch][len(littleEndianPoint) + 16]byte
-	return writeChunk(chunk, rows, func(p *part, row int) (parquet.ByteArray, bool) {
-		x, y, known := p.position(row)
-		if !known {
-			return nil, false
-		}
-		if e.bbox == nil {
-			e.bbox = []float64{x, y, x, y}
-		}
-		e.bbox[0], e.bbox[1], e.bbox[2], e.bbox[3] = min(e.bbox[0], x), min(e.bbox[1], y), max(e.bbox[2], x), max(e.bbox[3], y)
-		wkb := append(batch[row%rowsPerBatch][:0], littleEndianPoint...)
-		wkb = binary.LittleEndian.AppendUint64(wkb, math.Float64bits(x))
-		return binary.LittleEndian.AppendUint64(wkb, math.Float64bits(y)), true
-	})
-}
-
-// chunkWriter writes one column of a row group.
-type chunkWriter[T any] interface {
-	WriteBatch(values []T, definitionLevels, repetitionLevels []int16) (int64, error)
-}
-
-func writeChunk[T any](chunk chunkWriter[T], rows block, read func(p *part, row int) (T, bool)) error {
-	size := min(rows.len(), rowsPerBatch)
-	values, levels := make([]T, 0, size), make([]int16, 0, size)
-	for _, span := range rows {
-		for from := span.from; from < span.to; from += rowsPerBatch {
-			values, levels = values[:0], levels[:0]
-			for row := from; row < min(from+rowsPerBatch, span.to); row++ {
-				if value, known := read(span.part, row); known {
-					values, levels = append(values, value), append(levels, 1)
-				} else {
-					levels = append(levels, 0)
-				}
-			}
-			if _, err := chunk.WriteBatch(values, levels, nil); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }

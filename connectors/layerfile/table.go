@@ -1,183 +1,129 @@
 package layerfile
 
 import (
-	"errors"
-	"fmt"
 	"slices"
-	"strings"
-	"unicode/utf8"
+	"time"
 
-	"github.com/geostray/geostray/internal/finite"
+	"github.com/paulmach/orb"
+
+	"github.com/geostray/geostray/geo"
+	"github.com/geostray/geostray/geo/crs"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline"
 )
 
-const geometryColumn = "geometry"
+// Table holds the stations of one period as files have them.
+type Table struct {
+	X, Y      []float64 // NaN for a station without a position
+	Projected bool      // X and Y lie on a plane whose system is not known
+	Columns   []pipeline.Column
 
-// kind is the type of a column.
-type kind int
+	period        pipeline.Period
+	dates         []string // the names of the columns of the period's start and end
+	neighborhoods []pipeline.Neighborhood
+}
 
+// The columns that this package adds to those of a layer.
 const (
-	textKind kind = iota
-	numberKind
-	flagKind
+	periodStartColumn, periodEndColumn = "period_start", "period_end"
+	planeXColumn, planeYColumn         = "x", "y"
 )
 
-func kindOf(column pipeline.Column) kind {
-	switch {
-	case column.Number != nil:
-		return numberKind
-	case column.Flag != nil:
-		return flagKind
+// tableOf returns a layer's table. If the layer was fitted on a known plane,
+// its stations lie at their longitudes and latitudes, and have x and y as columns.
+func tableOf(layer *pipeline.Layer) *Table {
+	batch := layer.Batch
+	t := &Table{Columns: layer.Columns(), period: batch.Period}
+	t.X, t.Y, t.Projected = Positions(layer)
+	if batch.Projected && !t.Projected {
+		t.Columns = append(t.Columns,
+			pipeline.Column{Name: planeXColumn, Number: func(row int) float64 { return batch.X[row] }},
+			pipeline.Column{Name: planeYColumn, Number: func(row int) float64 { return batch.Y[row] }})
 	}
-	return textKind
+	t.addDates()
+	return t
 }
 
-// field is a column's entry in the schema.
-type field struct {
-	name string
-	kind kind
+// systemOf returns the system of a layer's projected coordinates, or nil.
+func systemOf(layer *pipeline.Layer) *crs.System {
+	if !layer.Batch.Projected {
+		return nil
+	}
+	system, _ := crs.Parse(layer.Batch.CRS) // the reader has warned of one that is not known
+	return system
 }
 
-// layout is the schema of a file.
-type layout struct {
-	projected bool
-	fields    []field
+// isOnUnknownPlane reports whether a layer's files must keep its projected coordinates.
+func isOnUnknownPlane(layer *pipeline.Layer) bool {
+	return layer.Batch.Projected && systemOf(layer) == nil
 }
 
-// extend adds the columns that are new, each behind the one that it follows.
-func (l *layout) extend(columns []pipeline.Column, projected bool) error {
-	if len(l.fields) == 0 {
-		l.projected = projected
+// Positions returns where files put a layer's stations: at their longitudes and
+// latitudes, unless the coordinates are projected and their system is not known.
+func Positions(layer *pipeline.Layer) (x, y []float64, projected bool) {
+	batch, system := layer.Batch, systemOf(layer)
+	if system == nil {
+		return batch.X, batch.Y, batch.Projected
 	}
-	next := 0
-	for _, field := range l.fieldsOf(columns) {
-		at := l.find(field.name)
-		if at < 0 {
-			at, l.fields = next, slices.Insert(l.fields, next, field)
-		}
-		next = at + 1
-	}
-	_, err := l.align(columns, projected)
-	return err
+	x, y = make([]float64, batch.Len()), make([]float64, batch.Len())
+	const cost = 500 // multiplications
+	parallel.Each(len(x), parallel.Grain(cost), func(row int) {
+		point := system.ToLonLat(orb.Point{batch.X[row], batch.Y[row]})
+		x[row], y[row] = point[0], point[1]
+	})
+	return x, y, false
 }
 
-// align returns a column for each field, without a function where there is none.
-func (l *layout) align(columns []pipeline.Column, projected bool) ([]pipeline.Column, error) {
-	if projected != l.projected {
-		return nil, errors.New("one file cannot hold both projected coordinates and longitudes and latitudes")
+// neighborhoodsOf returns a layer's neighborhoods, in the coordinates of [Positions].
+func neighborhoodsOf(layer *pipeline.Layer) []pipeline.Neighborhood {
+	system := systemOf(layer)
+	if system == nil {
+		return layer.Model.Neighborhoods
 	}
-	aligned := make([]pipeline.Column, len(l.fields))
-	for i, field := range l.fieldsOf(columns) {
-		at := l.find(field.name)
-		if at < 0 {
-			return nil, fmt.Errorf("column %q is not among those of the file's first period", field.name)
-		}
-		if l.fields[at].kind != field.kind {
-			return nil, fmt.Errorf("column %q does not have the same type in all periods", field.name)
-		}
-		aligned[at] = columns[i]
-	}
-	return aligned, nil
+	placed := slices.Clone(layer.Model.Neighborhoods)
+	parallel.Each(len(placed), 1, func(i int) { placed[i].Shape = geo.ShapeInLonLat(placed[i].Shape, system) })
+	return placed
 }
 
-// fieldsOf gives the columns names that are valid, distinct and not those of the position.
-func (l *layout) fieldsOf(columns []pipeline.Column) []field {
-	x, y := l.axisNames()
-	taken := map[string]bool{"": true, geometryColumn: true, x: true, y: true}
-	fields := make([]field, len(columns))
-	for i, column := range columns {
-		name := validText(column.Name)
-		for taken[fold(name)] {
-			name = "var_" + name
-		}
-		taken[fold(name)], fields[i] = true, field{name, kindOf(column)}
+// datesOf returns a period's first day and the first day after it. Both are empty if it is undated.
+func datesOf(period pipeline.Period) (start, end string) {
+	if period == pipeline.Undated {
+		return "", ""
 	}
-	return fields
+	first, after := period.Span()
+	return first.Format(time.DateOnly), after.Format(time.DateOnly)
 }
 
-func (l *layout) find(name string) int {
+// addDates adds the columns of the period's start and end, in place of any that the table has.
+func (t *Table) addDates() {
+	start, end := datesOf(t.period)
+	t.dates = []string{t.resultName(periodStartColumn), t.resultName(periodEndColumn)}
+	t.Columns = slices.DeleteFunc(t.Columns, func(c pipeline.Column) bool { return slices.Contains(t.dates, c.Name) })
+	t.Columns = append(t.Columns,
+		pipeline.Column{Name: t.dates[0], Text: func(int) string { return start }},
+		pipeline.Column{Name: t.dates[1], Text: func(int) string { return end }})
+}
+
+// PeriodColumns returns the names of the two columns that hold dates, such as
+// 2024-07-01: the period's first day, and the first day after the period.
+func (t *Table) PeriodColumns() (start, end string) {
+	return t.resultName(periodStartColumn), t.resultName(periodEndColumn)
+}
+
+// resultName returns the name of a column of results that are no numbers. It
+// takes the prefix qc_ for as long as a column of numbers, a variable, has the name.
+func (t *Table) resultName(name string) string {
+	for t.column(name).Number != nil {
+		name = "qc_" + name
+	}
+	return name
+}
+
+// column returns the column of a name in any case, or else one without functions.
+func (t *Table) column(name string) pipeline.Column {
 	name = fold(name)
-	return slices.IndexFunc(l.fields, func(f field) bool { return fold(f.name) == name })
-}
-
-// fold returns a name as GIS tools compare it.
-func fold(name string) string { return strings.ToLower(name) }
-
-func (l *layout) axisNames() (x, y string) {
-	if l.projected {
-		return "x", "y"
+	if at := slices.IndexFunc(t.Columns, func(c pipeline.Column) bool { return fold(c.Name) == name }); at >= 0 {
+		return t.Columns[at]
 	}
-	return "lon", "lat"
-}
-
-// part holds the rows of one layer, with a column for each field of a layout.
-// Its accessors decide what is null and repair invalid UTF-8, so that all formats agree.
-type part struct {
-	x, y    []float64
-	columns []pipeline.Column
-}
-
-func (p *part) position(row int) (x, y float64, known bool) {
-	return p.x[row], p.y[row], finite.Is(p.x[row]) && finite.Is(p.y[row])
-}
-
-func (p *part) text(column, row int) (text string, known bool) {
-	if read := p.columns[column].Text; read != nil {
-		text = validText(read(row))
-	}
-	return text, text != ""
-}
-
-func (p *part) number(column, row int) (number float64, known bool) {
-	read := p.columns[column].Number
-	if read == nil {
-		return 0, false
-	}
-	number = read(row)
-	return number, finite.Is(number)
-}
-
-func (p *part) flag(column, row int) (flag, known bool) {
-	read := p.columns[column].Flag
-	if read == nil {
-		return false, false
-	}
-	verdict := read(row)
-	return verdict == pipeline.Yes, verdict != pipeline.Unknown
-}
-
-func validText(text string) string {
-	if utf8.ValidString(text) {
-		return text
-	}
-	return strings.ToValidUTF8(text, "\uFFFD")
-}
-
-// span is a range of the rows of one part.
-type span struct {
-	*part
-	from, to int
-}
-
-// block is a run of rows that is encoded at once.
-type block []span
-
-func (b block) len() int {
-	rows := 0
-	for _, span := range b {
-		rows += span.to - span.from
-	}
-	return rows
-}
-
-// cut returns the first rows of the block, or all if there are fewer, and the rest.
-func (b block) cut(rows int) (head, rest block) {
-	for i, s := range b {
-		if rows < s.to-s.from {
-			head = append(slices.Clone(b[:i]), span{s.part, s.from, s.from + rows})
-			return head, append(block{{s.part, s.from + rows, s.to}}, b[i+1:]...)
-		}
-		rows -= s.to - s.from
-	}
-	return b, nil
+	return pipeline.Column{}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"runtime"
 
 	"github.com/geostray/geostray/internal/parallel"
@@ -22,16 +23,19 @@ type encoder interface {
 }
 
 var encoders = map[Format]func(io.Writer, *layout) (encoder, error){
-	GeoJSON: newGeoJSONEncoder,
-	Parquet: newParquetEncoder,
-	Arrow:   newArrowEncoder,
-	CSV:     newCSVEncoder,
+	GeoJSON:    newGeoJSONEncoder,
+	Parquet:    newParquetEncoder,
+	Arrow:      newArrowEncoder,
+	CSV:        newCSVEncoder,
+	GeoPackage: newGeoPackageEncoder,
 }
 
 // Writer writes layers into one table as they come. It holds on to a layer only
 // until the layer's last block of 65,536 rows is full. After an error, every
 // call fails.
 type Writer struct {
+	Clean Clean // what becomes of flagged values
+
 	out     *bufio.Writer
 	format  Format
 	schema  layout
@@ -46,39 +50,65 @@ func NewWriter(w io.Writer, format Format) *Writer {
 	return &Writer{out: bufio.NewWriter(w), format: format}
 }
 
-// Add appends a layer's stations.
-func (w *Writer) Add(layer *pipeline.Layer) error {
-	return w.add(layer.Batch.X, layer.Batch.Y, layer.Batch.Projected, layer.Columns())
+// Add appends a layer's stations, and to a GeoPackage its neighborhoods.
+func (w *Writer) Add(layer *pipeline.Layer) error { return w.add(w.tableOf(layer)) }
+
+func (w *Writer) tableOf(layer *pipeline.Layer) *Table {
+	table := w.Clean.apply(tableOf(layer))
+	if w.format == GeoPackage {
+		table.neighborhoods = neighborhoodsOf(layer)
+	}
+	return table
 }
 
-func (w *Writer) add(x, y []float64, projected bool, columns []pipeline.Column) error {
+// addAll adds tables with the union of their columns, and closes the writer. It ranges over them twice.
+func (w *Writer) addAll(tables iter.Seq2[*Table, error]) error {
+	for _, step := range []func(*Table) error{w.schema.extend, w.add} {
+		for table, err := range tables {
+			if err == nil {
+				err = step(table)
+			}
+			if err != nil {
+				w.release()
+				return err
+			}
+		}
+	}
+	return w.Close()
+}
+
+func (w *Writer) add(table *Table) error {
 	if w.err == nil && w.encoder == nil {
-		w.err = w.start(columns, projected)
+		w.err = w.start(table)
 	}
 	if w.err != nil {
 		return w.err
 	}
-	if len(x) != len(y) {
-		return w.fail(fmt.Errorf("there are %d x but %d y coordinates", len(x), len(y)))
-	}
-	columns, err := w.schema.align(columns, projected)
+	aligned, err := w.schema.align(table)
 	if err != nil {
 		return w.fail(err)
 	}
-	w.pending = append(w.pending, span{&part{x, y, columns}, 0, len(x)})
+	w.pending = append(w.pending, span{aligned, 0, len(table.X)})
 	return w.encodeWhile(rowsPerBlock)
 }
 
-func (w *Writer) start(columns []pipeline.Column, projected bool) (err error) {
+func (w *Writer) start(first *Table) (err error) {
 	newEncoder, known := encoders[w.format]
 	if !known {
 		return fmt.Errorf("%q is not a layer format", w.format)
 	}
-	if err := w.schema.extend(columns, projected); err != nil {
+	if err := w.schema.extend(first); err != nil {
 		return err
 	}
 	w.encoder, err = newEncoder(w.out, &w.schema)
 	return w.fail(err)
+}
+
+// release frees what an unfinished encoder holds beyond the garbage collector's reach.
+func (w *Writer) release() {
+	if e, ok := w.encoder.(*geoPackageEncoder); ok {
+		e.close()
+	}
 }
 
 // encodeWhile encodes blocks as long as the given number of rows is pending.
@@ -94,6 +124,7 @@ func (w *Writer) encodeWhile(least int) error {
 // fail records an error, if there is one.
 func (w *Writer) fail(err error) error {
 	if err != nil {
+		w.release()
 		w.err = fmt.Errorf("write %s: %w", w.format, err)
 	}
 	return w.err
