@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/geostray/geostray/connectors/config"
+	"github.com/geostray/geostray/connectors/layerfile"
 	"github.com/geostray/geostray/connectors/output"
 	"github.com/geostray/geostray/connectors/table"
 	"github.com/geostray/geostray/pipeline"
@@ -16,8 +17,8 @@ import (
 func init() { register(newDetectCommand) }
 
 type detectCommand struct {
-	config string
-	plan   output.Plan
+	config, reviews string
+	plan            output.Plan
 }
 
 func newDetectCommand() *cobra.Command {
@@ -32,14 +33,17 @@ A suspect has a value that looks wrong, given its neighbors, altitude and past.
 Each period is checked with the earlier periods in the files as its past.`,
 		Example: `  geostray detect readings.csv
   geostray detect readings.csv --vars tmin,tmax,precip -o stations.geojson -o report.html
-  geostray detect 2024-*.csv --stations stations.csv --polygons counties.geojson -o layers/`,
+  geostray detect 2024-*.csv --stations stations.csv --polygons counties.geojson -o layers/
+  geostray detect gauges.csv --crs EPSG:27700 --clean blank -o checked.gpkg`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: detect.run,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringArrayVarP(&detect.plan.Paths, "out", "o", nil,
-		"write to `OUT`: a .geojson, .parquet, .arrow, .csv or .html file, or a directory; may be repeated")
+		"write to `OUT`: a .geojson, .parquet, .arrow, .csv, .gpkg or .html file, or a directory; may be repeated")
+	flags.Var(&detect.plan.Clean, "clean", layerfile.CleanUsage)
+	flags.StringVar(&detect.reviews, "reviews", "", "apply the reviews in `FILE`, as geostray review list --json prints them")
 	flags.StringVar(&detect.plan.Model, "model", "", "write the fit as JSON to `FILE`")
 	flags.StringVar(&detect.plan.Network, "network", "default", "the network's `NAME` in a directory, a report or the settings file")
 	flags.BoolVar(&detect.plan.JSON, "json", false, "print the flagged stations as GeoJSON instead of a table")
@@ -53,20 +57,27 @@ func (d *detectCommand) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	if err := d.plan.Check(paths); err != nil {
+	if err := d.plan.Check(append([]string{d.reviews, job.Reading.StationsFile, job.PolygonsFile()}, paths...)); err != nil {
 		return usageError{err}
 	}
+	var reviews []pipeline.Review
+	if d.reviews != "" {
+		reviews, err = config.ReadReviews(d.reviews, d.plan.Network)
+		if err != nil {
+			return err
+		}
+	}
 	job.Reading.WithEarlier = true
-	history, err := readBatches(paths, job.Reading, cmd.ErrOrStderr())
+	batches, err := readBatches(paths, job.Reading, cmd.ErrOrStderr())
 	if err != nil {
 		return err
 	}
-	batches := history
-	if job.Reading.Period != pipeline.Undated {
-		batches = history[len(history)-1:]
-	}
+	output.WarnOfUnusedReviews(cmd.ErrOrStderr(), reviews, batches)
 	bar := newProgress("checking")
-	layers := pipeline.Layers(cmd.Context(), batches, history, job.Settings, bar.set)
+	layers := pipeline.Fold(cmd.Context(), batches, reviews, job.Settings, bar.set)
+	if job.Reading.Period != pipeline.Undated {
+		layers = output.OnlyPeriod(batches[len(batches)-1].Period, layers)
+	}
 	return d.plan.Deliver(cmd.Context(), layers, bar.above(cmd.OutOrStdout()), bar.above(cmd.ErrOrStderr()))
 }
 

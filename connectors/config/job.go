@@ -50,6 +50,8 @@ func (j *Job) Bind(flags *pflag.FlagSet) {
 	flags.StringVar(&s.Search, "search", s.Search, "how the fit looks for its subsets: descent or paper")
 	flags.Uint64Var(&s.Seed, "seed", s.Seed, "seed for what is drawn at random, such as the paper's search")
 	flags.StringSliceVar(&s.Methods, "method", s.Methods, "detectors to report: ssmrcd, ernst, filzmoser, lof")
+	flags.StringVar(&s.Sensitivity, "sensitivity", "", "how readily a value is called a suspect: low, normal or high (default normal)")
+	BindVariables(flags, s)
 }
 
 // InvalidError reports a setting that is wrong in itself, rather than a file that cannot be read.
@@ -68,6 +70,9 @@ func (j *Job) Load() error {
 	}
 	return j.Reading.Load()
 }
+
+// PolygonsFile returns the path that --polygons names, if any.
+func (j *Job) PolygonsFile() string { return j.polygonsPath }
 
 func (j *Job) loadPolygons() error {
 	if j.polygonsPath == "" {

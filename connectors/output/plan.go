@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/geostray/geostray/connectors/layerfile"
 	"github.com/geostray/geostray/pipeline"
@@ -23,7 +24,8 @@ type Plan struct {
 	Paths   []string // files, whose extensions pick the format, and directories
 	Model   string   // a file for the models, or empty
 	Network string
-	JSON    bool // print the flagged stations as GeoJSON; else they make a table if there are no Paths
+	Clean   layerfile.Clean // applies to tables and directories; a report shows the values as they were read
+	JSON    bool            // print the flagged stations as GeoJSON; else they make a table if there are no Paths
 }
 
 // Check finds what is wrong with the plan before any work is done.
@@ -36,8 +38,11 @@ func (p Plan) Check(inputs []string) error {
 			return fmt.Errorf("output %q is no path; --json prints the flagged stations to standard output", path)
 		}
 		if _, known := layerfile.FormatOf(path); !known && !isReport(path) && !isDirectory(path) {
-			return fmt.Errorf("output %s: use .geojson, .parquet, .arrow, .csv or .html, or end a directory's name with a slash", path)
+			return fmt.Errorf("output %s: use .geojson, .parquet, .arrow, .csv, .gpkg or .html, or end a directory's name with a slash", path)
 		}
+	}
+	if p.Clean != layerfile.CleanNone && !slices.ContainsFunc(p.Paths, func(path string) bool { return !isReport(path) }) {
+		return errors.New("--clean changes the tables that -o writes: name one, such as -o cleaned.csv")
 	}
 	return SpareInputs(append([]string{p.Model}, p.Paths...), inputs)
 }
@@ -94,11 +99,26 @@ func (p Plan) Deliver(ctx context.Context, layers iter.Seq2[*pipeline.Layer, err
 	return fmt.Errorf("the output lacks %d of %d periods:\n%s", failures.count, delivered+failures.count, strings.Join(failures.lines(0), "\n"))
 }
 
+// OnlyPeriod passes on the layer or the failure of one period. The others have only served as its history.
+func OnlyPeriod(period pipeline.Period, layers iter.Seq2[*pipeline.Layer, error]) iter.Seq2[*pipeline.Layer, error] {
+	return func(yield func(*pipeline.Layer, error) bool) {
+		for layer, err := range layers {
+			failure, failed := errors.AsType[*pipeline.PeriodError](err)
+			if failed && failure.Period != period || err == nil && layer.Batch.Period != period {
+				continue
+			}
+			if !yield(layer, err) {
+				return
+			}
+		}
+	}
+}
+
 func (p Plan) open(files *pendingFiles, results, log io.Writer) ([]sink, error) {
 	var sinks []sink
 	for _, path := range p.Paths {
 		if isDirectory(path) {
-			sinks = append(sinks, directory(path, p.Network))
+			sinks = append(sinks, directory(path, p.Network, p.Clean))
 			continue
 		}
 		file, err := files.create(path)
@@ -106,7 +126,9 @@ func (p Plan) open(files *pendingFiles, results, log io.Writer) ([]sink, error) 
 			return nil, err
 		}
 		if format, ok := layerfile.FormatOf(path); ok {
-			sinks = append(sinks, tableFile{layerfile.NewWriter(file, format)})
+			writer := layerfile.NewWriter(file, format)
+			writer.Clean = p.Clean
+			sinks = append(sinks, tableFile{writer})
 		} else {
 			sinks = append(sinks, &report{w: file, network: p.Network})
 		}
@@ -123,7 +145,7 @@ func (p Plan) open(files *pendingFiles, results, log io.Writer) ([]sink, error) 
 	} else if len(p.Paths) == 0 {
 		sinks = append(sinks, newFlaggedTable(results))
 	}
-	return append(sinks, &summary{w: log, geoJSON: slices.ContainsFunc(p.Paths, isGeoJSON)}), nil
+	return append(sinks, &summary{w: log, now: time.Now(), reasons: map[string]int{}, geoJSON: slices.ContainsFunc(p.Paths, isGeoJSON)}), nil
 }
 
 func each[T any](items []T, do func(T) error) error {

@@ -21,13 +21,13 @@ func (e eachLayer) add(layer *pipeline.Layer) error { return e(layer) }
 func (eachLayer) finish() error                     { return nil }
 
 // directory saves each layer in the worker's layout.
-func directory(root, network string) eachLayer {
+func directory(root, network string, clean layerfile.Clean) eachLayer {
 	return func(layer *pipeline.Layer) error {
 		dir, err := layerfile.Dir(root, network, layer.Batch.Period)
 		if err != nil {
 			return err
 		}
-		files, err := layerfile.Files(layer)
+		files, err := clean.Files(layer)
 		if err != nil {
 			return err
 		}

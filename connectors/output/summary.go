@@ -3,18 +3,24 @@ package output
 import (
 	"fmt"
 	"io"
+	"maps"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/geostray/geostray/connectors/internal/terminal"
 	"github.com/geostray/geostray/pipeline"
 )
 
-// summary prints the warnings and counts of a run.
+// summary prints the warnings, notices and counts of a run.
 type summary struct {
-	w        io.Writer
-	geoJSON  bool // whether one of the outputs is GeoJSON
-	layers   int
-	total    pipeline.Counts
-	warnings periodMessages
+	w                 io.Writer
+	geoJSON           bool // whether one of the outputs is GeoJSON
+	now               time.Time
+	layers            int
+	total             pipeline.Counts
+	reasons           map[string]int // of the suspects
+	notices, warnings periodMessages
 }
 
 func (s *summary) add(layer *pipeline.Layer) error {
@@ -27,15 +33,46 @@ func (s *summary) add(layer *pipeline.Layer) error {
 	for _, warning := range layer.Model.Warnings[len(layer.Batch.Warnings):] { // the reader's report has shown the batch's
 		s.warnings.add(warning, layer.Batch.Period)
 	}
-	if s.geoJSON && layer.Batch.Projected {
-		s.warnings.add("the GeoJSON keeps the projected coordinates, which web maps cannot place", layer.Batch.Period)
+	if s.geoJSON && layer.Batch.Projected && layer.Batch.CRS == "" {
+		s.warnings.add("the GeoJSON keeps the projected coordinates, which web maps cannot place; --crs names their system", layer.Batch.Period)
+	}
+	for _, notice := range layer.Model.Notices {
+		s.notices.add(notice.Code+": "+notice.Message, layer.Batch.Period)
+	}
+	if hasNotBegun(layer.Batch.Period, s.now) {
+		s.notices.add("future-period: the period has not begun; check the dates in the file, or --period", layer.Batch.Period)
+	}
+	for row := range layer.Verdicts {
+		if verdict := &layer.Verdicts[row]; verdict.Status == pipeline.StatusSuspect && verdict.Reason != "" {
+			s.reasons[verdict.Reason]++
+		}
 	}
 	return nil
 }
 
+// hasNotBegun reports whether a period lies ahead in every time zone.
+func hasNotBegun(period pipeline.Period, now time.Time) bool {
+	const easternmostZone = 14 * time.Hour
+	start, _ := period.Span()
+	return start.After(now.Add(easternmostZone))
+}
+
+// countsByReason lists the reasons, the most frequent first.
+func (s *summary) countsByReason() string {
+	reasons := slices.Sorted(maps.Keys(s.reasons))
+	slices.SortStableFunc(reasons, func(a, b string) int { return s.reasons[b] - s.reasons[a] })
+	for i, reason := range reasons {
+		reasons[i] = fmt.Sprintf("%d %s", s.reasons[reason], reason)
+	}
+	return strings.Join(reasons, ", ")
+}
+
 func (s *summary) finish() error {
-	for _, line := range s.warnings.lines(s.layers) {
+	for _, line := range slices.Concat(s.warnings.lines(s.layers), s.notices.lines(s.layers)) {
 		fmt.Fprintln(s.w, "warning:", line)
+	}
+	if len(s.reasons) > 0 {
+		fmt.Fprintln(s.w, "suspects by reason:", s.countsByReason())
 	}
 	subject := fmt.Sprintf("%d stations", s.total.Stations)
 	if s.layers > 1 {

@@ -37,7 +37,7 @@ func (f *flaggedTable) add(layer *pipeline.Layer) error {
 			name = batch.Name[row]
 		}
 		fmt.Fprintf(f.table, "%s\v%s\v%s\v%s\v%.2f\v%s\n",
-			batch.Period, terminal.Printable(batch.ID[row]), terminal.Printable(name), verdict.Status, score(verdict), terminal.Printable(verdict.Note))
+			batch.Period, terminal.Printable(batch.ID[row]), terminal.Printable(name), verdict.Status, score(verdict), terminal.Printable(explain(verdict, batch.Period)))
 	}
 	return nil
 }
@@ -70,6 +70,17 @@ func flaggedRows(layer *pipeline.Layer) []int {
 			cmp.Compare(layer.Batch.ID[a], layer.Batch.ID[b]))
 	})
 	return rows
+}
+
+// explain returns the note, and for a suspect its reason and since when it has been one.
+func explain(verdict *pipeline.Verdict, period pipeline.Period) string {
+	switch {
+	case verdict.Status != pipeline.StatusSuspect || verdict.Reason == "":
+		return verdict.Note
+	case verdict.Since == pipeline.Undated || verdict.Since == period:
+		return fmt.Sprintf("%s [%s]", verdict.Note, verdict.Reason)
+	}
+	return fmt.Sprintf("%s [%s, since %s]", verdict.Note, verdict.Reason, verdict.Since)
 }
 
 func score(verdict *pipeline.Verdict) float64 {
