@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/geostray/geostray/connectors/config"
 	"github.com/geostray/geostray/connectors/table"
 )
 
@@ -20,7 +21,8 @@ func newInspectCommand() *cobra.Command {
 		Use:   "inspect FILE...",
 		Short: "Show how files are read",
 		Long: `Show how detect and publish read the files: the format, encoding and separator,
-each column's role, the missing values and the periods. "-" is standard input.`,
+each column's role, the missing values, each variable's kind and limits, and the
+periods. "-" is standard input.`,
 		Example: `  geostray inspect readings.csv
   geostray inspect readings.csv --stations stations.txt --vars tmax,tmin
   geostray inspect readings.xlsx --json`,
@@ -51,6 +53,7 @@ each column's role, the missing values and the periods. "-" is standard input.`,
 	}
 	cmd.Flags().SortFlags = false
 	reading.Bind(cmd.Flags())
+	config.BindVariables(cmd.Flags(), &reading.Settings)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "write the report as JSON")
 	return cmd
 }

@@ -14,8 +14,8 @@ import (
 
 // assembler makes the batches of one reading.
 type assembler struct {
-	variables          []*column
-	ids, names, groups labelPool
+	variables                   []*column
+	ids, names, groups, classes labelPool
 }
 
 // batch gathers the selected rows. Its warnings name stations rather than
@@ -27,6 +27,7 @@ func (a *assembler) batch(sel *selection) (*pipeline.Batch, repeats) {
 		func() { b.ID = a.ids.gather(sel, sel.columnsOf(idOf), true) },
 		func() { b.Name = a.names.gather(sel, sel.columnsOf(nameOf), true) },
 		func() { b.Group = a.groups.gather(sel, sel.columnsOf(groupOf), false) },
+		func() { b.Class = a.classes.gather(sel, sel.columnsOf(classOf), false) },
 		func() { b.X, bad[0] = sel.numbers(sel.columnsOf(xOf), "the position", false) },
 		func() { b.Y, bad[1] = sel.numbers(sel.columnsOf(yOf), "the position", false) },
 		func() {
@@ -41,6 +42,10 @@ func (a *assembler) batch(sel *selection) (*pipeline.Batch, repeats) {
 	}
 	parallel.Each(len(tasks), parallel.Grain(frame.CellCost*sel.size), func(i int) { tasks[i]() })
 
+	b.Below = sel.below(a.variables, b.Values)
+	if b.Projected {
+		b.CRS = sel.crs()
+	}
 	offGlobe := cleanPositions(b, sel.spans[0].missing)
 	fillIDs(b)
 	for _, f := range bad {
@@ -50,6 +55,7 @@ func (a *assembler) batch(sel *selection) (*pipeline.Batch, repeats) {
 	b.Warnings = append(b.Warnings, sel.joinWarnings()...)
 	found := mergeRepeats(b)
 	b.ID, b.Name, b.Group = a.ids.keep(b.ID), a.names.keep(b.Name), a.groups.keep(b.Group)
+	b.Class = a.classes.keep(b.Class)
 	return b, found
 }
 
@@ -101,7 +107,7 @@ func (sel *selection) numbers(columns []*column, subject string, dropCodes bool)
 			case math.IsInf(value, 0):
 				unusable.add(len(values), strconv.FormatFloat(value, 'g', -1, 64))
 				value = math.NaN()
-			case math.IsNaN(value) && c.census.words > 0:
+			case math.IsNaN(value) && c.counts.words > 0:
 				if text := c.Text(int(in.rows[j])); !in.missing.isWord(text) {
 					unusable.add(len(values), cell.Clean(text))
 				}
@@ -112,6 +118,31 @@ func (sel *selection) numbers(columns []*column, subject string, dropCodes bool)
 		}
 	}
 	return values, unusable
+}
+
+// below marks the readings that the files give as bounds. It is nil if there are none.
+func (sel *selection) below(variables []*column, values [][]float64) [][]bool {
+	var below [][]bool
+	for v, variable := range variables {
+		start := 0
+		for i, c := range sel.variableColumns(variable.key) {
+			rows := sel.spans[i].rows
+			for j := 0; c != nil && c.counts.below > 0 && j < len(rows); j++ {
+				if !c.isBelow(int(rows[j])) || math.IsNaN(values[v][start+j]) {
+					continue
+				}
+				if below == nil {
+					below = make([][]bool, len(variables))
+				}
+				if below[v] == nil {
+					below[v] = make([]bool, sel.size)
+				}
+				below[v][start+j] = true
+			}
+			start += len(rows)
+		}
+	}
+	return below
 }
 
 // isShared reports whether a column's numbers have more than one use.

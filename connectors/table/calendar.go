@@ -30,7 +30,7 @@ func notPeriod(text string) string {
 
 // assignDates finds the columns that --period-column names.
 func (s *sheet) assignDates() error {
-	if s.opt.PeriodColumn == "" {
+	if s.opt.PeriodColumn == "" || s.opt.PeriodColumn == noPeriodColumn {
 		return nil
 	}
 	names := []string{s.opt.PeriodColumn}
@@ -40,6 +40,9 @@ func (s *sheet) assignDates() error {
 	for i, name := range names {
 		c, err := s.find(name)
 		if c == nil {
+			if s.opt.Piece && err == nil && s.opt.Period != pipeline.Undated && i == 0 {
+				return nil
+			}
 			return cmp.Or(err, s.noColumn("period-column", name))
 		}
 		role := header.Period

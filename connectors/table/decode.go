@@ -12,10 +12,8 @@ import (
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/charset"
 	"github.com/geostray/geostray/connectors/table/internal/columnar"
-	"github.com/geostray/geostray/connectors/table/internal/delimited"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
 	"github.com/geostray/geostray/connectors/table/internal/header"
-	"github.com/geostray/geostray/connectors/table/internal/jsonrows"
 	"github.com/geostray/geostray/connectors/table/internal/workbook"
 )
 
@@ -113,22 +111,6 @@ func decodeFormat(data []byte, opt Options) (*frame.Frame, error) {
 		table.Warnings = append(table.Warnings, decoded.Guess+"; if that is wrong, set --encoding")
 	}
 	return table, nil
-}
-
-func decodeText(text string, opt Options) (*frame.Frame, error) {
-	limits := opt.Limits.ofFrame()
-	if err := limits.CheckBytes(int64(len(text))); err != nil {
-		return nil, err
-	}
-	switch start := cell.Trim(text); {
-	case start == "":
-		return nil, errors.New("the file is empty")
-	case strings.HasPrefix(start, "<?xml") || strings.HasPrefix(start, "<!") || strings.HasPrefix(start, "<html"):
-		return nil, errors.New("this is HTML or XML, not a table: a download may have failed")
-	case jsonrows.Is(text):
-		return jsonrows.Read(text, limits)
-	}
-	return delimited.Read(text, header.Finder{Named: opt.columnNames()}, limits)
 }
 
 // isLine reports whether text that starts with PAR1 goes on as a header would.

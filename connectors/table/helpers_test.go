@@ -66,7 +66,7 @@ func read(t testing.TB, opt table.Options, sources []table.Source) ([]*pipeline.
 			if err != nil {
 				t.Fatalf("ReadBatch: %v\n%s", err, part.Body)
 			}
-			if batch.Digest() != batches[i].Digest() || !slices.Equal(batch.Warnings, batches[i].Warnings) || part.Rows != batch.Len() {
+			if batch.Digest() != batches[i].Digest() || dump(batch) != dump(batches[i]) || !slices.Equal(batch.Warnings, batches[i].Warnings) || part.Rows != batch.Len() {
 				t.Fatalf("the part\n%s\ngives\n%s%q\nbut Read gives\n%s%q", part.Body, dump(batch), batch.Warnings, dump(batches[i]), batches[i].Warnings)
 			}
 		}
@@ -90,17 +90,19 @@ func dump(batches ...*pipeline.Batch) string {
 	return text.String()
 }
 
-// dumpRow writes id|name|group|x|y|alt|values…, without the columns that the batch lacks.
+// dumpRow writes id|name|group|class|x|y|alt|values…, without the columns that the batch lacks.
 func dumpRow(b *pipeline.Batch, row int) string {
 	var cells []string
-	for _, texts := range [][]string{b.ID, b.Name, b.Group} {
+	for _, texts := range [][]string{b.ID, b.Name, b.Group, b.Class} {
 		if texts != nil {
 			cells = append(cells, texts[row])
 		}
 	}
-	for _, numbers := range append([][]float64{b.X, b.Y, b.Alt}, b.Values...) {
-		switch {
+	for i, numbers := range append([][]float64{b.X, b.Y, b.Alt}, b.Values...) {
+		switch v := i - 3; {
 		case numbers == nil:
+		case v >= 0 && b.Below != nil && b.Below[v] != nil && b.Below[v][row]:
+			cells = append(cells, "below:"+strconv.FormatFloat(numbers[row], 'f', -1, 64))
 		case math.IsNaN(numbers[row]):
 			cells = append(cells, "?")
 		default:

@@ -105,10 +105,15 @@ type pivot struct {
 }
 
 func (p *pivot) fill(s *sheet, kept []*column, variable, value *column) error {
-	rowOf := map[string]int{}
+	rowOf, names := map[string]int{}, map[string]string{}
 	var key []byte
 	for row := range p.long.Rows {
-		name := cell.Clean(variable.Text(row))
+		text := variable.Text(row)
+		name, ok := names[text]
+		if !ok {
+			name = renamed(cell.Clean(text), s.opt.Rename)
+			names[text] = name
+		}
 		if name == "" {
 			return fmt.Errorf("%s: the variable has no name", s.at(variable, row))
 		}

@@ -37,6 +37,13 @@ func TestRoles(t *testing.T) {
 				"2024-07-01,a,'=1+1,10,50,,3,ok,,4,false,1.5,0.4,3.9,0.2\n",
 			want: "2024-07-01: t\na|=1+1|10|50|4\n",
 		},
+		{
+			name: "a layer whose variables have the names of results",
+			file: "id,lon,lat,status,reason,flag_x,next_distance,outlier_score,expected_reason,expected_flag_x,qc_reason,since,review,flag_reason,usual_error_reason\n" +
+				"a,10,50,ok,4,5,1.5,0.4,3.9,5.1,shift,2024,,ok,0.3\n",
+			want: ": reason flag_x\na|10|50|4|5\n",
+		},
+		{name: "variables called reason and since", file: "id,lon,lat,reason,since\na,10,50,4.5,2.5\n", want: ": reason since\na|10|50|4.5|2.5\n"},
 		{name: "unknown variable", file: clean, flags: "--vars t,p", refusal: []string{`no column "p" (--vars)`, `"rr"`}},
 		{name: "unknown id", file: clean, flags: "--id code", refusal: []string{`no column "code" (--id)`}},
 		{name: "text as a variable", file: "id,lon,lat,area\na,1,2,N\nb,2,3,S\n", flags: "--vars area", refusal: []string{`line 2, column "area"`, "no number"}},
@@ -88,6 +95,42 @@ func TestMissingValues(t *testing.T) {
 		example{name: "units in the cells", file: "id,x,y,t,rh\na,1,1,3,80 mm\n", want: ": t (projected)\na|1|1|3\n", warning: `"80 mm" is no plain number`},
 		example{name: "percent", file: "id,x,y,rh,q\na,1,1,31.2%,80 %\n", want: ": rh q (projected)\na|1|1|31.2|80\n"},
 	))
+}
+
+func TestBoundsAndTraces(t *testing.T) {
+	const head = "id;lon;lat;"
+	runExamples(t, []example{
+		{name: "bounds", file: head + "no3\na;1;2;<0,2\nb;1;2;0,5\nc;1;2;≤ 1\n", want: ": no3\na|1|2|below:0.1\nb|1|2|0.5\nc|1|2|below:0.5\n"},
+		{name: "only bounds", file: head + "cd\na;1;2;<0.2\nb;1;2;<0.1\n", want: ": cd\na|1|2|below:0.1\nb|1|2|below:0.05\n"},
+		{name: "a bound in a merged row", file: head + "cd;ph\na;1;2;;7\nb;1;2;1;7\na;1;2;<0.2;\n", want: ": cd ph\na|1|2|below:0.1|7\nb|1|2|1|7\n"},
+		{name: "a bound as a code", file: head + "cd\na;1;2;<0.2\nb;1;2;1\n", flags: "--missing <0.2", want: ": cd\na|1|2|?\nb|1|2|1\n"},
+		{name: "no half of a negative bound", file: head + "t\na;1;2;<-40\nb;1;2;1\n", want: ": t\na|1|2|?\nb|1|2|1\n", warning: "is no number"},
+		{name: "traces", file: head + "precip\na;1;2;T\nb;1;2;Tr\nc;1;2;Ip\nd;1;2;3\n", want: ": precip\na|1|2|0\nb|1|2|0\nc|1|2|0\nd|1|2|3\n"},
+		{name: "a trace under an unknown name", file: head + "zzz\na;1;2;T\nb;1;2;0\n", want: ": zzz\na|1|2|0\nb|1|2|0\n"},
+		{name: "no trace of a temperature", file: head + "tmax\na;1;2;T\nb;1;2;0\n", want: ": tmax\na|1|2|?\nb|1|2|0\n", warning: `"T" is no number`},
+		{name: "true and false", file: head + "rain;t\na;1;2;T;1\nb;1;2;F;2\n", want: ": t\na|1|2|1\nb|1|2|2\n"},
+	})
+}
+
+func TestSettingsForGuesses(t *testing.T) {
+	const want = ": t\na|-103.15|40.15|1\n"
+	runExamples(t, []example{
+		{name: "classes", file: "id,lon,lat,site_type,t\na,1,2,3,4\n", flags: "--compare-within site_type", want: ": t\na|3|1|2|4\n"},
+		{name: "classes from the list", file: "id,t\na,4\n", stations: "id,lon,lat,kind\na,1,2,urban\n", flags: "--compare-within kind", want: ": t\na|urban|1|2|4\n"},
+		{name: "separator", file: "id~lon~lat~t\na~-103,15~40,15~1\n", flags: "--separator ~", want: want},
+		{name: "separator by name", file: "id\tlon\tlat\tt\na\t-103.15\t40.15\t1\n", flags: "--separator tab", want: want},
+		{name: "wrong separator", file: "id,lon,lat,t\na,1,2,3\n", flags: "--separator bar", refusal: []string{"--separator"}},
+		{name: "commas in the names", file: "id;rain, total, in mm;t, mean\na;1,5;2\n", stations: "id,lon,lat\na,1,2\n", want: ": rain, total, in mm t, mean\na|1|2|1.5|2\n"},
+		{name: "no period", file: "id,lon,lat,date,t\na,-103.15,40.15,1950-01-01,1\n", flags: "--period-column none", want: want},
+		{name: "id in parts", file: "a,b,lon,lat,t\n08,1,1,2,3\n09,1,1,2,4\n", flags: "--id a,b", want: ": t\n08-1|1|2|3\n09-1|1|2|4\n"},
+		{name: "id in parts, in the list too", file: "a,b,element,value\n08,1,t,3\n", stations: "a,b,lon,lat\n09,1,5,6\n08,1,1,2\n", flags: "--id a,b", want: ": t\n08-1|1|2|3\n"},
+		{name: "packed with a hemisphere", file: "id,lon,lat,t\na,1030900W,400900N,1\n", want: want},
+		{name: "packed minutes", file: "id,lon,lat,t\na,W10309,N4009,1\n", want: want},
+		{name: "packed without a leading zero", file: "id,lon,lat,t\na,30900W,400900N,1\n", want: ": t\na|-3.15|40.15|1\n"},
+		{name: "spaced", file: "id,lon,lat,t\na,4-30-00W,40 15 00 N,1\n", want: ": t\na|-4.5|40.25|1\n"},
+		{name: "packed numbers", file: "id,lon,lat,t\na,-1030900,400900,1\n", flags: "--packed-degrees dms", want: want},
+		{name: "packed numbers in the list", file: "id,t\na,1\n", stations: "id,lon,lat\na,-10309.0,4009.0\n", flags: "--packed-degrees dm", want: want},
+	})
 }
 
 func TestPeriods(t *testing.T) {

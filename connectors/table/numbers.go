@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -8,8 +9,10 @@ import (
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/connectors/table/internal/header"
 	"github.com/geostray/geostray/internal/finite"
 	"github.com/geostray/geostray/internal/parallel"
+	"github.com/geostray/geostray/pipeline"
 )
 
 // usualCodes stand for a missing value in any file.
@@ -53,6 +56,8 @@ func (m missingValues) isKnown(value float64) bool { return finite.Is(value) && 
 type cellCounts struct {
 	numbers, words, distinctWords int
 	firstWord                     int // row
+	below                         int // numbers that are bounds, such as <0.2
+	traces                        int // words that may stand for a trace, such as T
 	point, comma                  markCount
 }
 
@@ -71,16 +76,20 @@ func (c *cellCounts) of(mark byte) *markCount {
 
 // mostlyWords reports whether a parsed column has more words than numbers, and the first word's row.
 func (c *column) mostlyWords() (row int, ok bool) {
-	return c.census.firstWord, c.census.words > max(1, c.census.numbers)
+	return c.counts.firstWord, c.counts.words > max(1, c.counts.numbers)
 }
 
 // parse reads columns as numbers, taking every single mark as decimal.
 func (s *sheet) parse(columns []*column) {
 	parallel.Each(len(columns), parallel.Grain(frame.CellCost*s.table.Rows), func(i int) {
-		if c := columns[i]; c.Numbers == nil {
+		c := columns[i]
+		if c.Numbers == nil {
 			s.parseText(c)
 		} else {
 			s.useBinary(c)
+		}
+		if s.opt.PackedDegrees != "" && s.isAngle(c) {
+			s.unpackDegrees(c)
 		}
 	})
 }
@@ -88,12 +97,12 @@ func (s *sheet) parse(columns []*column) {
 // useBinary takes the numbers that the file stores as such.
 func (s *sheet) useBinary(c *column) {
 	c.numbers = c.Numbers
-	if c == s.id || c == s.name || c == s.group {
+	if c == s.id || c == s.name || c == s.group || c == s.class {
 		c.numbers = slices.Clone(c.Numbers) // these will be rearranged, and the texts must not be
 	}
 	for _, value := range c.numbers {
 		if !math.IsNaN(value) {
-			c.census.numbers++
+			c.counts.numbers++
 		}
 	}
 }
@@ -105,7 +114,10 @@ func (s *sheet) parseText(c *column) {
 		text := c.Text(row)
 		number, ok := cell.ParseNumber(text)
 		if !ok && text != "" {
-			number, ok = s.parseAngle(c, text)
+			number, ok = s.parseRare(c, row)
+			if ok && cell.IsBound(text) {
+				count.below++
+			}
 		}
 		if ok {
 			numbers[row] = number.Value
@@ -115,6 +127,9 @@ func (s *sheet) parseText(c *column) {
 		numbers[row] = math.NaN()
 		if s.missing.isWord(text) {
 			continue
+		}
+		if cell.IsTrace(text) {
+			count.traces++
 		}
 		count.words++
 		if count.words == 1 {
@@ -127,21 +142,83 @@ func (s *sheet) parseText(c *column) {
 			}
 		}
 	}
-	c.numbers, c.census = numbers, count
+	c.numbers, c.counts = numbers, count
 }
 
-// parseAngle reads a cell of a position as an angle.
-func (s *sheet) parseAngle(c *column, text string) (cell.Number, bool) {
-	if s.projected || c != s.x && c != s.y {
+func (s *sheet) isAngle(c *column) bool { return !s.projected && (c == s.x || c == s.y) }
+
+// parseRare reads a cell that is no plain number: an angle in a position, or a bound in a variable.
+func (s *sheet) parseRare(c *column, row int) (cell.Number, bool) {
+	text := c.Text(row)
+	switch {
+	case s.isAngle(c) && c == s.x:
+		degrees, ok := cell.ParseLongitude(text, s.y.Text(row))
+		return cell.Number{Value: degrees}, ok
+	case s.isAngle(c):
+		degrees, ok := cell.ParseLatitude(text)
+		return cell.Number{Value: degrees}, ok
+	case c == s.x || c == s.y || c == s.alt || !cell.IsBound(text) || s.missing.isWord(text):
 		return cell.Number{}, false
 	}
-	hemispheres := "NS"
-	if c == s.x {
-		hemispheres = "EW"
-	}
-	degrees, ok := cell.ParseAngle(text, hemispheres)
-	return cell.Number{Value: degrees}, ok
+	return cell.ParseReading(text)
 }
+
+// unpackDegrees reads the plain numbers of a position as packed degrees. One
+// with 60 minutes or seconds stays as it is, and thus off the globe.
+func (s *sheet) unpackDegrees(c *column) {
+	packed := c.numbers
+	c.numbers = slices.Clone(packed) // a binary column's texts come from its numbers
+	for row, value := range packed {
+		degrees, ok := cell.Unpack(value, s.opt.PackedDegrees == packedSeconds)
+		if ok && s.missing.isKnown(value) && cell.IsNumber(c.Text(row)) {
+			c.numbers[row] = degrees
+		}
+	}
+}
+
+// readTraces turns the marks for a trace into 0, in the columns that can have traces.
+func (s *sheet) readTraces(columns []*column, named bool) {
+	for _, c := range columns {
+		if c.counts.traces == 0 || c.counts.numbers == 0 && !named || !s.mayHaveTraces(c) {
+			continue
+		}
+		var words frame.Tally
+		distinct := map[string]bool{}
+		for row, value := range c.numbers {
+			switch text := c.Text(row); {
+			case !math.IsNaN(value) || s.missing.isWord(text):
+			case cell.IsTrace(text):
+				c.numbers[row] = 0
+			default:
+				words.Add(row)
+				distinct[text] = true
+			}
+		}
+		s.notef("column %s: a trace counts as 0 (%s)", cell.Quote(c.Name), plural(c.counts.traces, "cell"))
+		c.counts.numbers += c.counts.traces
+		c.counts.words, c.counts.firstWord, c.counts.distinctWords = words.Count, words.First, len(distinct)
+	}
+}
+
+// mayHaveTraces reports whether a column's values start at 0, as rain does and
+// temperature does not. Under an unknown name, it must have zeros and nothing
+// less. That is not asked of a Part, whose publisher saw more of the column.
+func (s *sheet) mayHaveTraces(c *column) bool {
+	variable := s.opt.Settings.Describe(cmp.Or(c.variable, header.WithoutUnit(c.Name)), nil, nil)
+	if variable.Kind == pipeline.KindAmount || variable.Min == 0 && math.IsInf(variable.Max, 1) {
+		return true
+	}
+	isNegative := func(value float64) bool { return value < 0 && !s.missing.isCode(value) }
+	return s.part == nil && !isKnownName(variable) && slices.Contains(c.numbers, 0) && !slices.ContainsFunc(c.numbers, isNegative)
+}
+
+// isKnownName reports whether a setting or the name has told what a variable is.
+func isKnownName(variable pipeline.Variable) bool {
+	return variable.Source == "setting" || variable.Source == "name"
+}
+
+// isBelow reports whether a cell is a bound, whose number is half of it.
+func (c *column) isBelow(row int) bool { return c.counts.below > 0 && cell.IsBound(c.Text(row)) }
 
 func (c *cellCounts) add(number cell.Number, row int) {
 	c.numbers++
@@ -159,12 +236,12 @@ func (c *cellCounts) add(number cell.Number, row int) {
 func (s *sheet) resolveMarks(columns []*column) error {
 	var points, commas int
 	for _, c := range columns {
-		if !s.projected && (c == s.x || c == s.y) { // degrees stay under 1,000, so their mark is decimal
-			for _, marks := range []*markCount{&c.census.point, &c.census.comma} {
+		if s.isAngle(c) { // degrees stay under 1,000, so their mark is decimal
+			for _, marks := range []*markCount{&c.counts.point, &c.counts.comma} {
 				marks.sure, marks.ambiguous = marks.sure+marks.ambiguous.Count, frame.Tally{}
 			}
 		}
-		points, commas = points+c.census.point.sure, commas+c.census.comma.sure
+		points, commas = points+c.counts.point.sure, commas+c.counts.comma.sure
 	}
 	s.decimalMark = s.opt.Decimal
 	if s.decimalMark == "" {
@@ -195,7 +272,7 @@ func prevailingMark(points, commas int) string {
 func (s *sheet) resolveThousands(c *column, tableHasCommas bool) error {
 	decimal := s.opt.Decimal
 	if decimal == "" {
-		decimal = prevailingMark(c.census.point.sure, c.census.comma.sure)
+		decimal = prevailingMark(c.counts.point.sure, c.counts.comma.sure)
 	}
 	byTable := decimal == ""
 	if byTable {
@@ -205,22 +282,22 @@ func (s *sheet) resolveThousands(c *column, tableHasCommas bool) error {
 		mark byte
 		name string
 	}{{'.', decimalPoint}, {',', decimalComma}} {
-		marks := c.census.of(kind.mark)
+		marks := c.counts.of(kind.mark)
 		plainPoint := kind.mark == '.' && (s.table.DecimalPoint || decimal == "" && !tableHasCommas)
 		if marks.ambiguous.Count == 0 || kind.name == decimal || plainPoint {
 			continue
 		}
 		row := marks.ambiguous.First
-		number, _ := cell.ParseNumber(c.Text(row))
+		number, _ := cell.ParseReading(c.Text(row))
 		// If the mark separated thousands, no other number of the column would reach 1,000 without it.
-		if decimal == "" || byTable && marks.ambiguous.Count < c.census.numbers && slices.ContainsFunc(c.numbers, func(v float64) bool { return v >= 1000 }) {
+		if decimal == "" || byTable && marks.ambiguous.Count < c.counts.numbers && slices.ContainsFunc(c.numbers, func(v float64) bool { return v >= 1000 }) {
 			return fmt.Errorf("%s: %s could be %v or %v: set --decimal to point or comma", s.at(c, row), cell.Quote(c.Text(row)), number.Value, number.Grouped())
 		}
 		if s.opt.Decimal == "" {
 			s.warnf("%s: %s was read as %v, since other numbers have a decimal %s; if that is wrong, set --decimal", s.at(c, row), cell.Quote(c.Text(row)), number.Grouped(), decimal)
 		}
 		for ; row < len(c.numbers); row++ {
-			if number, _ := cell.ParseNumber(c.Text(row)); number.Ambiguous && number.Mark == kind.mark {
+			if number, _ := cell.ParseReading(c.Text(row)); number.Ambiguous && number.Mark == kind.mark {
 				c.numbers[row] = number.Grouped()
 			}
 		}
@@ -247,7 +324,7 @@ func (s *sheet) reportCells(c *column) {
 			s.warnf("%s: %s %s", s.at(c, cells.First), cell.Quote(c.Text(cells.First)), what)
 		}
 	}
-	warn(frame.Tally{Count: c.census.words, First: c.census.firstWord}, "is no number and counts as missing")
+	warn(frame.Tally{Count: c.counts.words, First: c.counts.firstWord}, "is no number and counts as missing")
 	warn(infinities, "is infinite and counts as missing")
 	warn(codes, "was taken as a reading; if it is a code, add it to --missing")
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/geostray/geostray/connectors/table/internal/charset"
+	"github.com/geostray/geostray/connectors/table/internal/delimited"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
 	"github.com/geostray/geostray/pipeline"
 )
@@ -21,14 +22,25 @@ import (
 // Options settle what a file leaves open. The zero value infers everything.
 type Options struct {
 	// The columns by role. Lon and Lat are degrees; X and Y are projected.
+	// ID may name several columns, with commas between.
 	ID, Name, Lon, Lat, X, Y, Alt, GroupBy string
-	// PeriodColumn is one column, or those of year, month and day with commas between.
+	// CompareWithin is the column of the stations' classes.
+	CompareWithin string `json:",omitempty"`
+	// PeriodColumn is one column, or several with commas between: a date and a
+	// time, or year, month, day, hour and minute. "none" says that there is none.
 	PeriodColumn string
 	// VariableColumn and ValueColumn are those of the long format.
 	VariableColumn, ValueColumn string
 
 	Vars    []string
 	Missing []string // codes and words beyond the usual ones
+	Rename  []string `json:",omitempty"` // of columns and variables, each as OLD=NEW
+
+	// Piece accepts a part of a period's readings, or a correction. Such a
+	// table needs only ids, and may lack the columns that other options name.
+	Piece bool `json:"-"`
+	// Settings tell the kind of each variable.
+	Settings pipeline.Settings `json:"-"`
 
 	// Period dates a table that names none, and selects from one that does.
 	Period pipeline.Period
@@ -40,6 +52,10 @@ type Options struct {
 	Decimal    string // the mark in 1,234: point or comma
 	Encoding   string // of text that is not Unicode
 	Sheet      string // of a workbook
+
+	Separator     string `json:",omitempty"` // of text: one character, or a name such as tab
+	PackedDegrees string `json:",omitempty"` // how 400930 is an angle: dms or dm
+	CRS           string `json:",omitempty"` // of a file that declares no coordinate system
 
 	// Stations lists positions by id. [Options.Load] reads it from StationsFile.
 	Stations     *Source
@@ -76,6 +92,11 @@ const (
 
 	decimalPoint = "point"
 	decimalComma = "comma"
+
+	packedSeconds = "dms"
+	packedMinutes = "dm"
+
+	noPeriodColumn = "none"
 )
 
 func (l Limits) withDefaults() Limits {
@@ -87,7 +108,7 @@ func (l Limits) ofFrame() frame.Limits { return frame.Limits{Bytes: l.Bytes, Row
 // Bind defines a flag for each option.
 func (o *Options) Bind(flags *pflag.FlagSet) {
 	text := func(value *string, name, usage string) { flags.StringVar(value, name, *value, usage) }
-	text(&o.ID, "id", "`COLUMN` of station ids")
+	text(&o.ID, "id", "`COLUMN` of station ids, or several that make the id together, such as A,B,C")
 	text(&o.Name, "name", "`COLUMN` of station names")
 	text(&o.Lon, "lon", "`COLUMN` of longitudes")
 	text(&o.Lat, "lat", "`COLUMN` of latitudes")
@@ -95,15 +116,20 @@ func (o *Options) Bind(flags *pflag.FlagSet) {
 	text(&o.Y, "y", "`COLUMN` of projected y coordinates")
 	text(&o.Alt, "alt", "`COLUMN` of altitudes")
 	text(&o.GroupBy, "group-by", "`COLUMN` that names each station's neighborhood")
-	text(&o.PeriodColumn, "period-column", "`COLUMN` of periods or dates, or YEAR,MONTH")
+	text(&o.CompareWithin, "compare-within", "`COLUMN` of classes: only stations of one class are neighbors")
+	text(&o.PeriodColumn, "period-column", "`COLUMN` of periods or dates, or YEAR,MONTH, or none")
 	text(&o.VariableColumn, "variable-column", "long format: `COLUMN` that names the variable")
 	text(&o.ValueColumn, "value-column", "long format: `COLUMN` that holds the value")
 	flags.StringSliceVar(&o.Vars, "vars", o.Vars, "`COLUMNS` to check (default: the numeric ones without a role)")
 	flags.StringSliceVar(&o.Missing, "missing", o.Missing, "further `CODES` for a missing value, such as -99.9,M")
+	flags.StringSliceVar(&o.Rename, "rename", o.Rename, "give columns or variables other names, each as `OLD=NEW`")
 	text((*string)(&o.Period), "period", "the `PERIOD` of a table without dates, or the one to take from a table with them")
 	text(&o.PeriodUnit, "period-unit", "the `UNIT` that a date stands for: year, month or day")
 	text(&o.DateOrder, "date-order", "the `ORDER` in 01/02/2024: dmy or mdy")
 	text(&o.Decimal, "decimal", "the decimal `MARK`, where 1,234 leaves it open: point or comma")
+	text(&o.Separator, "separator", "the `CHARACTER` between the cells of a text, or comma, semicolon, tab, bar or spaces")
+	text(&o.PackedDegrees, "packed-degrees", "the `FORM` of positions such as 400930 or 4009.5: dms or dm")
+	text(&o.CRS, "crs", "the coordinate `SYSTEM` of a file that declares none, such as EPSG:27700")
 	text(&o.Encoding, "encoding", "`NAME` of the encoding of text that is not Unicode (default windows-1252)")
 	text(&o.Sheet, "sheet", "`NAME` of the sheet to read from a workbook")
 	text(&o.StationsFile, "stations", "`FILE` that lists positions, altitudes and names by id")
@@ -147,6 +173,8 @@ func (o Options) Validate() error {
 	choose("period-unit", o.PeriodUnit, unitYear, unitMonth, unitDay)
 	choose("date-order", o.DateOrder, dayFirst, monthFirst)
 	choose("decimal", o.Decimal, decimalPoint, decimalComma)
+	choose("packed-degrees", o.PackedDegrees, packedSeconds, packedMinutes)
+	problems = append(problems, checkRenames(o.Rename), checkCRS(o.CRS), delimited.CheckSeparator(o.Separator))
 	require(o.Lon+o.Lat == "" || o.X+o.Y == "", "give lon and lat, or x and y, but not both kinds")
 	require(o.Limits.Bytes >= 0 && o.Limits.Bytes <= mostBytes, "max-bytes must be positive and under 4 GiB")
 	require(o.Limits.Rows >= 0 && o.Limits.Rows <= math.MaxInt32, "max-rows must be positive and under 2147483648")
@@ -184,7 +212,15 @@ func (o Options) Digest() string {
 
 // columnNames lists the columns that the options mention.
 func (o Options) columnNames() []string {
-	names := []string{o.ID, o.Name, o.Lon, o.Lat, o.X, o.Y, o.Alt, o.GroupBy, o.VariableColumn, o.ValueColumn, o.StationsID}
-	names = slices.Concat(names, o.Vars, strings.Split(o.PeriodColumn, ","))
-	return slices.DeleteFunc(names, func(name string) bool { return name == "" })
+	names := []string{o.ID, o.Name, o.Lon, o.Lat, o.X, o.Y, o.Alt, o.GroupBy, o.CompareWithin, o.VariableColumn, o.ValueColumn, o.StationsID}
+	names = slices.Concat(names, o.Vars)
+	for _, several := range []string{o.PeriodColumn, o.ID, o.StationsID} {
+		names = append(names, strings.Split(several, ",")...)
+	}
+	for _, pair := range o.Rename {
+		from, _ := cutRename(pair)
+		names = append(names, from)
+	}
+	slices.Sort(names)
+	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return name == "" || name == noPeriodColumn })
 }

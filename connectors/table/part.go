@@ -23,6 +23,18 @@ type Part struct {
 	Period pipeline.Period
 	Body   []byte
 	Rows   int
+
+	day pipeline.Period // the rows' only date, if it was merely assumed to stand for its month
+}
+
+// AsDay returns the Part as one day's readings, if its rows have a single date
+// that nothing but a guess made a month of. That guess is wrong for a network of days.
+func (p Part) AsDay() (Part, bool) {
+	if p.day == pipeline.Undated {
+		return p, false
+	}
+	member := func(period pipeline.Period) []byte { return []byte(`"period":"` + period + `"`) }
+	return Part{Period: p.day, Body: bytes.Replace(p.Body, member(p.Period), member(p.day), 1), Rows: p.Rows}, true
 }
 
 const (
@@ -37,14 +49,17 @@ type manifest struct {
 	ID        string           `json:"id,omitempty"`
 	Name      string           `json:"name,omitempty"`
 	Group     string           `json:"group,omitempty"`
+	Class     string           `json:"class,omitempty"`
 	X         string           `json:"x,omitempty"`
 	Y         string           `json:"y,omitempty"`
 	Alt       string           `json:"alt,omitempty"`
 	Projected bool             `json:"projected,omitempty"`
+	CRS       string           `json:"crs,omitempty"`
 	Variables []variableColumn `json:"variables"`
 	Chosen    bool             `json:"chosen,omitempty"` // the variables were named, not inferred
 	Joined    bool             `json:"joined,omitempty"` // a station list has been applied
 	Missing   []string         `json:"missing,omitempty"`
+	Renamed   []string         `json:"renamed,omitempty"` // the OLD=NEW that have been applied
 	Warnings  []string         `json:"warnings,omitempty"`
 }
 
@@ -64,6 +79,9 @@ func Split(sources []Source, opt Options) ([]Part, *Report, error) {
 	parts := make([]Part, len(selections))
 	parallel.Each(len(parts), 1, func(i int) {
 		parts[i] = Part{Period: selections[i].period, Body: selections[i].encode(r.variables, len(opt.Vars) > 0)}
+		if r.assumedMonths {
+			parts[i].day = selections[i].onlyDay()
+		}
 	})
 	batches, err := r.assemble(selections)
 	if err != nil {
@@ -111,12 +129,14 @@ func (sel *selection) encode(variables []*column, chosen bool) []byte {
 	role := func(pick func(*sheet) *column) string { return w.add(sel.columnsOf(pick), "") }
 	m := manifest{
 		Version: partVersion, Period: sel.period, Projected: sel.isProjected(),
-		ID:     role(idOf),
-		Name:   role(nameOf),
-		X:      role(xOf),
-		Y:      role(yOf),
-		Alt:    role(altOf),
-		Group:  role(groupOf),
+		ID:    role(idOf),
+		Name:  role(nameOf),
+		X:     role(xOf),
+		Y:     role(yOf),
+		Alt:   role(altOf),
+		Group: role(groupOf),
+		Class: role(classOf),
+		CRS:   sel.crs(), Renamed: sel.spans[0].renamed,
 		Chosen: chosen, Joined: sel.spans[0].joined || sel.spans[0].part.isJoined(),
 		Missing: sel.spans[0].opt.Missing, Warnings: sel.joinWarnings(),
 	}
@@ -184,6 +204,9 @@ func (sel *selection) appendRows(body []byte, sources [][]*column) []byte {
 func appendCell(body []byte, c *column, row int) []byte {
 	text := c.Text(row)
 	if c.numbers != nil && !math.IsNaN(c.numbers[row]) {
+		if c.isBelow(row) {
+			return strconv.AppendFloat(append(body, '<'), 2*c.numbers[row], 'f', -1, 64)
+		}
 		if number, ok := cell.ParseNumber(text); !ok || number.Value != c.numbers[row] || number.Mark == ',' {
 			return strconv.AppendFloat(body, c.numbers[row], 'f', -1, 64)
 		}
@@ -225,9 +248,10 @@ func openPart(source string, data []byte, opt Options) (*sheet, error) {
 		return nil, errors.New("the published batch has no rows")
 	}
 	table.Format, table.Encoding, table.DecimalPoint = "published batch", "UTF-8", true
-	table.Place = frame.Numbered("row")
+	table.Place, table.CRS = frame.Numbered("row"), m.CRS
 	ownNames(table)
 	s := &sheet{source: source, table: table, part: m}
+	s.rename(slices.DeleteFunc(slices.Clone(opt.Rename), func(pair string) bool { return slices.Contains(m.Renamed, pair) }))
 	s.index()
 	s.opt = m.options(opt, s.has)
 	return s, s.opt.Validate()
@@ -245,6 +269,7 @@ func (m *manifest) options(opt Options, has func(column string) bool) Options {
 		ID: prefer(opt.ID, m.ID), Name: prefer(opt.Name, m.Name), Alt: prefer(opt.Alt, m.Alt),
 		GroupBy: cmp.Or(opt.GroupBy, m.Group), Vars: opt.Vars, Missing: slices.Concat(m.Missing, opt.Missing),
 		Period: cmp.Or(m.Period, opt.Period), Decimal: opt.Decimal, Stations: opt.Stations, Limits: opt.Limits,
+		CompareWithin: cmp.Or(opt.CompareWithin, m.Class), CRS: opt.CRS, Piece: opt.Piece, Settings: opt.Settings,
 	}
 	x, y := prefer(cmp.Or(opt.Lon, opt.X), m.X), prefer(cmp.Or(opt.Lat, opt.Y), m.Y)
 	if opt.X+opt.Y != "" && (has(opt.X) || has(opt.Y) || m.X == "") || m.Projected && !has(opt.Lon) && !has(opt.Lat) {

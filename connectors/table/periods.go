@@ -22,11 +22,10 @@ func periodOf(date cell.Date) pipeline.Period {
 // unitOfDays decides what a full date stands for: a month, unless the options
 // or the data speak for days.
 func (r *reader) unitOfDays() string {
-	byLength := map[int]string{len("2024"): unitYear, len("2024-07"): unitMonth, len("2024-07-15"): unitDay}
-	if unit := cmp.Or(r.opt.PeriodUnit, byLength[len(r.opt.Period)]); unit != "" {
+	if unit := cmp.Or(r.opt.PeriodUnit, unitOf(r.opt.Period)); unit != "" {
 		return unit
 	}
-	dayIn, several := map[cell.Date]int{}, false
+	days, calledDay := map[cell.Date]bool{}, false
 	for _, s := range r.sheets {
 		if s.calendar == nil {
 			continue
@@ -35,40 +34,54 @@ func (r *reader) unitOfDays() string {
 			if d.Day == 0 {
 				continue
 			}
-			if s.isLayer || s.dates[0].suggestion == header.Day && d.Day > 1 {
+			calledDay = calledDay || s.dates[0].suggestion == header.Day
+			if s.isLayer || s.table.Daily || s.dates[0].suggestion == header.Day && d.Day > 1 {
 				return unitDay
 			}
-			month := cell.Date{Year: d.Year, Month: d.Month}
-			several = several || dayIn[month] != 0 && dayIn[month] != d.Day
-			dayIn[month] = d.Day
+			days[d.Date] = true
 		}
 	}
-	if several && r.stationsRepeatInMonth() {
+	if len(days) == 1 && calledDay || haveCloseDays(days) && r.stationsRepeatOnCloseDays() {
 		return unitDay
 	}
-	if len(dayIn) == 1 && !several {
-		for month, day := range dayIn {
-			r.warnOfLoneDate(month, day)
+	if len(days) == 1 {
+		for day := range days {
+			r.warnOfLoneDate(day)
 		}
 	}
+	r.assumedMonths = true
 	return unitMonth
 }
 
+func unitOf(period pipeline.Period) string {
+	return map[int]string{len("2024"): unitYear, len("2024-07"): unitMonth, len("2024-07-15"): unitDay}[len(period)]
+}
+
+// haveCloseDays reports whether two days lie in one month or follow each other.
+func haveCloseDays(days map[cell.Date]bool) bool {
+	months := map[cell.Date]bool{}
+	for day := range days {
+		if months[day.InMonth()] || days[day.AddDays(1)] {
+			return true
+		}
+		months[day.InMonth()] = true
+	}
+	return false
+}
+
 // warnOfLoneDate warns if the only date lies inside its month, as in a daily file.
-func (r *reader) warnOfLoneDate(month cell.Date, day int) {
-	date, next := month, month
-	date.Day, next.Day = day, day+1
-	if day > 1 && next.Valid() {
-		r.warnf("the only date, %s, was taken for the month %s: if the readings are of one day, set --period-unit day", periodOf(date), periodOf(month))
+func (r *reader) warnOfLoneDate(day cell.Date) {
+	if day.Day > 1 && day.AddDays(1).Day > 1 {
+		r.warnf("the only date, %s, was taken for the month %s: if the readings are of one day, set --period-unit day", periodOf(day), periodOf(day.InMonth()))
 	}
 }
 
-// stationsRepeatInMonth reports whether a good share of the rows gives a
-// station a second day in one month.
-func (r *reader) stationsRepeatInMonth() bool {
+// stationsRepeatOnCloseDays reports whether a good share of the rows gives a
+// station a second day in one month, or the days on both sides of a month's end.
+func (r *reader) stationsRepeatOnCloseDays() bool {
 	type stationMonth struct {
-		station     string
-		year, month int
+		station string
+		month   cell.Date
 	}
 	dayOf, repeats, rows := map[stationMonth]int{}, 0, 0
 	for _, s := range r.sheets {
@@ -77,7 +90,7 @@ func (r *reader) stationsRepeatInMonth() bool {
 		}
 		for row, index := range s.calendar.of {
 			d := s.calendar.stamps[index]
-			key := stationMonth{s.station(row), d.Year, d.Month}
+			key := stationMonth{s.station(row), d.InMonth()}
 			if day, ok := dayOf[key]; !ok {
 				dayOf[key] = d.Day
 			} else if day != d.Day {
@@ -86,7 +99,30 @@ func (r *reader) stationsRepeatInMonth() bool {
 			rows++
 		}
 	}
+	for key, day := range dayOf {
+		if eve := key.month.OnDay(1).AddDays(-1); day == 1 && dayOf[stationMonth{key.station, eve.InMonth()}] == eve.Day {
+			repeats++
+		}
+	}
 	return 4*repeats >= rows
+}
+
+// onlyDay returns the date of the selected rows, if they all have the same full date.
+func (sel *selection) onlyDay() pipeline.Period {
+	var only cell.Date
+	for _, in := range sel.spans {
+		if in.calendar == nil {
+			return pipeline.Undated
+		}
+		for _, row := range in.rows {
+			date := in.calendar.stamps[in.calendar.of[row]].Date
+			only = cmp.Or(only, date)
+			if date.Day == 0 || date != only {
+				return pipeline.Undated
+			}
+		}
+	}
+	return periodOf(only)
 }
 
 // station returns what tells a row's station from the others.

@@ -30,9 +30,12 @@ type reader struct {
 	// variables holds the first column of each variable.
 	variables []*column
 	report    *Report
+	// assumedMonths is set if dates were taken for their months for want of a sign of days.
+	assumedMonths bool
 }
 
 func newReader(opt Options, purpose purpose) *reader {
+	opt = opt.withNewNames()
 	opt.Limits = opt.Limits.withDefaults()
 	return &reader{opt: opt, purpose: purpose, report: &Report{Variables: []string{}, Periods: []PeriodReport{}, Warnings: []string{}}}
 }
@@ -53,6 +56,11 @@ func (r *reader) selections(sources []Source) ([]*selection, error) {
 	if len(sources) == 0 {
 		return nil, errors.New("no file to read")
 	}
+	sources, warnings, err := expand(sources, r.opt)
+	if err != nil {
+		return nil, err
+	}
+	r.report.Warnings = append(r.report.Warnings, warnings...)
 	for _, source := range sources {
 		if err := r.addSheet(source); err != nil {
 			return nil, inFile(source.Name, err)
@@ -96,7 +104,10 @@ func (r *reader) addSheet(source Source) error {
 			return err
 		}
 	}
-	if s.x != nil {
+	switch {
+	case r.opt.Piece && s.id == nil && s.name == nil && s.x == nil:
+		return r.lacks(s, false, "no ids found, and a piece is merged by them: name their column with --id")
+	case r.opt.Piece || s.x != nil:
 		return nil
 	}
 	return r.lacks(s, r.purpose == forParts, "no positions found: name their columns with --lon and --lat (or --x and --y), or give a list with --stations")
@@ -118,7 +129,9 @@ func (r *reader) open(source Source) (*sheet, error) {
 	if packed {
 		table.Format += " in gzip"
 	}
-	return &sheet{source: source.Name, table: table, opt: r.opt}, nil
+	s := &sheet{source: source.Name, table: table, opt: r.opt}
+	s.rename(r.opt.Rename)
+	return s, nil
 }
 
 // lacks returns the error for a sheet that is of no use on its own, or only
@@ -133,12 +146,12 @@ func (r *reader) lacks(s *sheet, acceptable bool, problem string) error {
 
 // checkSheets makes sure that the sheets fit together and hold the variables.
 func (r *reader) checkSheets() error {
+	if err := sameSystem(r.sheets...); err != nil {
+		return err
+	}
 	first := r.sheets[0]
 	headers := map[string]*column{}
 	for _, s := range r.sheets {
-		if s.x != nil && first.x != nil && s.projected != first.projected {
-			return fmt.Errorf("of %s and %s, one has degrees and the other projected coordinates", first.source, s.source)
-		}
 		for _, c := range s.variables {
 			if other := headers[c.key]; other == nil {
 				headers[c.key] = c
@@ -152,6 +165,9 @@ func (r *reader) checkSheets() error {
 		r.variables = nil
 	}
 	for _, name := range r.opt.Vars {
+		if r.opt.Piece && headers["="+name] == nil {
+			continue
+		}
 		r.variables = append(r.variables, headers["="+name])
 		without := slices.DeleteFunc(slices.Clone(r.sheets), func(s *sheet) bool { return s.field(name) != nil })
 		if len(without) == len(r.sheets) {
@@ -175,7 +191,7 @@ func (r *reader) checkVariables() error {
 	if len(r.opt.Vars) == 0 && len(r.variables) > manyVariables {
 		r.warnf("%d columns were taken as variables; counts and dates may be among them, so choose the readings with --vars", len(r.variables))
 	}
-	if len(r.variables) > 0 {
+	if len(r.variables) > 0 || r.opt.Piece {
 		return nil
 	}
 	first := r.sheets[0]
@@ -208,6 +224,9 @@ func (r *reader) assemble(selections []*selection) ([]*pipeline.Batch, error) {
 	}
 	if len(batches) > 1 && r.sheets[0].id != nil && !shareAnID(batches[0], batches[1]) {
 		r.warnf("%s and %s have no station in common: if column %q only numbers the rows, name another with --id", batches[0].Period, batches[1].Period, r.sheets[0].id.Name)
+	}
+	if r.purpose == forInspection {
+		r.report.Kinds = describeVariables(batches, r.opt.Settings)
 	}
 	return batches, r.reportRepeats(selections, batches, repeats)
 }

@@ -106,7 +106,7 @@ type batchColumns struct {
 
 func columnsOfBatch(b *pipeline.Batch) batchColumns {
 	t := batchColumns{batch: b, numbers: []*[]float64{&b.X, &b.Y}, subjects: []string{"the position", "the position"}}
-	t.texts = slices.DeleteFunc([]*[]string{&b.ID, &b.Name, &b.Group}, func(texts *[]string) bool { return *texts == nil })
+	t.texts = slices.DeleteFunc([]*[]string{&b.ID, &b.Name, &b.Group, &b.Class}, func(texts *[]string) bool { return *texts == nil })
 	if b.Alt != nil {
 		t.numbers, t.subjects = append(t.numbers, &b.Alt), append(t.subjects, "the altitude")
 	}
@@ -151,6 +151,9 @@ func (t batchColumns) conflict(rows []int) string {
 	if t.batch.Group != nil && differ(t.batch.Group, rows, isEmpty) {
 		return "the neighborhood"
 	}
+	if t.batch.Class != nil && differ(t.batch.Class, rows, isEmpty) {
+		return "the class"
+	}
 	return ""
 }
 
@@ -174,6 +177,13 @@ func (t batchColumns) overlap(rows []int) bool {
 
 // merge gives the target row the first value that the rows have in each column.
 func (t batchColumns) merge(target int, rows []int) {
+	for v, below := range t.batch.Below {
+		if below != nil {
+			values := t.batch.Values[v]
+			value := firstKnown(values, rows, math.IsNaN)
+			below[target] = slices.ContainsFunc(rows, func(row int) bool { return below[row] && values[row] == value })
+		}
+	}
 	for _, numbers := range t.numbers {
 		(*numbers)[target] = firstKnown(*numbers, rows, math.IsNaN)
 	}
@@ -183,6 +193,9 @@ func (t batchColumns) merge(target int, rows []int) {
 }
 
 func (t batchColumns) remove(drop []bool) {
+	for v, below := range t.batch.Below {
+		t.batch.Below[v] = without(below, drop)
+	}
 	for _, numbers := range t.numbers {
 		*numbers = without(*numbers, drop)
 	}

@@ -15,11 +15,13 @@ import (
 
 // Report tells how files were read.
 type Report struct {
-	Files     []FileReport   `json:"files"`
-	Stations  *FileReport    `json:"stations,omitempty"` // the station list
-	Variables []string       `json:"variables"`
-	Periods   []PeriodReport `json:"periods"`
-	Warnings  []string       `json:"warnings"` // beyond those of single files
+	Files     []FileReport `json:"files"`
+	Stations  *FileReport  `json:"stations,omitempty"` // the station list
+	Variables []string     `json:"variables"`
+	// Kinds tells what the checks take each variable for. Only [Inspect] sets it.
+	Kinds    []VariableReport `json:"kinds,omitempty"`
+	Periods  []PeriodReport   `json:"periods"`
+	Warnings []string         `json:"warnings"` // beyond those of single files
 }
 
 // FileReport tells how one file was read.
@@ -52,6 +54,37 @@ type NumberReport struct {
 	Coded   int     `json:"coded"` // of the missing, those given as a code such as -999
 	Min     float64 `json:"min"`
 	Max     float64 `json:"max"`
+}
+
+// VariableReport tells the kind and the limits of a variable.
+type VariableReport struct {
+	Name     string   `json:"name"`
+	Kind     string   `json:"kind"`
+	Min      *float64 `json:"min"` // nil if there is no limit
+	Max      *float64 `json:"max"`
+	NotAbove []string `json:"not_above"` // the variables that it may not exceed
+	Source   string   `json:"source"`    // of the kind: setting, name or values
+}
+
+// describeVariables describes the variables as the checks see them in the newest period that has them.
+func describeVariables(batches []*pipeline.Batch, settings pipeline.Settings) []VariableReport {
+	limit := func(value float64) *float64 {
+		if !finite.Is(value) {
+			return nil
+		}
+		return &value
+	}
+	names := batches[0].Variables
+	reports := make([]VariableReport, len(names))
+	for v, name := range names {
+		newest := len(batches) - 1
+		for newest > 0 && !slices.ContainsFunc(batches[newest].Values[v], finite.Is) {
+			newest--
+		}
+		d := settings.Describe(name, batches[newest].Values[v], names)
+		reports[v] = VariableReport{name, string(d.Kind), limit(d.Min), limit(d.Max), append([]string{}, d.NotAbove...), d.Source}
+	}
+	return reports
 }
 
 // PeriodReport counts the stations of one batch.

@@ -20,6 +20,13 @@ func (r *Report) WriteText(w io.Writer) error {
 	if r.Stations != nil {
 		r.Stations.writeText(&text, "stations file ")
 	}
+	if len(r.Kinds) > 0 {
+		rows := [][]string{{"VARIABLE", "KIND", "LIMITS", "NOT ABOVE", "KNOWN FROM"}}
+		for _, v := range r.Kinds {
+			rows = append(rows, []string{v.Name, v.Kind, v.limits(), strings.Join(v.NotAbove, ", "), v.Source})
+		}
+		writeRows(&text, rows)
+	}
 	if len(r.Periods) > 0 {
 		rows := [][]string{{"PERIOD", "STATIONS", "COMPLETE", "NO POSITION"}}
 		for _, p := range r.Periods {
@@ -59,6 +66,18 @@ func (f FileReport) writeText(text *strings.Builder, kind string) {
 		rows = append(rows, []string{c.Name, c.Role, missing, extent, c.Detail})
 	}
 	writeRows(text, rows)
+}
+
+func (v VariableReport) limits() string {
+	switch {
+	case v.Min != nil && v.Max != nil:
+		return fmt.Sprintf("%g to %g", *v.Min, *v.Max)
+	case v.Min != nil:
+		return fmt.Sprintf("at least %g", *v.Min)
+	case v.Max != nil:
+		return fmt.Sprintf("at most %g", *v.Max)
+	}
+	return "none"
 }
 
 func (n *NumberReport) texts() (missing, extent string) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
@@ -12,9 +13,9 @@ import (
 
 // roles holds the columns that are no variables. Any may be nil, but x and y only together.
 type roles struct {
-	id, name, group *column
-	x, y, alt       *column
-	projected       bool
+	id, name, group, class *column
+	x, y, alt              *column
+	projected              bool
 	// dates is a column of periods, or those of year, month and day.
 	dates []*column
 }
@@ -22,6 +23,7 @@ type roles struct {
 func idOf(s *sheet) *column    { return s.id }
 func nameOf(s *sheet) *column  { return s.name }
 func groupOf(s *sheet) *column { return s.group }
+func classOf(s *sheet) *column { return s.class }
 func xOf(s *sheet) *column     { return s.x }
 func yOf(s *sheet) *column     { return s.y }
 func altOf(s *sheet) *column   { return s.alt }
@@ -38,6 +40,7 @@ func (s *sheet) assignRoles(list *stationList) error {
 		{&s.x, "lon", opt.Lon, header.Lon}, {&s.y, "lat", opt.Lat, header.Lat},
 		{&s.x, "x", opt.X, header.X}, {&s.y, "y", opt.Y, header.Y},
 		{&s.alt, "alt", opt.Alt, header.Alt}, {&s.group, "group-by", opt.GroupBy, roleGroup},
+		{&s.class, "compare-within", opt.CompareWithin, roleClass},
 	} {
 		if setting.name == "" {
 			continue
@@ -49,9 +52,12 @@ func (s *sheet) assignRoles(list *stationList) error {
 		case c != nil:
 			*setting.slot = c
 			c.take(setting.role, "--"+setting.flag)
-		case list == nil || setting.role == header.ID || !list.has(setting.name):
+		case setting.role == header.ID || !opt.Piece && (list == nil || !list.has(setting.name)):
 			return s.noColumn(setting.flag, setting.name)
 		}
+	}
+	for _, c := range s.idParts() {
+		c.take(roleIDPart, "--id")
 	}
 	s.projected = opt.X+opt.Y != ""
 	if err := s.assignDates(); err != nil || s.part != nil {
@@ -61,9 +67,43 @@ func (s *sheet) assignRoles(list *stationList) error {
 }
 
 func (c *column) take(role header.Role, detail string) {
-	if c.role == "" || c.role == roleIgnored || c.role == roleGroup {
+	if c.role == "" || c.role == roleIgnored || c.isGrouping() {
 		c.role, c.detail = string(role), detail
 	}
+}
+
+// isGrouping reports whether the column groups stations, which allows it a second role.
+func (c *column) isGrouping() bool { return c.role == roleGroup || c.role == roleClass }
+
+// idParts returns the columns of an id such as A,B,C, if the sheet has them all.
+func (s *sheet) idParts() []*column {
+	names := strings.Split(s.opt.ID, ",")
+	parts := make([]*column, len(names))
+	for i, name := range names {
+		parts[i], _ = s.find(name)
+	}
+	if len(parts) < 2 || slices.Contains(parts, nil) {
+		return nil
+	}
+	return parts
+}
+
+// joinIDParts adds the column for an id such as A,B,C, with hyphens between the parts.
+func (s *sheet) joinIDParts() {
+	parts := s.idParts()
+	if parts == nil || s.has(s.opt.ID) {
+		return
+	}
+	s.addColumn(frame.Column{Name: cell.Clean(s.opt.ID), Text: func(row int) string {
+		texts := make([]string, len(parts))
+		for i, c := range parts {
+			texts[i] = c.Text(row)
+		}
+		if cmp.Or(texts...) == "" {
+			return ""
+		}
+		return strings.Join(texts, "-")
+	}})
 }
 
 func (s *sheet) inferRoles() error {
@@ -97,7 +137,7 @@ func (s *sheet) inferRoles() error {
 	if s.isLayer { // a layer has these columns even if its batch had not
 		s.name, s.alt = s.unlessEmpty(s.name), s.unlessEmpty(s.alt)
 	}
-	if s.dates == nil {
+	if s.dates == nil && s.opt.PeriodColumn != noPeriodColumn {
 		problems = append(problems, s.inferDates())
 	}
 	return cmp.Or(append(problems, s.checkPair())...)
@@ -107,7 +147,7 @@ func (s *sheet) inferRoles() error {
 func (s *sheet) candidates(role header.Role) []*column {
 	var found []*column
 	for _, c := range s.columns {
-		free := c.role == "" || c.role == roleGroup || role == header.Name && c == s.id && s.opt.ID != ""
+		free := c.role == "" || c.isGrouping() || role == header.Name && c == s.id && s.opt.ID != ""
 		if c.suggestion == role && free && !s.isClaimed(c) {
 			found = append(found, c)
 		}

@@ -168,6 +168,16 @@ func (sel *selection) isProjected() bool {
 	return slices.ContainsFunc(sel.spans, func(in span) bool { return in.x != nil && in.projected })
 }
 
+// crs returns the coordinate system that the sheets with positions share.
+func (sel *selection) crs() string {
+	for _, in := range sel.spans {
+		if in.x != nil {
+			return in.crs
+		}
+	}
+	return ""
+}
+
 // place names the selection's row in its file.
 func (sel *selection) place(row int) string {
 	for _, in := range sel.spans {

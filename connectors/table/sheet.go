@@ -17,6 +17,7 @@ type sheet struct {
 	opt    Options
 	part   *manifest // set if the file is a [Part]
 
+	renamed   []string // the OLD=NEW that have been applied
 	columns   []*column
 	suggested map[header.Role]bool // by some column's name
 	// setAside holds the columns of a long table that the wide one lacks.
@@ -26,6 +27,7 @@ type sheet struct {
 	missing   missingValues
 	calendar  *calendar // nil if the table names no period
 
+	crs          string          // of projected positions, if it is known
 	isLayer      bool            // geostray wrote the file
 	joined       bool            // a station list has been applied
 	ambiguousIDs map[string]bool // ids that fit several stations of that list
@@ -46,13 +48,15 @@ type column struct {
 	rank       int
 
 	numbers []float64 // once parsed; missing codes and infinities are still in them
-	census  cellCounts
+	counts  cellCounts
 }
 
 // The roles in a report, beside those of package header.
 const (
 	roleVariable = "variable"
 	roleGroup    = "neighborhood"
+	roleClass    = "class"
+	roleIDPart   = "part of the id"
 	roleIgnored  = "ignored"
 )
 
@@ -83,6 +87,7 @@ func (s *sheet) at(c *column, row int) string {
 func (s *sheet) interpret(list *stationList) error {
 	s.missing = newMissingValues(s.opt.Missing)
 	s.index()
+	s.joinIDParts()
 	if err := s.assignRoles(list); err != nil {
 		return err
 	}
@@ -124,12 +129,26 @@ func (s *sheet) index() {
 		switch {
 		case c.Name == "":
 			c.ignore("no name")
+		case s.isLayer && s.isLayerVariable(c):
+			c.suggestion = ""
 		case s.isLayer && header.IsVerdict(c.Name):
 			c.ignore("a result of geostray")
 		case s.isLayer && s.table.Separator != "":
 			c.Text = withoutFormulaGuard(c.Text)
 		}
 	}
+}
+
+// isLayerVariable reports whether a layer has expected values for the column,
+// which tells a variable called "reason" from the result of that name.
+func (s *sheet) isLayerVariable(c *column) bool {
+	return slices.ContainsFunc(s.columns, func(other *column) bool { return strings.TrimPrefix(other.Name, "qc_") == "expected_"+c.Name })
+}
+
+// addColumn appends a column that the file lacks. The roles must be assigned anew.
+func (s *sheet) addColumn(c frame.Column) {
+	s.table.Columns = append(s.table.Columns, c)
+	s.index()
 }
 
 // withoutFormulaGuard removes the apostrophe that keeps a text in a CSV layer from being a formula.

@@ -28,6 +28,10 @@ const (
 
 func readStations(source Source, opt Options) (*stationList, error) {
 	opt.Sheet = ""
+	source, err := onlyTable(source, opt)
+	if err != nil {
+		return nil, err
+	}
 	data, _, err := unpack(source.Data, opt.Limits.ofFrame())
 	if err != nil {
 		return nil, err
@@ -37,7 +41,10 @@ func readStations(source Source, opt Options) (*stationList, error) {
 		return nil, err
 	}
 	s := &sheet{source: source.Name, table: table, missing: newMissingValues(opt.Missing)}
+	s.rename(opt.Rename)
 	s.index()
+	s.opt.ID = cmp.Or(opt.StationsID, opt.ID)
+	s.joinIDParts()
 	ifPresent := func(name string) string {
 		if name != "" && s.has(name) {
 			return name
@@ -50,7 +57,7 @@ func readStations(source Source, opt Options) (*stationList, error) {
 	s.opt = Options{
 		ID: cmp.Or(opt.StationsID, ifPresent(opt.ID)), Name: ifPresent(opt.Name), GroupBy: ifPresent(opt.GroupBy),
 		Lon: ifPresent(opt.Lon), Lat: ifPresent(opt.Lat), X: ifPresent(opt.X), Y: ifPresent(opt.Y), Alt: ifPresent(opt.Alt),
-		Decimal: opt.Decimal,
+		CompareWithin: ifPresent(opt.CompareWithin), Decimal: opt.Decimal, PackedDegrees: opt.PackedDegrees, CRS: opt.CRS,
 	}
 	s.dates = []*column{} // a list has no periods to infer
 	if err := s.assignRoles(nil); err != nil {
@@ -79,8 +86,8 @@ func (l *stationList) join(s *sheet) error {
 	if ids == nil {
 		return errors.New("the stations file is joined by id, and this table has none: name its column with --id")
 	}
-	if s.x != nil && l.x != nil && s.projected != l.projected {
-		return fmt.Errorf("of this table and %s, one has degrees and the other projected coordinates", l.source)
+	if err := sameSystem(s, l.sheet); err != nil {
+		return err
 	}
 	key, found := l.bestMatch(s, ids)
 	rows, lost := make([]int, s.table.Rows), map[string]bool{}
@@ -106,9 +113,9 @@ func (l *stationList) join(s *sheet) error {
 	}
 	s.notef("%d of %s found in column %q of %s", len(found)-len(lost)-len(s.ambiguousIDs), plural(len(found), "station"), key.Name, l.source)
 	if l.x != nil {
-		s.projected = l.projected
+		s.projected, s.crs = l.projected, l.crs
 	}
-	for _, pair := range []struct{ own, listed **column }{{&s.x, &l.x}, {&s.y, &l.y}, {&s.alt, &l.alt}, {&s.name, &l.name}, {&s.group, &l.group}} {
+	for _, pair := range []struct{ own, listed **column }{{&s.x, &l.x}, {&s.y, &l.y}, {&s.alt, &l.alt}, {&s.name, &l.name}, {&s.group, &l.group}, {&s.class, &l.class}} {
 		if *pair.listed != nil {
 			*pair.own = l.fill(s, *pair.own, *pair.listed, rows)
 		}
@@ -190,7 +197,7 @@ func (l *stationList) fill(s *sheet, own, listed *column, rows []int) *column {
 	if own == nil {
 		own = &column{Column: frame.Strings("", nil), numbers: slices.Repeat([]float64{math.NaN()}, len(rows))}
 	}
-	filled.census.words = own.census.words
+	filled.counts.words = own.counts.words
 	if listed.numbers == nil {
 		filled.Text = func(row int) string {
 			if text := own.Text(row); text != "" || rows[row] < 0 {

@@ -43,7 +43,7 @@ func open(path string, stdin io.Reader) (Source, error) {
 		if info, err := os.Stat(path); err == nil && info.Size() > mostBytes {
 			return Source{}, fmt.Errorf("%s: %w: no file may pass %d bytes; divide it by period", path, frame.ErrTooLarge, int64(mostBytes))
 		}
-		data, err := os.ReadFile(path)
+		data, err := readFile(path)
 		return Source{path, data}, err
 	}
 	data, err := io.ReadAll(io.LimitReader(stdin, mostBytes+1))

@@ -30,6 +30,7 @@ func (s *sheet) readVariables() error {
 	}
 	s.variables = candidates
 	s.parse(s.numericColumns())
+	s.readTraces(candidates, named)
 	if !named {
 		s.variables, err = s.numericOf(candidates)
 		if err != nil {
@@ -38,8 +39,8 @@ func (s *sheet) readVariables() error {
 	}
 	for _, c := range s.variables {
 		c.take(roleVariable, "")
-		if named && s.part == nil && c.census.numbers == 0 && c.census.words > 1 {
-			return fmt.Errorf("%s: %s is no number, nor is any other cell of this variable (--vars)", s.at(c, c.census.firstWord), cell.Quote(c.Text(c.census.firstWord)))
+		if named && s.part == nil && c.counts.numbers == 0 && c.counts.words > 1 {
+			return fmt.Errorf("%s: %s is no number, nor is any other cell of this variable (--vars)", s.at(c, c.counts.firstWord), cell.Quote(c.Text(c.counts.firstWord)))
 		}
 	}
 	return s.resolveMarks(s.numericColumns())
@@ -88,7 +89,7 @@ func (s *sheet) whyNoVariable(c *column, named bool) string {
 		// Alone, x or y is as good a name as any.
 	case role != "":
 		return "looks like a further " + string(role)
-	case header.IsQuality(c.Name):
+	case header.IsQuality(c.Name) && !s.isLayer:
 		return "quality flag"
 	}
 	if named {
@@ -110,14 +111,14 @@ func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
 	seen := map[string]*column{}
 	for _, c := range candidates {
 		switch {
-		case c.census.numbers == 0 && c.census.words == 0:
+		case c.counts.numbers == 0 && c.counts.words == 0:
 			c.ignore("empty")
-		case c.census.numbers < c.census.distinctWords:
+		case c.counts.numbers < c.counts.distinctWords:
 			c.ignore("text")
-			if text := c.Text(c.census.firstWord); numberWithUnit.MatchString(text) {
-				s.warnf("%s: %s is no plain number, so the column is not a variable", s.at(c, c.census.firstWord), cell.Quote(text))
+			if text := c.Text(c.counts.firstWord); numberWithUnit.MatchString(text) {
+				s.warnf("%s: %s is no plain number, so the column is not a variable", s.at(c, c.counts.firstWord), cell.Quote(text))
 			}
-		case isQualityOfAnother(c, byKey):
+		case !s.isLayer && isQualityOfAnother(c, byKey):
 			c.ignore("quality flag")
 		case seen[c.key] != nil:
 			if first := seen[c.key]; !s.sameCells(first, c) {

@@ -56,7 +56,7 @@ func TestParseDateRefuses(t *testing.T) {
 
 func TestParseAngleRefuses(t *testing.T) {
 	for _, text := range []string{"47°61′", "47 E", "-47 S", "N"} {
-		if got, ok := ParseAngle(text, "NS"); ok {
+		if got, ok := ParseLatitude(text); ok {
 			t.Errorf("latitude %q gives %v", text, got)
 		}
 	}

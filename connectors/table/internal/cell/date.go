@@ -21,6 +21,20 @@ func (d Date) Valid() bool {
 // Swapped returns the date with day and month exchanged.
 func (d Date) Swapped() Date { return Date{d.Year, d.Day, d.Month} }
 
+// InMonth returns the date without its day.
+func (d Date) InMonth() Date { return d.OnDay(0) }
+
+// OnDay returns another day of the date's month.
+func (d Date) OnDay(day int) Date { return Date{d.Year, d.Month, day} }
+
+// Start returns the date's first instant, in UTC.
+func (d Date) Start() time.Time {
+	return time.Date(d.Year, time.Month(max(d.Month, 1)), max(d.Day, 1), 0, 0, 0, 0, time.UTC)
+}
+
+// AddDays returns the day that lies so many days after the date's start.
+func (d Date) AddDays(days int) Date { return DateOf(d.Start().AddDate(0, 0, days)) }
+
 // DateOf returns the day of an instant.
 func DateOf(instant time.Time) Date {
 	return Date{instant.Year(), int(instant.Month()), instant.Day()}

@@ -22,7 +22,35 @@ type Number struct {
 }
 
 // Grouped returns the value of an ambiguous number whose mark separates thousands.
-func (n Number) Grouped() float64 { return math.Round(n.Value * 1000) }
+func (n Number) Grouped() float64 { return math.Round(n.Value*2000) / 2 }
+
+// ParseReading is [ParseNumber] for measured values, which may also be
+// positive bounds. <0.2 gives half of its limit.
+func ParseReading(text string) (Number, bool) {
+	if !IsBound(text) {
+		return ParseNumber(text)
+	}
+	number, ok := ParseNumber(Trim(strings.TrimLeft(text, "<=≤＜")))
+	if !ok || number.Value <= 0 || math.IsInf(number.Value, 0) {
+		return Number{}, false
+	}
+	number.Value /= 2
+	return number, true
+}
+
+// IsBound reports whether the text starts as <0.2 does.
+func IsBound(text string) bool {
+	return strings.HasPrefix(text, "<") || strings.HasPrefix(text, "≤") || strings.HasPrefix(text, "＜")
+}
+
+// IsTrace reports whether the text is a usual mark for an amount too small to measure.
+func IsTrace(text string) bool {
+	switch strings.ToLower(strings.TrimSuffix(text, ".")) {
+	case "t", "tr", "trace", "traces", "ip", "inap", "inapreciable", "traza", "trazas", "traço", "tracce", "sp", "spur", "spuren", "spoor":
+		return true
+	}
+	return false
+}
 
 // mostDigits is the most digits that always fit a uint64.
 const mostDigits = 19

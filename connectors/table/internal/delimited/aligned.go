@@ -79,7 +79,7 @@ func readAligned(text string, finder header.Finder, limits frame.Limits) (*frame
 		return nil, err
 	}
 	table := &frame.Frame{
-		Format: "text", Separator: "spaces", Columns: columns, Rows: len(a.lines),
+		Format: "text", Separator: spaces, Columns: columns, Rows: len(a.lines),
 		Place: func(row int) string { return "line " + strconv.Itoa(a.numbers[row]) },
 	}
 	noteTitle(table, found.Index+1)
@@ -99,7 +99,7 @@ func (a aligned) columns() ([]frame.Column, error) {
 		var ok bool
 		names, cells, ok = a.byPosition(names)
 		if !ok {
-			return nil, fmt.Errorf("line %d has %d words for the header's %d, and the columns are not aligned: separate them by commas or tabs",
+			return nil, fmt.Errorf("line %d has %d words for the header's %d, and the columns are not aligned: separate them by commas or tabs, or set --separator",
 				a.numbers[misfit], len(words(a.lines[misfit])), len(names))
 		}
 	}

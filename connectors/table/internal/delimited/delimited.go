@@ -2,33 +2,67 @@
 package delimited
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
 	"github.com/geostray/geostray/connectors/table/internal/header"
 )
 
-const separators = ",;\t|"
+// usualSeparators are tried where no separator is given.
+const usualSeparators = ",;\t|"
 
-var separatorNames = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "bar"}
+// spaces is the name of the separator of aligned text.
+const spaces = "spaces"
 
-// Read finds the separator and the header of UTF-8 text with \n line ends,
-// and reads the table. The frame shares the text's memory.
-func Read(text string, finder header.Finder, limits frame.Limits) (*frame.Frame, error) {
-	best := headerLine{Candidate: header.Candidate{Index: -1}}
-	for _, separator := range []byte(separators) {
-		if other := findHeader(text, separator, finder); other.Index >= 0 && other.Beats(best.Candidate) {
-			best = other
+var separatorNames = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "bar", ' ': spaces}
+
+func separatorName(separator byte) string {
+	return cmp.Or(separatorNames[separator], string(rune(separator)))
+}
+
+// separatorOf returns the character that a setting means, or 0.
+func separatorOf(setting string) byte {
+	aliases := map[string]string{`\t`: "tab", "pipe": "bar", "space": spaces}
+	for separator, name := range separatorNames {
+		if name == cmp.Or(aliases[setting], setting) {
+			return separator
 		}
-		if best.Index == 0 && best.Known >= 3 {
-			break
+	}
+	if len(setting) != 1 || cell.Fold(setting) != "" || strings.ContainsAny(setting, "\"\r\n") || setting[0] >= utf8.RuneSelf {
+		return 0
+	}
+	return setting[0]
+}
+
+// CheckSeparator refuses a setting that [Read] cannot take.
+func CheckSeparator(setting string) error {
+	if setting != "" && separatorOf(setting) == 0 {
+		return fmt.Errorf("separator %q is not one ASCII punctuation mark, nor comma, semicolon, tab, bar or spaces", setting)
+	}
+	return nil
+}
+
+// Read reads a table from UTF-8 text with \n line ends. It finds the header,
+// and the separator if that is empty. The frame shares the text's memory.
+func Read(text, separator string, finder header.Finder, limits frame.Limits) (*frame.Frame, error) {
+	best := headerLine{Candidate: header.Candidate{Index: -1}, separator: separatorOf(separator)}
+	switch best.separator {
+	case 0:
+		best = guessSeparator(text, finder)
+	case ' ':
+	default:
+		best = findHeader(text, best.separator, finder)
+		if best.Index < 0 {
+			return nil, fmt.Errorf("with the separator %q (--separator): %w", separator, header.ErrNone)
 		}
 	}
 	var table *frame.Frame
 	var err error
-	if best.Index < 0 || best.Known == 0 && alignedHeader(text, finder).Known >= 2 {
+	if best.Index < 0 {
 		table, err = readAligned(text, finder, limits)
 	} else {
 		table, err = best.read(text, limits)
@@ -38,6 +72,27 @@ func Read(text string, finder header.Finder, limits frame.Limits) (*frame.Frame,
 	}
 	header.TrimMargins(table)
 	return table, nil
+}
+
+// guessSeparator returns the header under the separator that gives the most
+// known names in it and numbers below it. It returns none for aligned text.
+func guessSeparator(text string, finder header.Finder) headerLine {
+	none := headerLine{Candidate: header.Candidate{Index: -1}}
+	best := none
+	for _, separator := range []byte(usualSeparators) {
+		other := findHeader(text, separator, finder)
+		evidence := cmp.Compare(other.Known+other.numbers, best.Known+best.numbers)
+		if other.Index >= 0 && (evidence > 0 || evidence == 0 && other.Beats(best.Candidate)) {
+			best = other
+		}
+		if best.Index == 0 && best.Known >= 3 && best.numbers > 0 {
+			break
+		}
+	}
+	if best.Known == 0 && best.numbers < 2 && alignedHeader(text, finder).Known >= 2 {
+		return none
+	}
+	return best
 }
 
 // ReadStrict reads comma-separated text whose first line is the header, and
@@ -56,6 +111,7 @@ type headerLine struct {
 	header.Candidate
 	separator  byte
 	names      []string
+	numbers    int // the most in any of the first rows that is as wide as the header
 	start, end int // of the header
 }
 
@@ -76,8 +132,22 @@ func findHeader(text string, separator byte, finder header.Finder) headerLine {
 	found := headerLine{Candidate: finder.Find(records), separator: separator}
 	if found.Index >= 0 {
 		found.names, found.start, found.end = records[found.Index], starts[found.Index], starts[found.Index+1]
+		for _, record := range records[found.Index+1:] {
+			if len(record) >= found.Width && len(record) <= len(found.names)+1 {
+				found.numbers = max(found.numbers, countNumbers(record))
+			}
+		}
 	}
 	return found
+}
+
+func countNumbers(record []string) (count int) {
+	for _, text := range record {
+		if cell.IsNumber(text) {
+			count++
+		}
+	}
+	return count
 }
 
 func (h headerLine) read(text string, limits frame.Limits) (*frame.Frame, error) {

@@ -41,7 +41,7 @@ func TestReadsWhatEncodingCSVWrites(t *testing.T) {
 			if err := csv.NewWriter(&text).WriteAll(records); err != nil {
 				t.Fatal(err)
 			}
-			table, err := Read(text.String(), header.Finder{}, frame.Limits{Bytes: 1 << 30, Rows: 1 << 20})
+			table, err := Read(text.String(), "", header.Finder{}, frame.Limits{Bytes: 1 << 30, Rows: 1 << 20})
 			if err != nil || table.Rows != c.rows {
 				t.Fatalf("got %+v, error %v", table, err)
 			}

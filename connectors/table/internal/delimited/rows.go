@@ -65,7 +65,7 @@ func scanTable[T offset](s *scanner, names []string, start, lines int) (*frame.F
 	text, starts, ends := s.text, all.starts, all.ends
 	table := &frame.Frame{
 		Format:    "CSV",
-		Separator: separatorNames[s.separator],
+		Separator: separatorName(s.separator),
 		Rows:      len(starts),
 		Place:     func(row int) string { return "line " + strconv.Itoa(lineAt(text, int(starts[row]))) },
 	}
@@ -148,8 +148,8 @@ func (c *chunk[T]) scanRow(s *scanner, width int) error {
 		case fields < width:
 			c.ends = append(c.ends, T(end+1-start))
 		case unquote(s.text[at:end]) != "":
-			return fmt.Errorf("line %d has more fields than the header's %d, from %s on: quote any text or number that holds a %s",
-				lineAt(s.text, start), width, cell.Quote(s.text[at:end]), separatorNames[s.separator])
+			return fmt.Errorf("line %d has more fields than the header's %d, from %s on: quote any text or number that holds a %s, or set --separator",
+				lineAt(s.text, start), width, cell.Quote(s.text[at:end]), separatorName(s.separator))
 		}
 		at, more = end+1, end < len(s.text) && s.text[end] != '\n'
 	}

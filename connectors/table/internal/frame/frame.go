@@ -27,6 +27,14 @@ type Frame struct {
 	DecimalPoint bool
 	// Projected is set if the geometry is declared not to be in degrees.
 	Projected bool
+	// CRS is the declared coordinate system: a code, WKT or PROJJSON.
+	CRS string
+	// ToDegrees is set if positions in a known system become degrees before the fit.
+	ToDegrees bool
+	// Preamble holds the lines above the header, with tabs between their cells.
+	Preamble []string
+	// Daily is set if each date is known to stand for its day.
+	Daily bool
 	// Epoch is day 0 where dates may be stored as counts of days.
 	Epoch time.Time
 

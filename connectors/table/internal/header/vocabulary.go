@@ -131,12 +131,13 @@ func IsQuality(name string) bool {
 
 // IsVerdict reports whether a layer file has a column of this name for its results.
 func IsVerdict(name string) bool {
+	name = strings.TrimPrefix(name, "qc_")
 	switch name {
 	case "neighborhood", "status", "note", "outlier", "next_distance", "outlier_score", "most_similar",
 		"top_variable", "neighbor_distance", "global_distance", "global_outlier", "suspect", "suspect_score",
 		"basis", "ernst_score", "ernst_outlier", "filzmoser_score", "filzmoser_outlier", "lof_score",
-		"lof_outlier", "methods_agreeing":
+		"lof_outlier", "methods_agreeing", "reason", "since", "review", "period_start", "period_end":
 		return true
 	}
-	return strings.HasPrefix(name, "expected_")
+	return strings.HasPrefix(name, "expected_") || strings.HasPrefix(name, "flag_") || strings.HasPrefix(name, "usual_error_")
 }

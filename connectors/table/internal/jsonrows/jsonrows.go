@@ -129,7 +129,8 @@ func (r *reader) envelope(members []member) {
 		r.at = m.start
 		switch key := header.Key(m.key); {
 		case key == "crs":
-			r.table.Projected = frame.IsProjected([]byte(r.text[m.start:m.end]))
+			r.table.CRS = strings.Clone(r.text[m.start:m.end])
+			r.table.Projected = frame.IsProjected([]byte(r.table.CRS))
 		case key == "timestamps" && r.firstInside(m) == '"':
 			r.timestamps = r.scalars()
 		case key == "period" || key == "month" || key == "year":
