@@ -93,7 +93,9 @@ func TestClean(t *testing.T) {
 			records[row]["t"] = value
 		}
 		checkRecords(t, decode(CSV, export(CSV, clean, store(layer))), records)
-		checkRecords(t, decode(GeoJSON, must(clean.Files(layer))[0].Data), records)
+		var file bytes.Buffer
+		must(0, Contents(layer, clean)[0].Write(&file))
+		checkRecords(t, decode(GeoJSON, file.Bytes()), records)
 	}
 	if layer.Batch.Values[0][1] != 2 {
 		t.Error("cleaning has changed the layer")

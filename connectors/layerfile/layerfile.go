@@ -94,31 +94,36 @@ type File struct {
 	Data            []byte
 }
 
-// Files returns the five files of a period.
-func Files(layer *pipeline.Layer) ([]File, error) { return CleanNone.Files(layer) }
+// Content is one file of a layer that is encoded as it is written, so that it need not fit in memory.
+type Content struct {
+	Name, MediaType string
+	Write           func(io.Writer) error // gives the same bytes each time
+}
 
-// Files returns the five files of a period, with the flagged values cleaned.
-func (c Clean) Files(layer *pipeline.Layer) ([]File, error) {
+// Contents returns the five files of a period.
+func Contents(layer *pipeline.Layer, clean Clean) []Content {
 	stations := func(format Format) func(io.Writer) error {
-		return func(w io.Writer) error { return c.write(w, format, layer) }
+		return func(w io.Writer) error { return clean.write(w, format, layer) }
 	}
-	contents := []struct {
-		name, mediaType string
-		write           func(io.Writer) error
-	}{
+	return []Content{
 		{"stations.geojson", "application/geo+json", stations(GeoJSON)},
 		{"stations.parquet", "application/vnd.apache.parquet", stations(Parquet)},
 		{"stations.arrow", "application/vnd.apache.arrow.file", stations(Arrow)},
 		{"neighborhoods.geojson", "application/geo+json", func(w io.Writer) error { return WriteNeighborhoods(w, layer) }},
 		{"model.json", "application/json", func(w io.Writer) error { return WriteModels(w, layer) }},
 	}
+}
+
+// Files returns the five files of a period, in memory.
+func Files(layer *pipeline.Layer) ([]File, error) {
+	contents := Contents(layer, CleanNone)
 	files := make([]File, len(contents))
 	err := parallel.Tasks(context.Background(), len(contents), func(i int) error {
 		var data bytes.Buffer
-		if err := contents[i].write(&data); err != nil {
-			return fmt.Errorf("%s: %w", contents[i].name, err)
+		if err := contents[i].Write(&data); err != nil {
+			return fmt.Errorf("%s: %w", contents[i].Name, err)
 		}
-		files[i] = File{contents[i].name, contents[i].mediaType, data.Bytes()}
+		files[i] = File{contents[i].Name, contents[i].MediaType, data.Bytes()}
 		return nil
 	})
 	if err != nil {

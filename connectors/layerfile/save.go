@@ -2,6 +2,7 @@ package layerfile
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 	"syscall"
 	"unicode"
 
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -127,23 +129,41 @@ func Save(path string, write func(io.Writer) error) error {
 	return file.Commit()
 }
 
-// SaveFiles is [Save] for the files of a period. None replaces an older file
-// until all are on disk.
+// SaveFiles is [SaveContents] for files in memory.
 func SaveFiles(dir string, files []File) error {
-	pending := make([]*PendingFile, len(files))
+	contents := make([]Content, len(files))
 	for i, file := range files {
-		if !filepath.IsLocal(file.Name) || filepath.Base(file.Name) != file.Name {
-			return fmt.Errorf("%q is not a plain file name", file.Name)
+		contents[i] = Content{file.Name, file.MediaType, func(w io.Writer) error {
+			_, err := w.Write(file.Data)
+			return err
+		}}
+	}
+	return SaveContents(dir, contents)
+}
+
+// SaveContents is [Save] for the files of a period. None replaces an older file
+// until all are on disk.
+func SaveContents(dir string, contents []Content) error {
+	pending := make([]*PendingFile, len(contents))
+	for i, content := range contents {
+		if !filepath.IsLocal(content.Name) || filepath.Base(content.Name) != content.Name {
+			return fmt.Errorf("%q is not a plain file name", content.Name)
 		}
-		created, err := Create(filepath.Join(dir, file.Name))
+		created, err := Create(filepath.Join(dir, content.Name))
 		if err != nil {
 			return err
 		}
 		defer created.Discard()
 		pending[i] = created
-		if _, err := pending[i].Write(file.Data); err != nil {
+	}
+	err := parallel.Tasks(context.Background(), len(contents), func(i int) error {
+		if err := contents[i].Write(pending[i]); err != nil {
 			return fmt.Errorf("save %s: %w", pending[i].path, err)
 		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	return commit(pending...)
 }

@@ -27,11 +27,7 @@ func directory(root, network string, clean layerfile.Clean) eachLayer {
 		if err != nil {
 			return err
 		}
-		files, err := clean.Files(layer)
-		if err != nil {
-			return err
-		}
-		return layerfile.SaveFiles(dir, files)
+		return layerfile.SaveContents(dir, layerfile.Contents(layer, clean))
 	}
 }
 
