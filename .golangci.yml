@@ -62,8 +62,9 @@ linters:
         web:
           files: ["${base-path}/connectors/web/**", "!$test"]
           list-mode: lax
-          deny: [{pkg: github.com/geostray/geostray/connectors, desc: web needs no other connector}]
+          deny: [{pkg: github.com/geostray/geostray/connectors, desc: web builds on layerfile}]
           allow:
+            - github.com/geostray/geostray/connectors/layerfile
             - github.com/geostray/geostray/connectors/internal
             - github.com/geostray/geostray/connectors/web/internal
         other-connectors:

@@ -75,11 +75,11 @@ func (t *tile) divide(space Space, size int) {
 
 // longerSide returns the axis along which the counted points extend farthest on the ground.
 func (t *tile) longerSide(space Space) int {
-	var box kdNode
-	box.enclose(t.counted)
-	width, height := box.high[0]-box.low[0], box.high[1]-box.low[1]
+	var bounds extent
+	bounds.enclose(t.counted)
+	width, height := bounds.high[0]-bounds.low[0], bounds.high[1]-bounds.low[1]
 	if space == Sphere {
-		width *= math.Cos((box.low[1] + box.high[1]) / 2 * degree)
+		width *= math.Cos((bounds.low[1] + bounds.high[1]) / 2 * degree)
 	}
 	if width >= height {
 		return 0
@@ -131,18 +131,8 @@ func (t *tile) cut(axis int, at float64) {
 
 // separate reorders the sites into those up to a coordinate and those beyond it.
 func separate(sites []site, axis int, at float64) (lower, upper []site) {
-	i, j := 0, len(sites)-1
-	for i <= j {
-		switch {
-		case sites[i].at[axis] <= at:
-			i++
-		case sites[j].at[axis] > at:
-			j--
-		default:
-			sites[i], sites[j] = sites[j], sites[i]
-		}
-	}
-	return sites[:i], sites[i:]
+	count := moveBelow(sites, axis, math.Nextafter(at, math.Inf(1)))
+	return sites[:count], sites[count:]
 }
 
 func (t *tile) appendLeaves(leaves []*tile) []*tile {

@@ -111,3 +111,28 @@ func BenchmarkByAreas(b *testing.B) {
 		must(ByAreas(b.Context(), Sphere, points, areas))
 	}
 }
+
+func BenchmarkIndex(b *testing.B) {
+	points := alongCurve(scatter(200_000, -10, 35, 40, 25))
+	few := make([]bool, len(points))
+	for i := range few {
+		few[i] = i%40 == 0
+	}
+	b.Run("build", func(b *testing.B) {
+		for b.Loop() {
+			NewIndex(Sphere, points, nil)
+		}
+	})
+	for name, index := range map[string]*Index{
+		"nearest":           NewIndex(Sphere, points, nil),
+		"nearest-of-few":    NewIndex(Sphere, points, few),
+		"nearest-clustered": NewIndex(Sphere, alongCurve(towns(len(points))), nil),
+		"nearest-unordered": NewIndex(Sphere, scatter(len(points), -10, 35, 40, 25), nil),
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				must(index.Nearest(b.Context(), 10))
+			}
+		})
+	}
+}

@@ -3,8 +3,6 @@ package geo
 import (
 	"context"
 	"fmt"
-	"math"
-	"math/bits"
 	"slices"
 	"sync/atomic"
 
@@ -28,62 +26,43 @@ const (
 type Index struct {
 	space  Space
 	points []orb.Point
-	member []bool
+	siteOf []int32 // each point's site in the tree, or −1 if it is no member
 	rows   []int32 // the members, with a run in ascending order for each site
 	tree   *kdTree // a site for each distinct position, so that many points on one spot cost no more than one
 }
 
 // NewIndex indexes the points. Only members can be neighbors; nil means all.
-// The index keeps both slices, which must not change.
+// The index keeps the points, which must not change.
 func NewIndex(space Space, points []orb.Point, member []bool) *Index {
-	sites := make([]site, len(points))
-	parallel.Each(len(points), pointGrain, func(row int) { sites[row].at = space.embed(points[row]) })
-	sites, siteOf := distinct(sites, member)
-
-	members := int32(0)
-	for i := range sites {
-		members += sites[i].count
-		sites[i].first = members
-	}
-	rows := make([]int32, members)
-	for row, i := range slices.Backward(siteOf) {
+	x := &Index{space: space, points: points, siteOf: make([]int32, len(points))}
+	members := make([]int32, 0, len(points))
+	for row := range points {
+		x.siteOf[row] = -1
 		if chosen(member, row) {
-			sites[i].first--
-			rows[sites[i].first] = int32(row)
+			members = append(members, int32(row))
 		}
 	}
-	return &Index{space: space, points: points, member: member, rows: rows, tree: newKDTree(sites)}
+	sites := make([]site, len(members))
+	parallel.Each(len(members), pointGrain, func(i int) { sites[i] = site{space.embed(points[members[i]]), int32(i), 1} })
+	sites, x.rows = distinct(sites, members)
+	x.tree = newKDTree(sites)
+	parallel.Each(len(sites), pointGrain, func(i int) {
+		for _, row := range x.rows[sites[i].first:][:sites[i].count] {
+			x.siteOf[row] = int32(i)
+		}
+	})
+	return x
 }
 
 // chosen reads a mask in which nil stands for all.
 func chosen(mask []bool, row int) bool { return mask == nil || mask[row] }
 
-// distinct compacts a site for each point into one for each position of
-// members, with its count. A bare hash table takes a tenth of a map's memory.
-func distinct(all []site, member []bool) (sites []site, siteOf []int32) {
-	width := bits.Len(uint(len(all) + len(all)/2))
-	slots := make([]int32, 1<<width) // a site's index + 1
-	sites, siteOf = all[:0], make([]int32, len(all))
-	for row := range all {
-		if !chosen(member, row) {
-			continue
-		}
-		at, hash := all[row].at, uint64(0)
-		for _, value := range at {
-			hash = (hash ^ hash>>32 ^ bits.RotateLeft64(math.Float64bits(value), 32)) * 0x9e3779b97f4a7c15
-		}
-		slot := int(hash >> (64 - width))
-		for slots[slot] != 0 && sites[slots[slot]-1].at != at {
-			slot = (slot + 1) & (len(slots) - 1)
-		}
-		if slots[slot] == 0 {
-			sites = append(sites, site{at: at})
-			slots[slot] = int32(len(sites))
-		}
-		siteOf[row] = slots[slot] - 1
-		sites[siteOf[row]].count++
+// position returns the vector of a point.
+func (x *Index) position(row int) vector {
+	if i := x.siteOf[row]; i >= 0 {
+		return x.tree.sites[i].at
 	}
-	return sites, siteOf
+	return x.space.embed(x.points[row])
 }
 
 // Nearest lists for every point, member or not, its k nearest other members,
@@ -94,7 +73,7 @@ func (x *Index) Nearest(ctx context.Context, k int) ([][]int32, error) {
 		return nil, fmt.Errorf("the number of neighbors must be positive, not %d", k)
 	}
 	k = min(k, len(x.points))
-	return x.lists(ctx, func(s *search, row int, list []int32) []int32 { return x.appendNearest(list, s, row, k) })
+	return x.lists(ctx, func(s *search, row int, origins []vector) { s.members = x.appendNearest(s.members, s, row, origins, k) })
 }
 
 // Within lists for every point, member or not, the other members up to the
@@ -109,10 +88,10 @@ func (x *Index) Within(ctx context.Context, radius float64) ([][]int32, error) {
 	if err := x.checkPairs(ctx, bound); err != nil {
 		return nil, fmt.Errorf("radius %g: %w", radius, err)
 	}
-	return x.lists(ctx, func(s *search, row int, list []int32) []int32 {
-		s.within(x.space.embed(x.points[row]), bound)
+	return x.lists(ctx, func(s *search, row int, origins []vector) {
+		s.within(origins[0], bound)
 		s.sort()
-		return x.appendMembers(list, s.hits, row)
+		s.members = x.appendMembers(s.members, s.hits, row)
 	})
 }
 
@@ -124,7 +103,7 @@ func (x *Index) checkPairs(ctx context.Context, bound float64) error {
 	err := parallel.For(ctx, len(x.points), queryGrain, func(from, to int) {
 		s := search{tree: x.tree}
 		for row := from; row < to && pairs.Load() <= maxPairs; row++ {
-			pairs.Add(int64(held(s.within(x.space.embed(x.points[row]), bound))))
+			pairs.Add(int64(held(s.within(x.position(row), bound))))
 		}
 	})
 	if err == nil && pairs.Load() > maxPairs {
@@ -133,15 +112,19 @@ func (x *Index) checkPairs(ctx context.Context, bound float64) error {
 	return err
 }
 
-// lists runs a query for every point. The lists of a piece share one allocation.
-func (x *Index) lists(ctx context.Context, appendList func(s *search, row int, list []int32) []int32) ([][]int32, error) {
+// lists runs a query for every point, which appends the point's list to s.members.
+// origins are the point's position and those that come next. The lists of a piece share one allocation.
+func (x *Index) lists(ctx context.Context, query func(s *search, row int, origins []vector)) ([][]int32, error) {
 	lists := make([][]int32, len(x.points))
 	err := parallel.For(ctx, len(lists), queryGrain, func(from, to int) {
 		s := searches.Get().(*search)
-		s.tree, s.members = x.tree, s.members[:0]
+		s.tree, s.members, s.origins, s.served = x.tree, s.members[:0], s.origins[:0], 0
+		for row := from; row < to; row++ {
+			s.origins = append(s.origins, x.position(row))
+		}
 		var starts [queryGrain + 1]int
 		for row := from; row < to; row++ {
-			s.members = appendList(s, row, s.members)
+			query(s, row, s.origins[row-from:])
 			starts[row-from+1] = len(s.members)
 		}
 		all := slices.Clone(s.members)
@@ -157,12 +140,12 @@ func (x *Index) lists(ctx context.Context, appendList func(s *search, row int, l
 	return lists, nil
 }
 
-func (x *Index) appendNearest(list []int32, s *search, row, k int) []int32 {
+func (x *Index) appendNearest(list []int32, s *search, row int, origins []vector, k int) []int32 {
 	self := 0 // a member finds itself
-	if chosen(x.member, row) {
+	if x.siteOf[row] >= 0 {
 		self = 1
 	}
-	hits := s.nearest(x.space.embed(x.points[row]), k+self)
+	hits := s.nearest(origins, k+self)
 	if held(hits)-self <= maxTies*k {
 		return x.appendMembers(list, hits, row)
 	}

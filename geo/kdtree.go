@@ -24,10 +24,13 @@ type kdTree struct {
 }
 
 type kdNode struct {
-	low, high vector // the bounding box
-	split     float64
-	axis      int
+	extent
+	split float64
+	axis  int
 }
+
+// extent is a bounding box.
+type extent struct{ low, high vector }
 
 // newKDTree takes over the sites and reorders them.
 func newKDTree(sites []site) *kdTree {
@@ -40,19 +43,32 @@ func newKDTree(sites []site) *kdTree {
 
 func (t *kdTree) build(index int, sites []site) {
 	node := &t.nodes[index]
-	node.enclose(sites)
 	if len(sites) <= leafSize {
+		node.enclose(sites)
 		return
 	}
-	for axis := range node.low {
-		if node.high[axis]-node.low[axis] > node.high[node.axis]-node.low[node.axis] {
-			node.axis = axis
-		}
-	}
+	node.axis = widestAxis(sites)
 	half := len(sites) / 2
 	selectSite(sites, half, node.axis)
 	node.split = sites[half].at[node.axis]
 	bothHalves(len(sites), func() { t.build(2*index, sites[:half]) }, func() { t.build(2*index+1, sites[half:]) })
+	node.extent = t.nodes[2*index].including(&t.nodes[2*index+1].low)
+	node.extent = node.including(&t.nodes[2*index+1].high)
+}
+
+// widestAxis returns the axis along which a sample of the sites extends farthest.
+// The choice affects only the speed of searches.
+func widestAxis(sites []site) (axis int) {
+	sample := extent{sites[0].at, sites[0].at}
+	for i := 0; i < len(sites); i += len(sites) / leafSize {
+		sample = sample.including(&sites[i].at)
+	}
+	for other := range sample.low {
+		if sample.high[other]-sample.low[other] > sample.high[axis]-sample.low[axis] {
+			axis = other
+		}
+	}
+	return axis
 }
 
 // bothHalves runs the two halves of a recursion over n points, side by side if that pays.
@@ -65,8 +81,8 @@ func bothHalves(n int, first, second func()) {
 	second()
 }
 
-func (n *kdNode) enclose(sites []site) {
-	for axis := range n.low {
+func (b *extent) enclose(sites []site) {
+	for axis := range b.low {
 		low, high := math.Inf(1), math.Inf(-1)
 		for i := range sites {
 			value := sites[i].at[axis]
@@ -77,17 +93,24 @@ func (n *kdNode) enclose(sites []site) {
 				high = value
 			}
 		}
-		n.low[axis], n.high[axis] = low, high
+		b.low[axis], b.high[axis] = low, high
 	}
 }
 
-// squaredDistance returns a lower bound for all sites of the node.
-func (n *kdNode) squaredDistance(from *vector) float64 {
+func (b *extent) including(v *vector) extent {
+	return extent{
+		vector{min(b.low[0], v[0]), min(b.low[1], v[1]), min(b.low[2], v[2])},
+		vector{max(b.high[0], v[0]), max(b.high[1], v[1]), max(b.high[2], v[2])},
+	}
+}
+
+// squaredGap returns a lower bound for the squared distances between the points of two boxes.
+func (b *extent) squaredGap(other *extent) float64 {
 	sum := 0.0
-	for axis, value := range from {
-		if gap := n.low[axis] - value; gap > 0 {
+	for axis := range b.low {
+		if gap := b.low[axis] - other.high[axis]; gap > 0 {
 			sum += gap * gap
-		} else if gap := value - n.high[axis]; gap > 0 {
+		} else if gap := other.low[axis] - b.high[axis]; gap > 0 {
 			sum += gap * gap
 		}
 	}
@@ -95,35 +118,41 @@ func (n *kdNode) squaredDistance(from *vector) float64 {
 }
 
 // selectSite reorders the sites so that none before the given rank is greater
-// along the axis, and none after it less (Hoare's FIND). Pivots come from a
+// along the axis, and none after it less (quickselect). Pivots come from a
 // fixed pseudo-random sequence, so no ordinary order of the input is slow.
 func selectSite(sites []site, rank, axis int) {
 	random := uint64(len(sites))
-	for low, high := 0, len(sites)-1; low < high; {
+	for len(sites) > 1 {
 		var sample [3]float64
 		for i := range sample {
 			random = random*6364136223846793005 + 1442695040888963407
-			sample[i] = sites[low+int(random>>32*uint64(high-low+1)>>32)].at[axis]
+			sample[i] = sites[random>>32*uint64(len(sites))>>32].at[axis]
 		}
 		pivot := max(min(sample[0], sample[1]), min(max(sample[0], sample[1]), sample[2]))
-		i, j := low, high
-		for i <= j {
-			for sites[i].at[axis] < pivot {
-				i++
-			}
-			for sites[j].at[axis] > pivot {
-				j--
-			}
-			if i <= j {
-				sites[i], sites[j] = sites[j], sites[i]
-				i, j = i+1, j-1
+		below := moveBelow(sites, axis, pivot)
+		if rank < below {
+			sites = sites[:below]
+			continue
+		}
+		if below == 0 { // the pivot is the least value: set its ties aside
+			below = moveBelow(sites, axis, math.Nextafter(pivot, math.Inf(1)))
+			if rank < below || below == 0 {
+				return
 			}
 		}
-		if j < rank {
-			low = i
-		}
-		if rank < i {
-			high = j
-		}
+		sites, rank = sites[below:], rank-below
 	}
+}
+
+// moveBelow moves the sites below a coordinate to the front and counts them. It has no branch to mispredict.
+func moveBelow(sites []site, axis int, limit float64) (count int) {
+	for i := range sites {
+		step := 0
+		if sites[i].at[axis] < limit {
+			step = 1
+		}
+		sites[i], sites[count] = sites[count], sites[i]
+		count += step
+	}
+	return count
 }

@@ -2,6 +2,7 @@ package geo
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math"
 	"slices"
 	"sync"
@@ -27,6 +28,13 @@ type search struct {
 	maxHits int     // the number of hits at which bound is tightened
 	hits    []hit
 	spare   []hit
+
+	origins    []vector // of the queries in hand
+	candidates []site   // all sites within reach of the next queries, and some more
+	served     int      // how many of them are left
+	reach      float64  // squared
+	typical    float64  // a running mean of the last queries' bounds
+
 	members []int32 // the lists of several queries, end to end
 }
 
@@ -40,21 +48,84 @@ func (s *search) within(origin vector, bound float64) []hit {
 	return s.hits
 }
 
-// nearest returns, nearest first, the fewest sites that hold want members, and
-// the sites that tie with the last of these.
+// nearest returns, nearest first, the fewest sites that hold want members, and the
+// sites that tie with the last of these. It searches from origins[0]. The other
+// origins are those of the next queries.
 //
-// Consecutive queries tend to lie close together. So it first tries a little
-// more than the last query's reach, which spares most of the sorting.
-func (s *search) nearest(origin vector, want int) []hit {
-	s.want = want
-	for _, bound := range [...]float64{1.5 * s.bound, 4 * s.bound, math.Inf(1)} {
-		s.maxHits = 3*want + leafSize
-		s.gather(origin, bound)
-		if s.tighten() {
+// Consecutive queries tend to lie close together. So a run of them shares one walk
+// through the tree, and each first tries a little more than the last one's reach,
+// which spares most of the sorting.
+func (s *search) nearest(origins []vector, want int) []hit {
+	last := s.bound
+	if s.served == 0 {
+		s.collect(origins, min(runReach*s.typical, math.MaxFloat64), want)
+	}
+	s.served--
+	s.want, s.origin = want, origins[0]
+	found := s.amongCandidates(min(firstReach*last, s.reach)) || firstReach*last < s.reach && s.amongCandidates(s.reach)
+	for _, bound := range [...]float64{4 * last, math.Inf(1)} {
+		if found {
 			break
 		}
+		s.maxHits = 3*want + leafSize
+		s.gather(origins[0], bound)
+		found = s.tighten()
 	}
+	s.typical = min(2*s.bound, max(s.bound/2, 0.75*s.typical+0.25*s.bound))
 	return s.hits
+}
+
+// A query's squared reach seldom exceeds these multiples of the last one's, and of the typical one.
+const (
+	firstReach = 1.4
+	runReach   = 1.9
+)
+
+// collect sets the candidates for a run of queries: the sites within a squared
+// reach of their origins' bounding box. It finds none where they would be too many to pay.
+func (s *search) collect(origins []vector, reach float64, want int) {
+	run := extent{origins[0], origins[0]}
+	for s.served = 1; s.served < len(origins); s.served++ {
+		wider := run.including(&origins[s.served])
+		if wider.low.squaredDistance(&wider.high) > 4*reach {
+			break
+		}
+		run = wider
+	}
+	s.reach, s.candidates = reach, s.candidates[:0]
+	if !s.collectBelow(1, s.tree.sites, &run, 16*(want+leafSize)) {
+		s.candidates = s.candidates[:0]
+	}
+}
+
+// collectBelow adds the candidates under a node, and reports whether they stay within the limit.
+func (s *search) collectBelow(index int, sites []site, run *extent, limit int) bool {
+	for len(sites) > leafSize {
+		node, half := &s.tree.nodes[index], len(sites)/2
+		above, below := max(0, run.low[node.axis]-node.split), max(0, node.split-run.high[node.axis])
+		index *= 2
+		switch {
+		case above*above > s.reach:
+			index, sites = index+1, sites[half:]
+		case below*below > s.reach:
+			sites = sites[:half]
+		case !s.collectBelow(index, sites[:half], run, limit):
+			return false
+		default:
+			index, sites = index+1, sites[half:]
+		}
+	}
+	if s.tree.nodes[index].squaredGap(run) <= s.reach {
+		s.candidates = append(s.candidates, sites...)
+	}
+	return len(s.candidates) <= limit
+}
+
+// amongCandidates reports whether the candidates within a bound answer the query.
+func (s *search) amongCandidates(bound float64) bool {
+	s.bound, s.hits = bound, s.hits[:0]
+	s.scan(s.candidates)
+	return len(s.hits) > 0 && s.tighten()
 }
 
 func (s *search) gather(origin vector, bound float64) {
@@ -78,7 +149,7 @@ func (s *search) descend(index int, sites []site) {
 		}
 		s.descend(index, near)
 		sites, index = far, index^1
-		if s.tree.nodes[index].squaredDistance(&s.origin) > s.bound {
+		if s.tree.nodes[index].squaredGap(&extent{s.origin, s.origin}) > s.bound {
 			return
 		}
 	}
@@ -147,9 +218,13 @@ func (s *search) sort() {
 	for _, hit := range s.hits {
 		next[int(hit.squared*scale)]++
 	}
-	start := uint8(0)
-	for bucket, size := range next {
-		next[bucket], start = start, start+size
+	// A multiplication sums up eight sizes at a time. No sum exceeds a byte.
+	const everyByte = 0x0101010101010101
+	for i, start := 0, uint64(0); i < buckets; i += 8 {
+		sizes := binary.LittleEndian.Uint64(next[i:])
+		ends := (sizes + start) * everyByte
+		binary.LittleEndian.PutUint64(next[i:], ends-sizes)
+		start = ends >> 56
 	}
 	sorted := slices.Grow(s.spare[:0], len(s.hits))[:len(s.hits)]
 	for _, hit := range s.hits {
