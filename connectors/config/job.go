@@ -12,7 +12,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/geostray/geostray/connectors/table"
-	"github.com/geostray/geostray/geo"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -23,8 +22,9 @@ type Job struct {
 	Schedule string // a cron expression for reprocessing, or empty
 	Batches  string // what a batch without a Geostray-Merge header does: replace (or empty) or merge
 
-	polygonsPath string
-	grid         string
+	polygonsPath  string
+	polygonsLayer string
+	grid          string
 }
 
 // NewJob returns a job with the default settings.
@@ -34,7 +34,8 @@ func NewJob() *Job { return &Job{Settings: pipeline.DefaultSettings()} }
 func (j *Job) Bind(flags *pflag.FlagSet) {
 	j.Reading.Bind(flags)
 	s := &j.Settings
-	flags.StringVar(&j.polygonsPath, "polygons", "", "take the neighborhoods from the polygons of a GeoJSON `FILE`")
+	flags.StringVar(&j.polygonsPath, "polygons", "", "take the neighborhoods from the polygons of a `FILE`: GeoJSON, GeoPackage or Shapefile")
+	flags.StringVar(&j.polygonsLayer, "polygons-layer", "", "`NAME` of the layer of polygons, if the GeoPackage has several")
 	flags.StringVar(&j.grid, "grid", "", "take the neighborhoods from a regular grid of `COLSxROWS` cells")
 	flags.Var((*cuts)(&s.GridLon), "grid-lon", "cut a grid at these longitudes, such as 9,10,11")
 	flags.Var((*cuts)(&s.GridLat), "grid-lat", "cut a grid at these latitudes, such as 46.5,47,47.5")
@@ -62,6 +63,7 @@ func (e InvalidError) Unwrap() error { return e.Err }
 
 // Load reads the files that the settings name, and checks the settings.
 func (j *Job) Load() error {
+	j.Reading.Settings = j.Settings // the kinds of the variables decide how traces are read and readings summed
 	if err := errors.Join(j.loadPolygons(), j.loadWeights()); err != nil {
 		return err
 	}
@@ -78,10 +80,8 @@ func (j *Job) loadPolygons() error {
 	if j.polygonsPath == "" {
 		return nil
 	}
-	text, err := readText(j.polygonsPath)
-	if err == nil {
-		j.Settings.Polygons, err = geo.ParseAreas(text)
-	}
+	var err error
+	j.Settings.Polygons, j.Settings.PolygonsCRS, err = table.ReadPolygons(j.polygonsPath, j.polygonsLayer, j.Reading)
 	if err != nil {
 		return fmt.Errorf("polygons %s: %w", j.polygonsPath, err)
 	}

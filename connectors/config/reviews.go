@@ -55,6 +55,9 @@ func parseReviews(text []byte, network string) (reviews []pipeline.Review, err e
 
 func decodeReviews(text []byte) (listed []listedReview, err error) {
 	const advice = "give the list as geostray review list --json prints it"
+	if len(bytes.TrimSpace(text)) == 0 {
+		return nil, errors.New("the file is empty, but an empty list is []: " + advice)
+	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	isArray := bytes.HasPrefix(bytes.TrimSpace(text), []byte("["))
 	if isArray {
@@ -65,7 +68,7 @@ func decodeReviews(text []byte) (listed []listedReview, err error) {
 		if err := decoder.Decode(&entry); err != nil {
 			return nil, fmt.Errorf("review %d: %w: %s", len(listed)+1, err, advice)
 		}
-		entry.Verdict, entry.Station = strings.ToLower(entry.Verdict), strings.TrimSpace(entry.Station)
+		entry.Verdict, entry.Station = strings.ToLower(strings.TrimSpace(entry.Verdict)), strings.TrimSpace(entry.Station)
 		if err := checkReview(entry.Review); err != nil {
 			return nil, fmt.Errorf("review %d: %w", len(listed)+1, err)
 		}

@@ -24,7 +24,7 @@ func TestReviews(t *testing.T) {
 		}
 	}
 	for text, want := range map[string]string{
-		town + farm: "--network", "[" + farm: "cut off", "[" + farm + "]x": "more follows", farm + "]": "more follows", "station,verdict": "review list --json",
+		"\n": "empty", town + farm: "--network", "[" + farm: "cut off", "[" + farm + "]x": "more follows", farm + "]": "more follows", "station,verdict": "review list --json",
 		`{"verdict":"fine","station":"a"}`: `not "fine"`, `{"verdict":"accept"}`: "station", `{"verdict":"accept","station":"a","period":"July"}`: "not a period",
 	} {
 		if _, err := parseReviews([]byte(text), "default"); err == nil || !strings.Contains(err.Error(), want) {

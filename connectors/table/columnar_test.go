@@ -177,9 +177,13 @@ const mostMemory = 150 << 20
 
 // readMeasured uses Read, which unlike ReadBatch has no net under its panics.
 func readMeasured(data []byte) (allocated uint64) {
+	return allocatedBy(func() { _, _, _ = table.Read([]table.Source{{Data: data}}, table.Options{}) })
+}
+
+func allocatedBy(work func()) uint64 {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	_, _, _ = table.Read([]table.Source{{Data: data}}, table.Options{})
+	work()
 	runtime.ReadMemStats(&after)
 	return after.TotalAlloc - before.TotalAlloc
 }

@@ -2,61 +2,69 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
-
+	"github.com/geostray/geostray/connectors/table/internal/archive"
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/charset"
 	"github.com/geostray/geostray/connectors/table/internal/columnar"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/connectors/table/internal/gis"
 	"github.com/geostray/geostray/connectors/table/internal/header"
 	"github.com/geostray/geostray/connectors/table/internal/workbook"
+)
+
+// Commands that convert the formats which are not read.
+const (
+	convertNetCDF = "convert it with ogr2ogr -f CSV -lco GEOMETRY=AS_XY readings.csv FILE.nc, or with to_dataframe() of xarray"
+	convertKML    = "convert it with ogr2ogr -f GeoJSON converted.geojson FILE.kml"
 )
 
 // otherFormats names, by their first bytes, files that people may try.
 var otherFormats = []struct{ magic, advice string }{
 	{"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook: save it as xlsx or CSV"},
-	{"CDF\x01", "a NetCDF file: export the stations as CSV"},
-	{"CDF\x02", "a NetCDF file: export the stations as CSV"},
-	{"\x89HDF", "a NetCDF or HDF5 file: export the stations as CSV"},
-	{"SQLite format 3", "a GeoPackage or SQLite database: convert it with ogr2ogr -f GeoJSON"},
-	{"\x00\x00\x27\x0a", "a shapefile: convert it with ogr2ogr -f GeoJSON"},
-	{"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it, or use gzip"},
-	{"\xfd7zXZ", "compressed with xz: unpack it, or use gzip"},
-	{"BZh9", "compressed with bzip2: unpack it, or use gzip"},
+	{"CDF\x01", "a NetCDF file: " + convertNetCDF},
+	{"CDF\x02", "a NetCDF file: " + convertNetCDF},
+	{"CDF\x05", "a NetCDF file: " + convertNetCDF},
+	{"\x89HDF", "a NetCDF or HDF5 file: " + convertNetCDF},
+	{gis.ShapefileMagic, "one of a Shapefile's several files: name the .shp file with the others beside it, or pack them all in a zip"},
+	{"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it, or use gzip or zip"},
+	{"\xfd7zXZ", "compressed with xz: unpack it, or use gzip or zip"},
+	{"BZh9", "compressed with bzip2: unpack it, or use gzip or zip"},
+	{"7z\xbc\xaf", "a 7z archive: unpack it, or use gzip or zip"},
 	{"%PDF", "a PDF document"},
 }
 
-// unpack returns the data without its gzip layer, if it has one.
-func unpack(data []byte, limits frame.Limits) (plain []byte, packed bool, err error) {
-	if err := limits.CheckBytes(int64(len(data))); err != nil {
-		return nil, false, err
+func refuseOtherFormats(data []byte) error {
+	start := frame.View(data[:min(len(data), 2048)])
+	for _, format := range otherFormats {
+		if strings.HasPrefix(start, format.magic) {
+			return errors.New("this is " + format.advice)
+		}
 	}
-	if !bytes.HasPrefix(data, []byte("\x1f\x8b")) {
-		return data, false, nil
+	markup := strings.TrimLeft(strings.ReplaceAll(start, "\x00", ""), "\ufeff\ufffd \t\r\n") // UTF-16 too
+	if strings.HasPrefix(markup, "<") && strings.Contains(markup, "<kml") {
+		return errors.New("this is a KML file: " + convertKML)
 	}
-	// The first pass keeps nothing, so a refusal costs no memory.
-	stream, err := gzip.NewReader(bytes.NewReader(data))
-	var size int64
-	if err == nil {
-		size, err = io.Copy(io.Discard, io.LimitReader(stream, limits.Bytes+1))
+	return nil
+}
+
+// decodeFeatures reads a GeoPackage or a Shapefile. It returns nil for data in any other format.
+func decodeFeatures(data []byte, request gis.Request) (*gis.Layer, error) {
+	switch {
+	case bytes.HasPrefix(data, []byte(gis.GeoPackageMagic)):
+		return gis.ReadGeoPackage(data, request)
+	case !archive.IsZip(data) || archive.IsWorkbook(data):
+		return nil, nil
 	}
+	files, err := shapefileOf(data, request.Limits)
 	if err != nil {
-		return nil, true, fmt.Errorf("the gzip data is damaged or cut off: %w", err)
+		return nil, err
 	}
-	if err := limits.CheckBytes(size); err != nil {
-		return nil, true, err
-	}
-	plain = make([]byte, size)
-	err = stream.Reset(bytes.NewReader(data))
-	if err == nil {
-		_, err = io.ReadFull(stream, plain)
-	}
-	return plain, true, err
+	return gis.ReadShapefile(files, request)
 }
 
 // decode reads unpacked data in the format that its first bytes show.
@@ -87,18 +95,20 @@ func decodeFormat(data []byte, opt Options) (*frame.Frame, error) {
 		return columnar.ReadParquet(data, limits)
 	case strings.HasPrefix(start, columnar.ArrowMagic) || strings.HasPrefix(start, columnar.ArrowStreamMagic):
 		return columnar.ReadArrow(data, limits)
-	case strings.HasPrefix(start, workbook.Magic):
+	case archive.IsZip(data) && archive.IsWorkbook(data):
 		return workbook.Read(data, opt.Sheet, header.Finder{Named: opt.columnNames()}, limits)
 	}
-	for _, format := range otherFormats {
-		if strings.HasPrefix(start, format.magic) {
-			return nil, errors.New("this is " + format.advice)
-		}
+	layer, err := decodeFeatures(data, gis.Request{Layer: opt.Sheet, Choice: "choose the readings with --sheet, or copy one layer out with ogr2ogr", Encoding: opt.Encoding, Limits: limits})
+	if layer != nil && err == nil {
+		return layer.Frame, nil
+	}
+	if err := cmp.Or(err, refuseOtherFormats(data)); err != nil {
+		return nil, err
 	}
 	decoded, err := charset.Decode(data, opt.Encoding)
 	switch {
 	case (err != nil || decoded.Guess != "") && bytes.IndexByte(data[:min(len(data), 512)], 0) >= 0:
-		return nil, errors.New("this is neither text nor Parquet, Arrow or xlsx")
+		return nil, errors.New("this is neither text nor Parquet, Arrow, xlsx, a GeoPackage or a Shapefile")
 	case err != nil:
 		return nil, fmt.Errorf("%w: name its encoding with --encoding, such as windows-1251, gbk or shift_jis", err)
 	}

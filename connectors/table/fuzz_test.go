@@ -2,10 +2,16 @@ package table_test
 
 import (
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/paulmach/orb"
+
 	"github.com/geostray/geostray/connectors/table"
+	"github.com/geostray/geostray/connectors/table/internal/archive"
+	"github.com/geostray/geostray/geo"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -95,10 +101,65 @@ func fuzzBinary(f *testing.F, parquet bool) {
 			f.Add([]byte(file))
 		}
 	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		if allocated := readMeasured(data); allocated > mostMemory+2000*uint64(len(data)) {
-			t.Fatalf("%d bytes cost %d MB", len(data), allocated>>20)
+	f.Fuzz(checkBinary)
+}
+
+// checkBinary is checkReading for a format that declares sizes, which must not cost memory unchecked.
+func checkBinary(t *testing.T, data []byte) {
+	if allocated := readMeasured(data); allocated > mostMemory+2000*uint64(len(data)) {
+		t.Fatalf("%d bytes cost %d MB", len(data), allocated>>20)
+	}
+	checkReading(t, data, table.Options{})
+}
+
+func FuzzZip(f *testing.F) {
+	for _, seed := range []string{
+		zipped("in/a.csv", clean, "readme.txt", "text", "b.txt", clean), zipped("a.csv", gzipped(clean)),
+		zipped(shapefile(f, "stations")...), misdeclared(uint64(len(clean))), gzipped(clean),
+	} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(checkBinary)
+}
+
+// checkPolygons holds any file to an error, or to areas that can be brought to degrees.
+func checkPolygons(t *testing.T, path string, data []byte) {
+	if err := os.WriteFile(path, data, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	areas, system, err := table.ReadPolygons(path, "", table.Options{})
+	if err == nil {
+		areas, err = geo.FitAreas(areas, system, false, "", []orb.Point{{}})
+	}
+	if err == nil && (len(areas) == 0 || areas[0].ID == "" || len(areas[0].Shape) == 0) {
+		t.Fatalf("the areas are %v", areas)
+	}
+}
+
+func FuzzShapefile(f *testing.F) {
+	for _, name := range []string{"stations", "regions"} {
+		part := func(extension string) string { return readFile(f, "testdata/gis/"+name+extension) }
+		f.Add(part(".shp"), part(".shx"), part(".dbf"), part(".prj"), "1252")
+		f.Add(part(".shp"), "", part(".dbf"), "", "")
+	}
+	path := filepath.Join(f.TempDir(), "a.zip")
+	f.Fuzz(func(t *testing.T, shp, shx, dbf, prj, cpg string) {
+		members := []archive.Member{{Name: "a.shp", Data: []byte(shp)}}
+		for name, content := range map[string]string{"a.shx": shx, "a.dbf": dbf, "a.prj": prj, "a.cpg": cpg} {
+			if content != "" {
+				members = append(members, archive.Member{Name: name, Data: []byte(content)})
+			}
 		}
-		checkReading(t, data, table.Options{})
+		checkBinary(t, archive.Zip(members))
+		checkPolygons(t, path, archive.Zip(members))
+	})
+}
+
+func FuzzGeoPackage(f *testing.F) {
+	f.Add([]byte(readFile(f, "testdata/gis/both.gpkg")))
+	path := filepath.Join(f.TempDir(), "a.gpkg")
+	f.Fuzz(func(t *testing.T, data []byte) {
+		checkBinary(t, data)
+		checkPolygons(t, path, data)
 	})
 }

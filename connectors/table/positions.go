@@ -36,19 +36,22 @@ func (s *sheet) warnOfOrigin() {
 	}
 }
 
-// checkPositions refuses coordinates that are wrong as a whole. Single bad ones
-// only cost their stations the position.
+// checkPositions settles the coordinate system, and refuses coordinates that are
+// wrong as a whole. Single bad ones only cost their stations the position.
 func (s *sheet) checkPositions() error {
-	if s.x == nil || s.part != nil && s.x.Name == s.part.X {
+	if s.x == nil {
 		return nil
+	}
+	if s.hasPublishedPosition() {
+		return s.settleSystem()
 	}
 	for _, c := range []*column{s.x, s.y} {
 		if row, ok := c.mostlyWords(); ok {
 			return fmt.Errorf("%s: %s is no %s, nor are most cells of the column: write decimal numbers, or name another column", s.at(c, row), cell.Quote(c.Text(row)), c.role)
 		}
 	}
-	if s.projected {
-		return nil
+	if err := s.settleSystem(); err != nil || s.projected {
+		return err
 	}
 	s.warnOfOrigin()
 	var placed, bad, badIfSwapped, first int
@@ -76,7 +79,8 @@ func (s *sheet) checkPositions() error {
 	case 20*badIfSwapped < bad && (bad == placed || bad > 1 && 50*bad > placed):
 		return fmt.Errorf("%s. The axes look swapped: if so, set --lon %q --lat %q", example, s.y.Name, s.x.Name)
 	case 2*bad > placed:
-		return fmt.Errorf("%s, nor are most others. If the coordinates are projected, set --x %q --y %q", example, s.x.Name, s.y.Name)
+		return fmt.Errorf("%s, nor are most others. If the coordinates are projected, name their system with --crs, or set --x %q --y %q; "+
+			"if they are packed degrees, minutes and seconds, set --packed-degrees dms", example, s.x.Name, s.y.Name)
 	}
 	s.warnf("%s and count as missing (%s)", example, plural(bad, "such row"))
 	return nil

@@ -76,7 +76,8 @@ func arrowGeometry(schema *arrow.Schema) geometry {
 		if name, _ := field.Metadata.GetValue(ipc.ExtensionTypeKeyName); strings.HasPrefix(name, "geoarrow.") || name == "ogc.wkb" {
 			var details struct{ CRS json.RawMessage }
 			text, _ := field.Metadata.GetValue(ipc.ExtensionMetadataKeyName)
-			return geometry{field.Name, json.Unmarshal([]byte(text), &details) == nil && frame.IsProjected(details.CRS)}
+			valid := json.Unmarshal([]byte(text), &details) == nil
+			return geometry{field.Name, valid && frame.IsProjected(details.CRS), string(details.CRS)}
 		}
 	}
 	return geometry{}

@@ -8,7 +8,7 @@
 package columnar
 
 import (
-	"encoding/binary"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -21,6 +21,7 @@ import (
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/connectors/table/internal/wkb"
 )
 
 // refusal is a panic whose error is returned as it is, not as damage.
@@ -63,6 +64,7 @@ type builder struct {
 	exact   map[int]string // integers beyond the precision of a float64
 	texts   frame.Texts
 	points  [3][]float64
+	shape   wkb.Geometry // reused for each row
 }
 
 func (b *builder) null() { b.rows++ }
@@ -143,29 +145,21 @@ func (b *builder) point(coordinates ...float64) {
 	b.rows++
 }
 
-// wkb reads a point in well-known binary, with the ISO or the PostGIS way of marking Z.
+// wkb reads a point in well-known binary.
 func (b *builder) wkb(value []byte) {
-	const point, extendedZ, extendedSRID = 1, 0x80000000, 0x20000000
 	if len(value) == 0 {
 		b.null()
 		return
 	}
-	order := binary.ByteOrder(binary.BigEndian)
-	if value[0] == 1 {
-		order = binary.LittleEndian
+	err := b.shape.Read(value)
+	point, notPoint := b.shape.Point()
+	if err := cmp.Or(err, notPoint); err != nil {
+		must(fmt.Errorf("row %d, column %s: %w", b.rows+1, cell.Quote(b.name), err))
 	}
-	kind, rest := order.Uint32(value[1:]), value[5:]
-	if kind&extendedSRID != 0 {
-		rest = rest[4:]
-	}
-	if kind&0xffff%1000 != point {
-		must(fmt.Errorf("row %d, column %s: the geometry is no point; areas belong in --polygons", b.rows+1, cell.Quote(b.name)))
-	}
-	axis := func(i int) float64 { return math.Float64frombits(order.Uint64(rest[8*i:])) }
-	if kind&extendedZ != 0 || kind&0xffff/1000%2 == 1 {
-		b.point(axis(0), axis(1), axis(2))
+	if math.IsNaN(point[2]) {
+		b.point(point[:2]...)
 	} else {
-		b.point(axis(0), axis(1))
+		b.point(point[:]...)
 	}
 }
 
@@ -199,6 +193,7 @@ func (b *builder) columns() []frame.Column {
 type geometry struct {
 	column    string
 	projected bool
+	crs       string // as JSON
 }
 
 // geometryOf reads the "geo" metadata of GeoParquet.
@@ -211,7 +206,7 @@ func geometryOf(metadata []byte) geometry {
 		must(errors.New(`the file's "geo" metadata is not valid`))
 	}
 	crs, stated := geo.Columns[geo.Primary]["crs"]
-	return geometry{geo.Primary, stated && frame.IsProjected(crs)}
+	return geometry{geo.Primary, stated && frame.IsProjected(crs), string(crs)}
 }
 
 // holds reports whether a top-level column is the geometry.
@@ -228,7 +223,7 @@ func (g geometry) nameOf(path []string) string {
 }
 
 func newFrame(format string, rows int, g geometry, builders []*builder, skipped []string) *frame.Frame {
-	table := &frame.Frame{Format: format, Rows: rows, Projected: g.projected, DecimalPoint: true, Place: frame.Numbered("row")}
+	table := &frame.Frame{Format: format, Rows: rows, Projected: g.projected, CRS: g.crs, DecimalPoint: true, Place: frame.Numbered("row")}
 	for _, b := range builders {
 		require(b.rows == rows, "the columns differ in length")
 		table.Columns = append(table.Columns, b.columns()...)

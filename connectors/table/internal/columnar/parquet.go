@@ -45,7 +45,9 @@ type leaf struct {
 //
 // It decodes the pages itself. The reader of arrow/go v17 allocates whatever a
 // damaged header declares, can loop forever on a short page, and lacks the
-// encodings and types that current writers use.
+// encodings and types that current writers use. parquet-go v0.33 reads those,
+// but it too allocates by declared sizes and takes no budget: one changed byte
+// in testdata/encodings.parquet, a file of 2 kB, costs it 250 MiB.
 func ReadParquet(data []byte, limits frame.Limits) (table *frame.Frame, err error) {
 	defer catch("Parquet", &err)
 	data = slices.Clip(data)
