@@ -64,7 +64,7 @@ func allowOrigins(next http.Handler, origins []string) http.Handler {
 			w.WriteHeader(http.StatusNoContent)
 			return
 		}
-		header.Set("Access-Control-Expose-Headers", "ETag, Accept-Ranges, Content-Range, Content-Disposition")
+		header.Set("Access-Control-Expose-Headers", "ETag, Accept-Ranges, Content-Range, Content-Disposition, Content-Crs, Link, OGC-NumberMatched")
 		next.ServeHTTP(w, r)
 	})
 }

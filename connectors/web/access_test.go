@@ -3,7 +3,9 @@ package web
 import (
 	"encoding/base64"
 	"io"
+	"log/slog"
 	"net/http"
+	"os"
 	"strings"
 	"testing"
 
@@ -17,7 +19,7 @@ func TestToken(t *testing.T) {
 		return "Basic " + base64.StdEncoding.EncodeToString([]byte(credentials))
 	}
 	targets := []string{"/", "/?f=html", "/api", "/conformance", "/collections", stationItems, stationItems + "/s20",
-		"/layers", latestGeoJSON, "/map/alps/latest", "/map/alps/latest/history?station=s20"}
+		"/layers", latestGeoJSON, "/map/alps/latest", "/map/alps/latest/health", "/layers/alps/latest/layer.gpkg", "/map/alps/latest/history?station=s20"}
 
 	refusal := ask(handler, "/nowhere").Body.String()
 	for _, target := range targets {
@@ -83,6 +85,37 @@ func TestFlags(t *testing.T) {
 	} {
 		if _, err := parse(bad); err == nil {
 			t.Errorf("%s was accepted", bad)
+		}
+	}
+}
+
+func TestEmptyTokenIsWarnedOf(t *testing.T) {
+	const variable = "GEOSTRAY_HTTP_TOKEN"
+	defer slog.SetDefault(slog.Default())
+	for name, c := range map[string]struct {
+		args                  []string
+		emptyVariable, warned bool
+	}{
+		"not set":                     {},
+		"empty flag":                  {args: []string{"--http-token="}, warned: true},
+		"empty variable":              {emptyVariable: true, warned: true},
+		"flag over an empty variable": {args: []string{"--http-token=sesame"}, emptyVariable: true},
+	} {
+		t.Setenv(variable, "")
+		if !c.emptyVariable {
+			os.Unsetenv(variable)
+		}
+		var opt Options
+		flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+		opt.Bind(flags)
+		if err := flags.Parse(c.args); err != nil {
+			t.Fatal(err)
+		}
+		var logged strings.Builder
+		slog.SetDefault(slog.New(slog.NewTextHandler(&logged, nil)))
+		Handler(new(memoryCatalog), opt)
+		if strings.Contains(logged.String(), `level=WARN msg="http-token`) != c.warned {
+			t.Errorf("%s: the log has %q", name, &logged)
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/geostray/geostray/connectors/layerfile"
 	"github.com/geostray/geostray/connectors/web/internal/files"
 )
 
@@ -44,6 +45,27 @@ func TestDownloads(t *testing.T) {
 	}
 	if head := askWith(handler, http.MethodHead, latestGeoJSON); head.Header().Get("Content-Length") != strconv.Itoa(len(plain)) {
 		t.Errorf("HEAD: %v", head.Header())
+	}
+}
+
+func TestGeoPackageAndStyles(t *testing.T) {
+	sample := sampleLayer("2024-02")
+	handler := Handler(sampleCatalog(t), Options{})
+	var want bytes.Buffer
+	if err := layerfile.Write(&want, layerfile.GeoPackage, sample); err != nil {
+		t.Fatal(err)
+	}
+	response := ask(handler, "/layers/alps/2024-02/layer.gpkg")
+	if !bytes.Equal(response.Body.Bytes(), want.Bytes()) || response.Header().Get("Content-Disposition") != "attachment; filename=alps-2024-02-layer.gpkg" {
+		t.Errorf("the GeoPackage is not the one that detect writes; its headers are %v", response.Header())
+	}
+	if part := ask(handler, "/layers/alps/2024-02/stations.gpkg", "Range", "bytes=0-14"); part.Body.String() != "SQLite format 3" {
+		t.Errorf("it begins with %q", part.Body)
+	}
+	for _, name := range []string{"stations.qml", "neighborhoods.qml"} {
+		if style := ask(handler, "/layers/alps/latest/"+name).Body.Bytes(); !bytes.Contains(want.Bytes(), style[:100]) {
+			t.Errorf("%s is not a style of the GeoPackage: %s", name, style)
+		}
 	}
 }
 
@@ -89,7 +111,8 @@ func TestALayerIsReadOnceAndOnlyIfNeeded(t *testing.T) {
 	for range 8 {
 		requests.Go(func() { ask(handler, stationItems+"?datetime=2024&offset=35&limit=5") })
 	}
-	if requests.Wait(); catalog.opened != 3 {
-		t.Errorf("%d files were opened, want the 3 of one layer", catalog.opened)
+	requests.Wait()
+	if catalog.opened != 2 {
+		t.Errorf("%d files were opened, want the stations of the page and those of the last period, for their fields", catalog.opened)
 	}
 }

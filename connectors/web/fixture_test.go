@@ -28,18 +28,20 @@ const (
 
 // sampleLayer has stations s00 to s29 along latitude 10, at longitudes 0 to 29,
 // but s00 has no position and s29 lies at -179. The first twelve are unchecked,
-// s20 is a suspect, and s21 and s22 are outliers.
+// s20 is a suspect for a shift of t, and s21 and s22 are outliers.
 func sampleLayer(period pipeline.Period) *pipeline.Layer {
 	nan := math.NaN()
 	batch := &pipeline.Batch{Period: period, Variables: []string{"t", "note"}, Values: make([][]float64, 2)}
-	sample := &pipeline.Layer{Batch: batch, Expected: make([][]float64, 2)}
+	sample := &pipeline.Layer{Batch: batch, Expected: make([][]float64, 2), UsualError: make([][]float64, 2), Flags: make([][]pipeline.ValueFlag, 2)}
 	for row := range sampleStations {
 		batch.ID, batch.Name = append(batch.ID, fmt.Sprintf("s%02d", row)), append(batch.Name, fmt.Sprint("Station ", row))
 		batch.X, batch.Y = append(batch.X, float64(row)), append(batch.Y, 10)
 		value, verdict := float64(row), pipeline.Verdict{
 			Status: pipeline.StatusOK, Neighborhood: "west", OutlierScore: 0.5, SuspectScore: 0.25, Outlier: pipeline.No, Suspect: pipeline.No,
 		}
+		flag := pipeline.ValueOK
 		if row < 12 {
+			flag = pipeline.ValueMissing
 			value, verdict = nan, pipeline.Verdict{
 				Status: pipeline.StatusUnchecked, NextDistance: nan, OutlierScore: nan, NeighborDistance: nan, GlobalDistance: nan, SuspectScore: nan,
 			}
@@ -47,10 +49,12 @@ func sampleLayer(period pipeline.Period) *pipeline.Layer {
 		sample.Verdicts = append(sample.Verdicts, verdict)
 		for v := range 2 {
 			batch.Values[v], sample.Expected[v] = append(batch.Values[v], value), append(sample.Expected[v], nan)
+			sample.Flags[v], sample.UsualError[v] = append(sample.Flags[v], flag), append(sample.UsualError[v], nan)
 		}
 	}
 	batch.X[0], batch.Y[0], batch.X[29], batch.Name[20], sample.Expected[0][20] = nan, nan, -179, markup, 12.3456789
 	sample.Verdicts[20].Status, sample.Verdicts[20].Suspect, sample.Verdicts[20].SuspectScore = pipeline.StatusSuspect, pipeline.Yes, 3
+	sample.Verdicts[20].Reason, sample.Verdicts[20].Since, sample.Flags[0][20], sample.UsualError[0][20] = "shift", "2024-01", pipeline.ValueSuspect, 0.5
 	sample.Verdicts[21].Status, sample.Verdicts[22].Status = pipeline.StatusOutlier, pipeline.StatusOutlier
 
 	cov := [][]float64{{4, 1}, {1, 1}}
@@ -76,27 +80,37 @@ type memoryCatalog struct {
 
 func (s *memoryCatalog) put(t testing.TB, network string, layers ...*pipeline.Layer) *memoryCatalog {
 	t.Helper()
+	for _, layer := range layers {
+		stored, err := layerfile.Files(layer)
+		if err != nil {
+			t.Fatal(err)
+		}
+		s.putFiles(worker.Listing{Network: network, Period: layer.Batch.Period, Revision: 1, Counts: layer.Model.Counts}, stored)
+	}
+	return s
+}
+
+func (s *memoryCatalog) putFiles(listing worker.Listing, stored []layerfile.File) {
+	s.remove(listing.Key())
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.objects == nil {
 		s.objects = map[string][]byte{}
 	}
-	for _, stored := range layers {
-		files, err := layerfile.Files(stored)
-		if err != nil {
-			t.Fatal(err)
-		}
-		listing := worker.Listing{Network: network, Period: stored.Batch.Period, Revision: 1, Counts: stored.Model.Counts}
-		for _, file := range files {
-			digest := respond.Digest(file.Data)
-			s.objects[digest] = file.Data
-			listing.Files = append(listing.Files,
-				worker.File{Name: file.Name, Object: digest, MediaType: file.MediaType, Size: int64(len(file.Data)), SHA256: digest})
-		}
-		replaced := func(old worker.Listing) bool { return old.Key() == listing.Key() }
-		s.listings = append(slices.DeleteFunc(s.listings, replaced), listing)
+	for _, file := range stored {
+		digest := respond.Digest(file.Data)
+		s.objects[digest] = file.Data
+		listing.Files = append(listing.Files,
+			worker.File{Name: file.Name, Object: digest, MediaType: file.MediaType, Size: int64(len(file.Data)), SHA256: digest})
 	}
-	return s
+	s.listings = append(s.listings, listing)
+}
+
+// remove takes a period out of the list, as a withdrawal does.
+func (s *memoryCatalog) remove(key worker.Key) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.listings = slices.DeleteFunc(s.listings, func(l worker.Listing) bool { return l.Key() == key })
 }
 
 func (s *memoryCatalog) Layers(context.Context) ([]worker.Listing, error) {

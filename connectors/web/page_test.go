@@ -3,16 +3,17 @@ package web
 import (
 	"crypto/sha256"
 	"encoding/base64"
+	"encoding/json"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"github.com/geostray/geostray/connectors/web/internal/mapdata"
-	"github.com/geostray/geostray/connectors/web/internal/store"
+	"github.com/geostray/geostray/pipeline"
 )
 
 func TestReportHoldsWhatTheServerSends(t *testing.T) {
@@ -50,29 +51,80 @@ func TestPolicyAdmitsThePagesOwnCode(t *testing.T) {
 	}
 }
 
-func TestViewKnowsRenamedVariables(t *testing.T) {
+func TestViewNamesVariablesAsTheInputDoes(t *testing.T) {
 	sample := sampleLayer("2024-01")
-	sample.Model.Variables = []string{"note"}
-	sample.Model.Target = [][]float64{{1}}
-	v := mapdata.ViewOf(store.LayerOf(sample))
-	if fmt.Sprint(v.Variables, v.Fitted) != "[t var_note] [var_note]" || v.Plane != nil {
-		t.Errorf("plane %v, variables %v, fitted %v", v.Plane, v.Variables, v.Fitted)
+	sample.Batch.Variables, sample.Model.Variables, sample.Model.Target = []string{"var_t", "note"}, []string{"note"}, [][]float64{{1}}
+	view := askJSON[struct {
+		Variables []struct {
+			Name, Column, Flag string
+			Fitted             bool
+		}
+		Plane any
+	}](t, Handler(new(memoryCatalog).put(t, "alps", sample), Options{}), "/map/alps/latest")
+	if fmt.Sprint(view) != "{[{var_t var_t flag_var_t false} {note var_note flag_var_note true}] <nil>}" {
+		t.Errorf("the view is %v", view)
 	}
 }
 
-func TestHistory(t *testing.T) {
-	type entry struct {
-		Period, Status string
-		Scores         []float64
-		Readings       map[string][]float64
+func TestViewHoldsEveryColumn(t *testing.T) {
+	view := askJSON[struct{ Texts, Numbers map[string]json.RawMessage }](t, Handler(sampleCatalog(t), Options{}), "/map/alps/latest")
+	for _, column := range sampleLayer("2024-03").Columns() {
+		if view.Texts[column.Name] == nil && view.Numbers[column.Name] == nil {
+			t.Errorf("it lacks %s", column.Name)
+		}
 	}
-	catalog, absent := sampleCatalog(t), sampleLayer("2024-02")
-	absent.Batch.ID[20] = "other"
-	got := askJSON[[]entry](t, Handler(catalog.put(t, "alps", absent), Options{}), "/map/alps/2024-01/history?station=s20")
-	present := func(period string) entry {
-		return entry{period, "suspect", []float64{3, 0.5}, map[string][]float64{"t": {20, 12.3456789}, "var_note": {20, 0}}} // null decodes as 0
+	if got, want := string(view.Texts["status"]), `{"labels":["unchecked","ok","suspect","outlier"],"codes":"AAAAAAAAAAAABBBBBBBBCDDBBBBBBB"}`; got != want {
+		t.Errorf("the statuses are %s", got)
 	}
-	if diff := cmp.Diff([]entry{present("2024-01"), {Period: "2024-02"}, present("2024-03")}, got, cmpopts.EquateEmpty()); diff != "" {
+}
+
+func TestViewTellsOfTheBatch(t *testing.T) {
+	type batchView struct {
+		Notices []pipeline.Notice
+		Silent  []struct {
+			ID, Name, Last string
+			X              float64
+		}
+	}
+	february, march := sampleLayer("2024-02"), sampleLayer("2024-03")
+	february.Batch.ID[7], march.Batch.ID[7], march.Batch.ID[8] = "other", "other", "another"
+	march.Model.Silent, march.Model.Notices = []string{"s07", "s08", "unknown"}, []pipeline.Notice{{Code: "values-shifted", Message: "Look at t."}}
+	catalog := sampleCatalog(t).put(t, "alps", february, march, sampleLayer("2204-07"))
+	handler := Handler(catalog, Options{})
+
+	const want = "{[{values-shifted Look at t.}] [{s07 Station 7 2024-01 7} {s08 Station 8 2024-02 8} {unknown   0}]}"
+	if got := fmt.Sprint(askJSON[batchView](t, handler, "/map/alps/latest")); got != want {
+		t.Errorf("the view tells %s", got)
+	}
+	if notices := askJSON[batchView](t, handler, "/map/alps/2204-07").Notices; len(notices) != 1 || notices[0].Code != "future-period" {
+		t.Errorf("a period that has not begun has the notices %v", notices)
+	}
+}
+
+type historyEntry struct {
+	Period, Status, Review string
+	Scores                 []float64
+	Readings               map[string][]float64
+	Flags                  map[string]string
+}
+
+func TestHistoryAndHealth(t *testing.T) {
+	absent, reviewed := sampleLayer("2024-02"), sampleLayer("2024-03")
+	absent.Batch.ID[20], reviewed.Verdicts[20].Review, reviewed.Batch.Name[20] = "other", "rejected", "Renamed"
+	handler := Handler(sampleCatalog(t).put(t, "alps", absent, reviewed, sampleLayer("2204-07")), Options{})
+	present := func(period, review string) historyEntry {
+		readings := map[string][]float64{"t": {20, 12.3456789, 0.5}, "var_note": {20, 0, 0}} // null decodes as 0
+		return historyEntry{period, "suspect", review, []float64{3, 0.5}, readings, map[string]string{"t": "suspect", "var_note": "ok"}}
+	}
+	want := []historyEntry{present("2024-01", ""), {Period: "2024-02"}, present("2024-03", "rejected")}
+	if diff := cmp.Diff(want, askJSON[[]historyEntry](t, handler, "/map/alps/2024-01/history?station=s20"), cmpopts.EquateEmpty()); diff != "" {
 		t.Error(diff)
+	}
+
+	health := askJSON[struct{ Periods, ID, Name, Cells []string }](t, handler, "/map/alps/latest/health")
+	for id, want := range map[string]string{"s01": "Station 1 uuu", "s13": "Station 13 ooo", "s20": "Renamed s-s", "s21": "Station 21 xxx", "other": markup + " -s-"} {
+		if row := slices.Index(health.ID, id); row < 0 || health.Name[row]+" "+health.Cells[row] != want {
+			t.Errorf("%s is not %q in %v", id, want, health)
+		}
 	}
 }

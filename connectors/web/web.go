@@ -5,7 +5,9 @@ package web
 import (
 	"context"
 	"io"
+	"log/slog"
 	"net/http"
+	"os"
 
 	"github.com/spf13/pflag"
 
@@ -36,19 +38,32 @@ type Options struct {
 	Tiles string   // URL of Web Mercator background tiles, with {z}, {x} and {y}
 
 	TilesCredit string // the attribution that the tiles' provider asks for
+
+	tokenFlag *pflag.Flag // nil unless the options are bound to flags
 }
 
 // Bind adds the options to a flag set. A value that cannot work is refused as it is set.
 func (o *Options) Bind(flags *pflag.FlagSet) {
 	flags.StringVar(&o.Token, "http-token", "", "require this `token` of every HTTP request")
+	o.tokenFlag = flags.Lookup("http-token")
 	flags.Var((*originsFlag)(&o.CORS), "cors", "let scripts from these `origins` read the HTTP API, such as https://maps.example.org, or *")
 	flags.Var((*tilesFlag)(&o.Tiles), "tiles", "`URL` of background tiles for the map, with {z}, {x} and {y}")
 	flags.StringVar(&o.TilesCredit, "tiles-credit", "", "attribution `text` shown with the background tiles")
 }
 
+// tokenIsEmpty reports whether the token was set to nothing, as by a secret that is missing.
+func (o *Options) tokenIsEmpty() bool {
+	_, inEnvironment := os.LookupEnv("GEOSTRAY_HTTP_TOKEN")
+	return o.Token == "" && o.tokenFlag != nil && (o.tokenFlag.Changed || inEnvironment)
+}
+
 // Handler serves the catalog, read-only. It checks the token itself.
 func Handler(catalog Catalog, opt Options) http.Handler {
+	if opt.tokenIsEmpty() {
+		slog.Warn("http-token is set but empty, so the HTTP server answers everyone; give a token, or leave the setting out")
+	}
 	layers := store.New(catalog)
+	downloads, views := files.Server{Store: layers}, mapdata.Server{Store: layers, PageVersion: page.Version}
 	ogc := features.Server{Store: layers, Page: page.Endpoint("", "", "")}
 	if origin, ok := tileOrigin(opt.Tiles); ok {
 		ogc.Page = page.Endpoint(opt.Tiles, opt.TilesCredit, origin)
@@ -60,13 +75,15 @@ func Handler(catalog Catalog, opt Options) http.Handler {
 		"/conformance":                         ogc.Conformance,
 		"/collections":                         ogc.Collections,
 		"/collections/{collection}":            ogc.Collection,
+		"/collections/{collection}/queryables": ogc.Queryables,
 		"/collections/{collection}/schema":     ogc.Schema,
 		"/collections/{collection}/items":      ogc.Items,
 		"/collections/{collection}/items/{id}": ogc.Item,
-		"/layers":                              func(r *http.Request) (respond.Resource, error) { return files.List(layers, r) },
-		"/layers/{network}/{period}/{file}":    func(r *http.Request) (respond.Resource, error) { return files.Download(layers, r) },
-		"/map/{network}/{period}":              func(r *http.Request) (respond.Resource, error) { return mapdata.Layer(layers, page.Script(), r) },
-		"/map/{network}/{period}/history":      func(r *http.Request) (respond.Resource, error) { return mapdata.History(layers, r) },
+		"/layers":                              downloads.List,
+		"/layers/{network}/{period}/{file}":    downloads.Download,
+		"/map/{network}/{period}":              views.Layer,
+		"/map/{network}/{period}/history":      views.History,
+		"/map/{network}/{period}/health":       views.Health,
 		"/": func(r *http.Request) (respond.Resource, error) {
 			return respond.Resource{}, respond.NotFoundf("there is nothing at %s", r.URL.Path)
 		},

@@ -14,8 +14,6 @@ import (
 	"github.com/geostray/geostray/pipeline"
 )
 
-const crs84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
-
 // Server answers the paths of OGC API Features.
 type Server struct {
 	Store *store.Store
@@ -32,10 +30,12 @@ type link struct {
 // collection is a network's stations or its neighborhoods, over all periods.
 type collection struct {
 	network store.Network
-	kind    *kind
+	kind    kind
 }
 
 func (c collection) id() string { return c.network.Name() + "_" + c.kind.name }
+
+func (c collection) title() string { return c.network.Name() + " " + c.kind.name }
 
 func (c collection) url(r *http.Request) string {
 	return respond.BaseURL(r) + "/collections/" + url.PathEscape(c.id())
@@ -50,31 +50,37 @@ func (s Server) allCollections(ctx context.Context) ([]collection, error) {
 	return all, err
 }
 
-// findCollection returns the collection and the query of a request.
-func (s Server) findCollection(r *http.Request, parameters ...string) (collection, query, error) {
-	q, err := parseQuery(r, append(parameters, sharedParameters...)...)
-	if err != nil {
-		return collection{}, q, err
-	}
+// collectionOf returns the collection that a path names.
+func (s Server) collectionOf(r *http.Request) (collection, error) {
 	all, err := s.allCollections(r.Context())
 	if err != nil {
-		return collection{}, q, err
+		return collection{}, err
 	}
 	for _, c := range all {
 		if c.id() == r.PathValue("collection") {
-			return c, q, nil
+			return c, nil
 		}
 	}
-	return collection{}, q, respond.NotFoundf("there is no collection %q; /collections lists them", r.PathValue("collection"))
+	return collection{}, respond.NotFoundf("there is no collection %q; /collections lists them", r.PathValue("collection"))
+}
+
+// findCollection returns the collection and the query of a request for a document.
+func (s Server) findCollection(r *http.Request) (collection, query, error) {
+	q, err := s.parseShared(r, documentFormats)
+	if err != nil {
+		return collection{}, q, err
+	}
+	c, err := s.collectionOf(r)
+	return c, q, err
 }
 
 // Landing gives the map to a browser, and links to anything else.
 func (s Server) Landing(r *http.Request) (respond.Resource, error) {
-	q, err := parseQuery(r, sharedParameters...)
+	q, err := s.parseShared(r, pageFormats)
 	if err != nil {
 		return respond.Resource{}, err
 	}
-	if q.format == "html" || q.format == "" && strings.Contains(r.Header.Get("Accept"), respond.MediaHTML) {
+	if q.format == htmlFormat || q.format == "" && strings.Contains(r.Header.Get("Accept"), respond.MediaHTML) {
 		return s.Page(r)
 	}
 	base := respond.BaseURL(r)
@@ -86,6 +92,7 @@ func (s Server) Landing(r *http.Request) (respond.Resource, error) {
 		{"self", respond.MediaJSON, base + "/", "This document"},
 		{"alternate", respond.MediaHTML, base + "/?f=html", "The map"},
 		{"service-desc", respond.MediaOpenAPI, base + "/api", "The API definition"},
+		{"service-doc", respond.MediaHTML, base + "/api?f=html", "The API documentation"},
 		{"conformance", respond.MediaJSON, base + "/conformance", "The conformance classes"},
 		{"data", respond.MediaJSON, base + "/collections", "Stations and neighborhoods, by network"},
 		{"related", respond.MediaJSON, base + "/layers", "All layers and their files"},
@@ -96,18 +103,18 @@ func (s Server) Landing(r *http.Request) (respond.Resource, error) {
 
 // Conformance lists the conformance classes.
 func (s Server) Conformance(r *http.Request) (respond.Resource, error) {
-	if _, err := parseQuery(r, sharedParameters...); err != nil {
+	if _, err := s.parseShared(r, documentFormats); err != nil {
 		return respond.Resource{}, err
 	}
-	const standard = "http://www.opengis.net/spec/ogcapi-features-1/1.0/conf/"
+	const core, filtering = "http://www.opengis.net/spec/ogcapi-features-1/1.0/conf/", "http://www.opengis.net/spec/ogcapi-features-3/1.0/conf/"
 	return respond.JSON(respond.MediaJSON, map[string][]string{
-		"conformsTo": {standard + "core", standard + "geojson", standard + "oas30"},
+		"conformsTo": {core + "core", core + "geojson", core + "oas30", filtering + "queryables", filtering + "queryables-query-parameters"},
 	})
 }
 
 // Collections describes all collections.
 func (s Server) Collections(r *http.Request) (respond.Resource, error) {
-	if _, err := parseQuery(r, sharedParameters...); err != nil {
+	if _, err := s.parseShared(r, documentFormats); err != nil {
 		return respond.Resource{}, err
 	}
 	all, err := s.allCollections(r.Context())
@@ -143,7 +150,8 @@ type description struct {
 		Spatial  *spatialExtent  `json:"spatial,omitempty"`
 		Temporal *temporalExtent `json:"temporal,omitempty"`
 	} `json:"extent,omitzero"`
-	Links []link `json:"links"`
+	CRS   []string `json:"crs"`
+	Links []link   `json:"links"`
 }
 
 type spatialExtent struct {
@@ -155,64 +163,67 @@ type temporalExtent struct {
 	Interval [1][2]time.Time `json:"interval"`
 }
 
-// describe leaves the spatial extent out if the newest layer cannot be read, so that one network does not hide the others.
+// describe leaves the spatial extent out if a layer cannot be read, so that one network does not hide the others.
 func (s Server) describe(r *http.Request, c collection) description {
-	newest := c.network.Newest()
-	d := description{ID: c.id(), Title: c.network.Name() + " " + c.kind.name, Description: c.kind.summary, ItemType: "feature"}
-	if newest.Period != pipeline.Undated {
-		d.Description += " The newest period, " + string(newest.Period) + ", unless datetime names others."
+	latest := c.network.Latest()
+	d := description{ID: c.id(), Title: c.title(), Description: c.kind.summary, ItemType: "feature", CRS: []string{crs84}, Links: collectionLinks(r, c)}
+	if latest.Period != pipeline.Undated {
+		d.Description += " The newest period, " + string(latest.Period) + ", unless datetime or period names others."
 		d.Extent.Temporal = temporalExtentOf(c.network)
 	}
-	l, err := s.Store.Layer(r.Context(), newest)
-	if err != nil {
-		slog.Error("cannot read a layer", "network", newest.Network, "period", newest.Period, "error", err)
-	} else if l.Model.Projected {
+	stations, err := s.Store.Stations(r.Context(), latest)
+	switch {
+	case err != nil:
+	case stations.Projected:
+		d.Title += " (unknown coordinate system, not degrees)"
 		d.Description += " Coordinates are those of the input, which are not longitude and latitude."
-	} else {
-		box := l.Bound()
-		d.Extent.Spatial = &spatialExtent{[1][4]float64{{box.Left(), box.Bottom(), box.Right(), box.Top()}}, crs84}
+		d.CRS = []string{unknownPlane}
+	default:
+		d.Extent.Spatial, err = s.spatialExtentOf(r.Context(), c.network)
 	}
-	d.Links = []link{
-		{"self", respond.MediaJSON, c.url(r), "This document"},
-		{"items", respond.MediaGeoJSON, c.url(r) + "/items", "The features"},
-	}
-	if c.kind == stationKind {
-		// Case does not matter in a relation, but GDAL 3.6 knows only this spelling.
-		d.Links = append(d.Links, link{"describedBy", respond.MediaSchema, c.url(r) + "/schema", "The fields and their types"})
-	}
-	for _, file := range newest.Files {
-		if strings.HasPrefix(file.Name, c.kind.name+".") {
-			href := respond.BaseURL(r) + "/layers/" + url.PathEscape(c.network.Name()) + "/" + store.LatestPeriod + "/" + file.Name
-			d.Links = append(d.Links, link{"enclosure", file.MediaType, href, "The newest period as " + file.Name})
-		}
+	if err != nil && r.Context().Err() == nil {
+		slog.Error("cannot read a layer", "network", latest.Network, "error", err)
 	}
 	return d
 }
 
-// temporalExtentOf spans a network whose newest period is dated.
+func collectionLinks(r *http.Request, c collection) []link {
+	selection := r.URL.Query() // GDAL does not repeat its query when it follows the link to the schema
+	selection.Del("f")
+	links := []link{
+		{"self", respond.MediaJSON, c.url(r), "This document"},
+		{"items", respond.MediaGeoJSON, c.url(r) + "/items", "The features"},
+		{"items", respond.MediaCSV, c.url(r) + "/items?f=csv", "The features as a table"},
+		{"http://www.opengis.net/def/rel/ogc/1.0/queryables", respond.MediaSchema, c.url(r) + "/queryables", "The properties to filter and sort by"},
+		// Case does not matter in a relation, but GDAL 3.6 knows only this spelling.
+		{"describedBy", respond.MediaSchema, withQuery(c.url(r)+"/schema", selection), "The fields and their types"},
+	}
+	folder := respond.BaseURL(r) + "/layers/" + url.PathEscape(c.network.Name()) + "/" + store.LatestPeriod + "/"
+	for _, file := range c.network.Latest().Files {
+		if strings.HasPrefix(file.Name, c.kind.name+".") {
+			links = append(links, link{"enclosure", file.MediaType, folder + file.Name, "The newest period as " + file.Name})
+		}
+	}
+	return append(links,
+		link{"enclosure", respond.MediaGeoPackage, folder + "layer.gpkg", "The newest period as a GeoPackage, with its styles"},
+		link{"stylesheet", respond.MediaQML, folder + c.kind.name + ".qml", "The style for QGIS"})
+}
+
+func (s Server) spatialExtentOf(ctx context.Context, n store.Network) (*spatialExtent, error) {
+	box, known, err := s.Store.Extent(ctx, n)
+	if !known {
+		return nil, err
+	}
+	return &spatialExtent{[1][4]float64{{box.Left(), box.Bottom(), box.Right(), box.Top()}}, crs84}, nil
+}
+
+// temporalExtentOf spans a network whose last period is dated.
 func temporalExtentOf(n store.Network) *temporalExtent {
-	first, end := n.Newest().Period.Span()
+	first, end := n[len(n)-1].Period.Span()
 	for _, listing := range n {
 		if start, _ := listing.Period.Span(); listing.Period != pipeline.Undated && start.Before(first) {
 			first = start
 		}
 	}
 	return &temporalExtent{[1][2]time.Time{{first, end.Add(-time.Second)}}}
-}
-
-// Schema tells GDAL the types of the stations' fields, which may be null in all
-// the features that it looks at.
-func (s Server) Schema(r *http.Request) (respond.Resource, error) {
-	c, _, err := s.findCollection(r)
-	if err != nil {
-		return respond.Resource{}, err
-	}
-	if c.kind != stationKind {
-		return respond.Resource{}, respond.NotFoundf("collection %s has no schema", c.id())
-	}
-	l, err := s.Store.Layer(r.Context(), c.network.Newest())
-	if err != nil {
-		return respond.Resource{}, err
-	}
-	return respond.Bytes(respond.MediaSchema, stationSchema(l)), nil
 }

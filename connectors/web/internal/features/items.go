@@ -1,8 +1,8 @@
 package features
 
 import (
-	"context"
-	"encoding/json"
+	"fmt"
+	"math"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -10,91 +10,52 @@ import (
 
 	"github.com/geostray/geostray/connectors/web/internal/respond"
 	"github.com/geostray/geostray/connectors/web/internal/store"
-	"github.com/geostray/geostray/pipeline"
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-// kind reads one sort of feature from a layer. A feature is known by its index there.
-type kind struct {
-	name, summary string
-	matching      func(l *store.Layer, q query) []int
-	id            func(l *store.Layer, index int) string
-	members       func(l *store.Layer, out []byte, index int) []byte
-}
-
-// featurePage is one page of a collection.
-type featurePage struct {
-	Type     string            `json:"type"`
-	Matched  int               `json:"numberMatched"`
-	Returned int               `json:"numberReturned"`
-	Links    []link            `json:"links"`
-	Features []json.RawMessage `json:"features"`
-}
-
 // Items serves a page of features.
 func (s Server) Items(r *http.Request) (respond.Resource, error) {
-	c, q, err := s.findCollection(r, "bbox", "limit", "offset")
+	q, err := parseQuery(r, featureFormats, "bbox", "limit", "offset")
 	if err != nil {
 		return respond.Resource{}, err
 	}
-	page := featurePage{Type: "FeatureCollection", Features: []json.RawMessage{}}
-	for _, listing := range q.periods(c.network) {
-		if err := s.fillPage(r.Context(), &page, c, listing, q); err != nil {
-			return respond.Resource{}, err
-		}
-	}
-	page.Returned = len(page.Features)
-
-	parameters := r.URL.Query()
-	address := func() string { return strings.TrimSuffix(c.url(r)+"/items?"+parameters.Encode(), "?") }
-	page.Links = []link{{Rel: "self", Type: respond.MediaGeoJSON, Href: address()}, {Rel: "collection", Type: respond.MediaJSON, Href: c.url(r)}}
-	if next := q.offset + page.Returned; next < page.Matched {
-		parameters.Set("offset", strconv.Itoa(next))
-		if newest := c.network.Newest().Period; q.datetime == nil && newest != pipeline.Undated {
-			parameters.Set("datetime", string(newest)) // a period that arrives meanwhile must not mix in
-		}
-		page.Links = append(page.Links, link{Rel: "next", Type: respond.MediaGeoJSON, Href: address()})
-	}
-	return respond.JSON(respond.MediaGeoJSON, page)
-}
-
-// fillPage counts one layer's matches, and adds those that fall on the page.
-func (s Server) fillPage(ctx context.Context, page *featurePage, c collection, listing worker.Listing, q query) error {
-	skip, room := max(q.offset-page.Matched, 0), q.limit-len(page.Features)
-	if count := q.count(listing.Counts); c.kind == stationKind && q.boxes == nil && (room == 0 || skip >= count) {
-		page.Matched += count // known without reading the layer
-		return nil
-	}
-	l, err := s.Store.Layer(ctx, listing)
+	c, err := s.collectionOf(r)
 	if err != nil {
-		return err
+		return respond.Resource{}, err
 	}
-	if q.exceedsPoles() && !l.Model.Projected {
-		return respond.BadParameterf("bbox", "latitudes run from -90 to 90; the order is west,south,east,north")
+	// A table has no link to a next page that its reader would notice, so it is whole unless a limit is given.
+	whole := q.format == csvFormat && !r.URL.Query().Has("limit")
+	if whole {
+		q.limit = maxCSVRows
 	}
-	matches := c.kind.matching(l, q)
-	page.Matched += len(matches)
-	matches = matches[min(skip, len(matches)):]
-	for _, index := range matches[:min(room, len(matches))] {
-		id := c.kind.id(l, index)
-		if listing.Period != c.network.Newest().Period {
-			id += "@" + store.PeriodName(listing.Period)
+	page, err := s.search(r.Context(), c, q)
+	if err != nil {
+		return respond.Resource{}, err
+	}
+	links := featureLinks(r, c, q, "/items")
+	if next := q.offset + len(page.features); next < page.matched {
+		if whole {
+			return respond.Resource{}, respond.BadParameterf("f", "%d features match, and one table holds at most %d: narrow the query, or page with limit and offset",
+				page.matched, maxCSVRows)
 		}
-		page.Features = append(page.Features, append(c.openFeature(l, index, id), '}'))
+		parameters := r.URL.Query()
+		parameters.Set("offset", strconv.Itoa(next))
+		if !q.selectsPeriods() {
+			parameters.Set("period", store.PeriodName(c.network.Latest().Period)) // a period that arrives meanwhile must not mix in
+		}
+		links = append(links, link{Rel: "next", Type: links[0].Type, Href: withQuery(c.url(r)+"/items", parameters)})
 	}
-	return nil
+	e := newEncoder(page, c.network.Latest().Period)
+	return featureResource(c, q, e, links, func() []byte { return e.featureCollection(links) })
 }
 
-// openFeature writes a feature but for its closing brace.
-func (c collection) openFeature(l *store.Layer, index int, id string) []byte {
-	out := appendText([]byte(`{"type":"Feature","id":`), id)
-	return c.kind.members(l, append(out, ','), index)
-}
-
-// Item serves a feature by its plain id, of the newest period that datetime
-// allows, or by ID@PERIOD.
+// Item serves a feature by its plain id, of the last period that the query selects, or by ID@PERIOD.
 func (s Server) Item(r *http.Request) (respond.Resource, error) {
-	c, q, err := s.findCollection(r)
+	q, err := s.parseShared(r, featureFormats)
+	if err != nil {
+		return respond.Resource{}, err
+	}
+	c, err := s.collectionOf(r)
 	if err != nil {
 		return respond.Resource{}, err
 	}
@@ -104,29 +65,62 @@ func (s Server) Item(r *http.Request) (respond.Resource, error) {
 	}
 	var candidates []candidate
 	id := r.PathValue("id")
-	if periods := q.periods(c.network); len(periods) > 0 {
-		candidates = append(candidates, candidate{periods.Newest(), id})
+	if len(q.periods(c.network)) > 0 {
+		candidates = append(candidates, candidate{q.lastPeriod(c.network), id})
 	}
 	if at := strings.LastIndex(id, "@"); at >= 0 && c.network.Index(id[at+1:]) >= 0 {
 		candidates = append(candidates, candidate{c.network[c.network.Index(id[at+1:])], id[:at]})
 	}
 	for _, candidate := range candidates {
-		l, err := s.Store.Layer(r.Context(), candidate.listing)
+		from, err := s.source(r.Context(), c.kind, candidate.listing)
 		if err != nil {
 			return respond.Resource{}, err
 		}
-		for _, index := range c.kind.matching(l, query{}) {
-			if c.kind.id(l, index) == candidate.id {
-				return withLinks(r, c, c.openFeature(l, index, id))
-			}
+		rows := from.matching(nil, []condition{{field: field{name: "id"}, values: []value{{candidate.id, math.NaN()}}}})
+		if len(rows) == 0 {
+			continue
 		}
+		found, links := feature{from, rows[0]}, featureLinks(r, c, q, "/items/"+url.PathEscape(id))
+		e := newEncoder(result{1, []feature{found}, from.fields, from.stations.Projected}, c.network.Latest().Period)
+		return featureResource(c, q, e, links, func() []byte { return append(e.appendMembers(e.begin("Feature", links), found, id), '\n') })
 	}
 	return respond.Resource{}, respond.NotFoundf("collection %s has no feature %q", c.id(), id)
 }
 
-func withLinks(r *http.Request, c collection, feature []byte) (respond.Resource, error) {
-	self := strings.TrimSuffix(c.url(r)+"/items/"+url.PathEscape(r.PathValue("id"))+"?"+r.URL.RawQuery, "?")
-	links, err := json.Marshal([]link{{Rel: "self", Type: respond.MediaGeoJSON, Href: self}, {Rel: "collection", Type: respond.MediaJSON, Href: c.url(r)}})
-	feature = append(append(feature, `,"links":`...), links...)
-	return respond.Bytes(respond.MediaGeoJSON, append(feature, "}\n"...)), err
+// featureLinks returns the links to the answer itself, to its other format and to its collection.
+func featureLinks(r *http.Request, c collection, q query, path string) []link {
+	self := link{Rel: "self", Type: respond.MediaGeoJSON, Href: withQuery(c.url(r)+path, r.URL.Query())}
+	alternate, parameters := link{Rel: "alternate", Type: respond.MediaCSV}, r.URL.Query()
+	parameters.Set("f", csvFormat)
+	if q.format == csvFormat {
+		self.Type, alternate.Type = alternate.Type, self.Type
+		parameters.Set("f", "json")
+	}
+	alternate.Href = withQuery(c.url(r)+path, parameters)
+	return []link{self, alternate, {Rel: "collection", Type: respond.MediaJSON, Href: c.url(r)}}
+}
+
+func withQuery(address string, parameters url.Values) string {
+	return strings.TrimSuffix(address+"?"+parameters.Encode(), "?")
+}
+
+// featureResource encodes features in the query's format. A table has its links and its count in headers.
+func featureResource(c collection, q query, e encoder, links []link, geoJSON func() []byte) (respond.Resource, error) {
+	header := http.Header{"Vary": {"Accept"}}
+	if e.projected {
+		header.Set("Content-Crs", "<"+unknownPlane+">")
+	}
+	if q.format != csvFormat {
+		resource := respond.Bytes(respond.MediaGeoJSON, geoJSON())
+		resource.Header = header
+		return resource, nil
+	}
+	header.Set("OGC-NumberMatched", strconv.Itoa(e.matched))
+	for _, l := range links {
+		header.Add("Link", fmt.Sprintf("<%s>; rel=%q; type=%q", l.Href, l.Rel, l.Type))
+	}
+	table, err := e.csv()
+	resource := respond.Bytes(respond.MediaCSV+"; charset=utf-8", table)
+	resource.Header, resource.Filename = header, c.id()+".csv"
+	return resource, err
 }

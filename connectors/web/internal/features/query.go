@@ -3,76 +3,133 @@ package features
 import (
 	"errors"
 	"maps"
-	"math"
 	"net/http"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/paulmach/orb"
 
 	"github.com/geostray/geostray/connectors/web/internal/respond"
-	"github.com/geostray/geostray/connectors/web/internal/store"
-	"github.com/geostray/geostray/pipeline"
+	"github.com/geostray/geostray/internal/finite"
 )
 
 // The page sizes. openapi.json states them too.
 const (
 	defaultLimit = 1000
 	maxLimit     = 10000
+	maxCSVRows   = 200_000 // of a table without a limit
 )
 
-// sharedParameters are valid on every path of OGC API Features: GDAL and QGIS
-// repeat the query of the URL they were given on each request.
-var sharedParameters = []string{"datetime", "status"}
+const (
+	csvFormat  = "csv"
+	htmlFormat = "html"
+)
 
-var statuses = []pipeline.Status{pipeline.StatusSuspect, pipeline.StatusOutlier, pipeline.StatusOK, pipeline.StatusUnchecked}
+// The values of f, by the kind of path.
+var (
+	documentFormats = []string{"json", "geojson"}
+	pageFormats     = []string{"json", "geojson", htmlFormat}
+	featureFormats  = []string{"json", "geojson", csvFormat}
+)
+
+// reservedParameters are never filters, even if a variable has one of these names.
+var reservedParameters = []string{"f", "datetime", "sortby", "bbox", "limit", "offset"}
 
 // query holds a request's parameters.
 type query struct {
 	format        string
-	datetime      *interval         // nil for the newest period
-	statuses      []pipeline.Status // nil for all
-	boxes         []orb.Bound       // nil for everywhere; two if the box crosses the antimeridian
+	selectors     []selector        // none for the latest period
+	filters       map[string]string // by the name of a property, which is not yet known to exist
+	sortBy        []string
+	boxes         []orb.Bound // nil for everywhere; two if the box crosses the antimeridian
 	limit, offset int
+
+	allowed []string // the parameters other than filters that the path takes
 }
 
-// interval holds both of its ends.
-type interval struct {
-	text        string
-	first, last time.Time
-}
-
-// parseQuery reads the parameters, and refuses any but f and the allowed.
-func parseQuery(r *http.Request, allowed ...string) (query, error) {
-	q := query{limit: defaultLimit}
-	values, err := respond.Parameters(r, allowed...)
+// parseQuery reads the parameters. GDAL and QGIS repeat the query of the URL that
+// they were given on each request, so every path takes those that select features.
+func parseQuery(r *http.Request, formats []string, further ...string) (query, error) {
+	q := query{limit: defaultLimit, filters: map[string]string{}, allowed: append([]string{"f", "datetime", "period", "sortby"}, further...)}
+	values, err := respond.Query(r, "datetime") // QGIS adds the datetime of a layer's filter to that of the URL
+	if err != nil {
+		return q, err
+	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
-		if err := q.set(name, values.Get(name)); err != nil {
-			return q, respond.BadParameterf(name, "%q %v", values.Get(name), err)
+		for _, value := range values[name] {
+			if err := q.set(name, value); err != nil {
+				return q, respond.BadParameterf(name, "%q %v", value, err)
+			}
 		}
 	}
-	return q, err
+	switch accept := r.Header.Get("Accept"); {
+	case values.Has("f") && !slices.Contains(formats, q.format):
+		return q, respond.BadParameterf("f", "%q is unknown here: choose from %s", q.format, strings.Join(formats, ", "))
+	case q.format == "" && strings.HasPrefix(accept, respond.MediaCSV) && slices.Contains(formats, csvFormat):
+		q.format = csvFormat
+	}
+	return q, nil
 }
 
 func (q *query) set(name, value string) (err error) {
-	switch name {
-	case "f":
+	var selector selector
+	date := slices.Index(dateParameters[:], strings.TrimPrefix(name, "qc_"))
+	switch {
+	case date >= 0 && isDate(value):
+		selector = selectDate(date, value)
+	case !slices.Contains(q.allowed, name):
+		q.filters[name] = value
+	case name == "f":
 		q.format = value
-	case "datetime":
-		q.datetime, err = parseInterval(value)
-	case "status":
-		q.statuses, err = parseStatuses(value)
-	case "bbox":
+	case name == "datetime":
+		selector, err = parseDatetime(value)
+	case name == "period":
+		selector, err = parsePeriods(value)
+	case name == "sortby":
+		q.sortBy = strings.Split(value, ",")
+	case name == "bbox":
 		q.boxes, err = parseBox(value)
-	case "limit":
+	case name == "limit":
 		q.limit, err = parseCount(value, 1)
 		q.limit = min(q.limit, maxLimit)
-	case "offset":
+	case name == "offset":
 		q.offset, err = parseCount(value, 0)
 	}
+	if selector != nil {
+		q.selectors = append(q.selectors, selector)
+	}
 	return err
+}
+
+// parseShared reads the query of a path on which filters have no effect. It
+// refuses those that no collection could take.
+func (s Server) parseShared(r *http.Request, formats []string) (query, error) {
+	q, err := parseQuery(r, formats)
+	if err != nil {
+		return q, err
+	}
+	_, refusal := parseCriteria(q, commonFields, nil)
+	if refusal == nil {
+		return q, nil
+	}
+	all, err := s.allCollections(r.Context())
+	if err != nil {
+		return q, err
+	}
+	for _, c := range all {
+		last, err := s.source(r.Context(), c.kind, q.lastPeriod(c.network))
+		if err == nil {
+			_, err = s.criteriaOf(r.Context(), c, q, last)
+		}
+		if err == nil {
+			return q, nil
+		}
+		if problem, ok := errors.AsType[*respond.Problem](err); ok && c.kind == stationKind {
+			refusal = problem
+		}
+	}
+	return q, refusal
 }
 
 func parseCount(text string, least int) (int, error) {
@@ -83,24 +140,13 @@ func parseCount(text string, least int) (int, error) {
 	return int(count), nil
 }
 
-func parseStatuses(text string) ([]pipeline.Status, error) {
-	var chosen []pipeline.Status
-	for name := range strings.SplitSeq(text, ",") {
-		if !slices.Contains(statuses, pipeline.Status(name)) {
-			return nil, errors.New("is unknown: choose from suspect, outlier, ok and unchecked, with commas between")
-		}
-		chosen = append(chosen, pipeline.Status(name))
-	}
-	return chosen, nil
-}
-
 // parseBox reads west,south,east,north. With six numbers, the heights are ignored.
 func parseBox(text string) ([]orb.Bound, error) {
 	malformed := errors.New("is not four numbers west,south,east,north")
 	var numbers []float64
 	for field := range strings.SplitSeq(text, ",") {
 		number, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
-		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
+		if err != nil || !finite.Is(number) {
 			return nil, malformed
 		}
 		numbers = append(numbers, number)
@@ -119,73 +165,6 @@ func parseBox(text string) ([]orb.Bound, error) {
 		return []orb.Bound{box(west, max(west, 180)), box(min(east, -180), east)}, nil
 	}
 	return []orb.Bound{box(west, east)}, nil
-}
-
-// parseInterval reads one time, or two with a slash between, of which either
-// may be left open as "..".
-func parseInterval(text string) (*interval, error) {
-	from, to, isRange := strings.Cut(text, "/")
-	if !isRange {
-		to = from
-	}
-	first, _, fromOK := parseTime(from)
-	_, last, toOK := parseTime(to)
-	if isRange && (from == "" || from == "..") {
-		first, fromOK = time.Time{}, true
-	}
-	if isRange && (to == "" || to == "..") {
-		last, toOK = time.Date(10000, 1, 1, 0, 0, 0, 0, time.UTC), true
-	}
-	switch {
-	case !fromOK || !toOK:
-		return nil, errors.New("is not a time: write 2024-07, 2024-07-15T00:00:00Z, or a range such as 2024-01/.. or 2024-01/2024-06")
-	case last.Before(first):
-		return nil, errors.New("ends before it starts")
-	}
-	return &interval{text, first, last}, nil
-}
-
-// parseTime returns the first and last instant of a period or of an RFC 3339 time.
-func parseTime(text string) (first, last time.Time, ok bool) {
-	if period, err := pipeline.ParsePeriod(text); err == nil {
-		start, end := period.Span()
-		return start, end.Add(-time.Nanosecond), true
-	}
-	// The plus of an offset arrives as a space where the client did not escape it.
-	instant, err := time.Parse(time.RFC3339, strings.ToUpper(strings.ReplaceAll(text, " ", "+")))
-	return instant, instant, err == nil
-}
-
-// periods returns the layers that the query asks for, oldest first.
-func (q query) periods(all store.Network) store.Network {
-	if q.datetime == nil || all.Newest().Period == pipeline.Undated { // features without a time match any
-		return all[len(all)-1:]
-	}
-	if i := all.Index(q.datetime.text); i >= 0 {
-		return all[i : i+1] // not also the year around this month
-	}
-	var chosen store.Network
-	for _, listing := range all {
-		if start, end := listing.Period.Span(); !start.After(q.datetime.last) && end.After(q.datetime.first) {
-			chosen = append(chosen, listing)
-		}
-	}
-	return chosen
-}
-
-func (q query) wantsStatus(status pipeline.Status) bool {
-	return q.statuses == nil || slices.Contains(q.statuses, status)
-}
-
-// count returns how many of the counted stations have a status that the query asks for.
-func (q query) count(counts pipeline.Counts) int {
-	total := 0
-	for i, count := range []int{counts.Suspect, counts.Outlier, counts.OK, counts.Unchecked} {
-		if q.wantsStatus(statuses[i]) {
-			total += count
-		}
-	}
-	return total
 }
 
 // exceedsPoles reports whether the box has a latitude beyond ±90°.

@@ -2,13 +2,16 @@ package mapdata
 
 import (
 	"net/http"
+	"strings"
 
 	"github.com/geostray/geostray/connectors/web/internal/respond"
 	"github.com/geostray/geostray/connectors/web/internal/store"
+	"github.com/geostray/geostray/internal/parallel"
+	"github.com/geostray/geostray/pipeline"
 )
 
-// A station's history takes a pass over each period's layer, so the larger the
-// network, the fewer periods it spans.
+// The history and the health grid read each period's stations, so the larger the
+// network, the fewer periods they span.
 const (
 	historyRows         = 400_000
 	leastHistoryPeriods = 12
@@ -19,13 +22,15 @@ const (
 type historyEntry struct {
 	Period string `json:"period"`
 	Status string `json:"status"` // empty if the station is not in that layer
+	Review string `json:"review,omitempty"`
 
-	Scores   numbers            `json:"scores"`   // as a suspect, and as an outlier
-	Readings map[string]numbers `json:"readings"` // observed and expected, by variable
+	Scores   numbers            `json:"scores"`          // as a suspect, and as an outlier
+	Readings map[string]numbers `json:"readings"`        // observed, expected and the usual error, by the variable's column
+	Flags    map[string]string  `json:"flags,omitempty"` // likewise
 }
 
 // History serves one station over the periods around one.
-func History(s *store.Store, r *http.Request) (respond.Resource, error) {
+func (s Server) History(r *http.Request) (respond.Resource, error) {
 	query, err := respond.Parameters(r, "station")
 	if err != nil {
 		return respond.Resource{}, err
@@ -34,38 +39,54 @@ func History(s *store.Store, r *http.Request) (respond.Resource, error) {
 	if station == "" {
 		return respond.Resource{}, respond.BadParameterf("station", "missing: give a station's id")
 	}
-	network, index, err := s.Find(r)
+	network, index, err := s.Store.Find(r)
 	if err != nil {
 		return respond.Resource{}, err
 	}
-	var entries []historyEntry
-	for _, listing := range historyWindow(network, index) {
-		l, err := s.Layer(r.Context(), listing)
-		if err != nil {
-			return respond.Resource{}, err
+	window := historyWindow(network, index)
+	entries := make([]historyEntry, len(window))
+	err = parallel.Tasks(r.Context(), len(window), func(i int) error {
+		stations, err := s.Store.Stations(r.Context(), window[i])
+		if err == nil {
+			entries[i] = historyEntryOf(stations, window[i].Period, station)
 		}
-		entries = append(entries, historyEntryOf(l, station))
+		return err
+	})
+	if err != nil {
+		return respond.Resource{}, err
 	}
 	return respond.JSON(respond.MediaJSON, entries)
 }
 
-// historyWindow returns the periods around one, most of them before it.
+// historyWindow returns the periods around one, most of them before it. It stops at the latest, unless that one is later.
 func historyWindow(n store.Network, index int) store.Network {
+	n = n[:max(index, n.Index(store.LatestPeriod))+1]
 	length := min(max(historyRows/max(n[index].Counts.Stations, 1), leastHistoryPeriods), mostHistoryPeriods, len(n))
 	start := min(max(index+1+length/4-length, 0), len(n)-length)
 	return n[start : start+length]
 }
 
-func historyEntryOf(l *store.Layer, station string) historyEntry {
-	m := historyEntry{Period: store.PeriodName(l.Model.Period), Readings: map[string]numbers{}}
-	row, found := l.Row(station)
+// historyEntryOf copies the texts, which would otherwise keep the whole table in memory.
+func historyEntryOf(stations *store.Stations, period pipeline.Period, station string) historyEntry {
+	entry := historyEntry{Period: store.PeriodName(period), Readings: map[string]numbers{}, Flags: map[string]string{}}
+	row, found := stations.Row(station)
 	if !found {
-		return m
+		return entry
 	}
-	m.Status = l.Text("status")(row)
-	m.Scores = shorten(numbers{l.Number("suspect_score")(row), l.Number("outlier_score")(row)})
-	for _, name := range l.Variables() {
-		m.Readings[name] = numbers{l.Number(name)(row), l.Number("expected_" + name)(row)}
+	text := func(column string) string { return strings.Clone(stations.Text(column)(row)) }
+	number := func(column string) float64 { return stations.Number(column)(row) }
+	names := stations.Names
+	entry.Status, entry.Review = text("status"), text(names.Review)
+	entry.Scores = shorten(numbers{number("suspect_score"), number("outlier_score")}, derivedDigits)
+	for v, column := range names.Values {
+		entry.Readings[column] = numbers{number(column), number(names.Expected[v]), number(names.UsualErrors[v])}
+		flag := text(names.Flags[v])
+		if flag == "" && entry.Status == string(pipeline.StatusSuspect) && text("top_variable") == strings.TrimPrefix(column, "var_") {
+			flag = entry.Status // a layer of the first release has no flags, and names one wrong value
+		}
+		if flag != "" {
+			entry.Flags[column] = flag
+		}
 	}
-	return m
+	return entry
 }

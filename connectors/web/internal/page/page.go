@@ -28,6 +28,9 @@ import (
 //go:embed static
 var static embed.FS
 
+//go:embed geography/lines.json
+var geography string
+
 var document = sync.OnceValue(func() *template.Template {
 	return template.Must(template.ParseFS(static, "static/index.html"))
 })
@@ -35,14 +38,19 @@ var document = sync.OnceValue(func() *template.Template {
 // moduleSyntax matches what only makes sense between files.
 var moduleSyntax = regexp.MustCompile(`(?m)^import [^;]+;\n|^export (\{\};\n)?`)
 
-// Script joins the page's modules into one, since a report has no files
+// script joins the page's modules into one, since a report has no files
 // beside it. Their top-level names must therefore differ, and only main.js,
 // which comes last, may use another module's as it loads.
-var Script = sync.OnceValue(func() string {
+var script = sync.OnceValue(func() string {
 	const main = "static/main.js"
 	names := slices.DeleteFunc(fileNames("*.js"), func(name string) bool { return name == main })
 	return moduleSyntax.ReplaceAllString(join(append(names, main)), "")
 })
+
+// Version changes whenever the page's script does.
+func Version() string { return scriptHash() }
+
+var scriptHash = sync.OnceValue(func() string { return hashSource(script()) })
 
 var style = sync.OnceValue(func() string { return join(fileNames("*.css")) })
 
@@ -88,7 +96,7 @@ func (p page) policy() string {
 	}
 	return fmt.Sprintf("default-src 'none'; script-src %s; style-src %s; img-src %s; connect-src %s; "+
 		"base-uri 'none'; form-action 'none'; require-trusted-types-for 'script'",
-		hashSource(Script()), hashSource(style()), images, connections)
+		scriptHash(), hashSource(style()), images, connections)
 }
 
 func hashSource(text string) string {
@@ -99,22 +107,23 @@ func hashSource(text string) string {
 func (p page) write(w io.Writer) error {
 	return document().Execute(w, struct {
 		page
-		Policy string
-		Script template.JS
-		Style  template.CSS
-	}{p, p.policy(), template.JS(Script()), template.CSS(style())})
+		Policy            string
+		Script, Geography template.JS
+		Style             template.CSS
+	}{p, p.policy(), template.JS(script()), template.JS(geography), template.CSS(style())})
 }
 
 // Endpoint serves the page. With a tile URL, the page may load images from that URL's origin.
 func Endpoint(tiles, credit, origin string) respond.Endpoint {
 	p := page{Title: "geostray", Config: config{Tiles: tiles, TilesCredit: credit, TileOrigin: origin}}
-	return func(*http.Request) (respond.Resource, error) {
+	assembled := sync.OnceValues(func() (respond.Resource, error) {
 		var body bytes.Buffer
 		err := p.write(&body)
 		resource := respond.Bytes(respond.MediaHTML+"; charset=utf-8", body.Bytes())
 		resource.Header = http.Header{"Vary": {"Accept"}, "Content-Security-Policy": {p.policy() + "; frame-ancestors 'none'"}}
 		return resource, err
-	}
+	})
+	return func(*http.Request) (respond.Resource, error) { return assembled() }
 }
 
 // WriteReport writes the map page with the layers inside it.
@@ -124,8 +133,14 @@ func WriteReport(w io.Writer, network string, layers ...*pipeline.Layer) error {
 	}
 	report := page{Title: network + " · geostray"}
 	byPeriod := func(a, b *pipeline.Layer) int { return store.ComparePeriods(a.Model.Period, b.Model.Period) }
+	var earlier []*store.Stations // newest first
 	for _, fresh := range slices.SortedStableFunc(slices.Values(layers), byPeriod) {
-		v := mapdata.ViewOf(store.LayerOf(fresh))
+		layer, err := store.LayerOf(fresh)
+		if err != nil {
+			return fmt.Errorf("write report: %w", err)
+		}
+		v := mapdata.ViewOf(layer, slices.Values(earlier))
+		earlier = slices.Insert(earlier[:min(len(earlier), mapdata.LookBack-1)], 0, layer.Stations)
 		data, err := json.Marshal(v) // escapes <, so that no text can close its script element
 		if err != nil {
 			return fmt.Errorf("write report: %s: %w", v.Period, err)

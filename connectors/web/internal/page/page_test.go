@@ -6,11 +6,11 @@ import (
 )
 
 func TestModulesCanBeJoined(t *testing.T) {
-	if left := regexp.MustCompile(`(?m)^(import|export)\b.*`).FindString(Script()); left != "" {
+	if left := regexp.MustCompile(`(?m)^(import|export)\b.*`).FindString(script()); left != "" {
 		t.Errorf("%q is left", left)
 	}
 	declared := map[string]bool{}
-	for _, match := range regexp.MustCompile(`(?m)^(?:const|let|class|(?:async )?function) (\w+)`).FindAllStringSubmatch(Script(), -1) {
+	for _, match := range regexp.MustCompile(`(?m)^(?:const|let|class|(?:async )?function) (\w+)`).FindAllStringSubmatch(script(), -1) {
 		if declared[match[1]] {
 			t.Errorf("two modules declare %s", match[1])
 		}

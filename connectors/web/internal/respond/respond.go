@@ -9,11 +9,8 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"maps"
 	"mime"
 	"net/http"
-	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -25,11 +22,14 @@ import (
 
 // The media types of the answers.
 const (
-	MediaJSON    = "application/json"
-	MediaGeoJSON = "application/geo+json"
-	MediaSchema  = "application/schema+json"
-	MediaOpenAPI = "application/vnd.oai.openapi+json;version=3.0"
-	MediaHTML    = "text/html"
+	MediaJSON       = "application/json"
+	MediaGeoJSON    = "application/geo+json"
+	MediaSchema     = "application/schema+json"
+	MediaOpenAPI    = "application/vnd.oai.openapi+json;version=3.0"
+	MediaHTML       = "text/html"
+	MediaCSV        = "text/csv"
+	MediaGeoPackage = "application/geopackage+sqlite3"
+	MediaQML        = "application/x-qgis-layer-settings"
 )
 
 // Endpoint answers GET and HEAD. An error that is no [Problem] comes from the
@@ -196,26 +196,4 @@ func BaseURL(r *http.Request) string {
 		scheme = "https"
 	}
 	return scheme + "://" + forwarded("Host", r.Host) + strings.TrimSuffix(forwarded("Prefix", ""), "/")
-}
-
-// Parameters returns a request's query. It refuses any parameter but f and the allowed.
-func Parameters(r *http.Request, allowed ...string) (url.Values, error) {
-	values, err := url.ParseQuery(r.URL.RawQuery)
-	if err != nil {
-		return nil, &Problem{http.StatusBadRequest, "query " + strconv.Quote(r.URL.RawQuery) + ": " + err.Error()}
-	}
-	allowed = append([]string{"f"}, allowed...)
-	for _, name := range slices.Sorted(maps.Keys(values)) {
-		switch value := values.Get(name); {
-		case !slices.Contains(allowed, name):
-			return nil, BadParameterf(name, "unknown here; this path takes %s", strings.Join(allowed, ", "))
-		case len(slices.Compact(values[name])) > 1:
-			return nil, BadParameterf(name, "given twice with different values")
-		case name == "f" && !slices.Contains([]string{"json", "geojson", "html"}, value):
-			return nil, BadParameterf(name, "%q is unknown: choose json or html", value)
-		case name == "f" && value == "html" && r.URL.Path != "/":
-			return nil, BadParameterf(name, "only the landing page comes as html")
-		}
-	}
-	return values, nil
 }

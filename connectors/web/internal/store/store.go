@@ -7,8 +7,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"net/http"
-	"slices"
 	"time"
 
 	"github.com/geostray/geostray/connectors/web/internal/cache"
@@ -17,23 +15,22 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
+// The budgets of the caches, in bytes.
 const (
-	layerCacheBytes = 192 << 20
-	bodyCacheBytes  = 64 << 20
-	readTimeout     = 2 * time.Minute
+	stationsBudget      = 176 << 20
+	neighborhoodsBudget = 16 << 20
+	modelsBudget        = 8 << 20
+	extentsBudget       = 8 << 20
+	bodiesBudget        = 48 << 20
 )
+
+const readTimeout = 2 * time.Minute
 
 // The files of a layer that are read here.
 const (
-	stationsFile      = "stations.arrow"
-	neighborhoodsFile = "neighborhoods.geojson"
-	modelFile         = "model.json"
-)
-
-// Names that stand for a period in a path.
-const (
-	LatestPeriod  = "latest"
-	undatedPeriod = "undated"
+	StationsFile      = "stations.arrow"
+	NeighborhoodsFile = "neighborhoods.geojson"
+	ModelFile         = "model.json"
 )
 
 // Catalog is where the layers are kept.
@@ -44,107 +41,52 @@ type Catalog interface {
 
 // Store reads the catalog. Its caches are keyed by content, so none goes stale.
 type Store struct {
-	catalog Catalog
-	layers  *cache.Cache[*Layer]
-	Bodies  *cache.Cache[[]byte]
+	// Bodies holds files and answers as they are sent.
+	Bodies *cache.Cache[[]byte]
+
+	catalog       Catalog
+	stations      *cache.Cache[*Stations]
+	neighborhoods *cache.Cache[neighborhoodsFile]
+	models        *cache.Cache[pipeline.Model]
+	extents       *cache.Cache[extent]
 }
 
 // New returns a store with empty caches.
 func New(catalog Catalog) *Store {
 	return &Store{
-		catalog: catalog,
-		layers:  cache.New(layerCacheBytes, func(l *Layer) int { return l.bytes }),
-		Bodies:  cache.New(bodyCacheBytes, func(body []byte) int { return cap(body) }),
+		Bodies:        cache.New(bodiesBudget, func(body []byte) int { return cap(body) }),
+		catalog:       catalog,
+		stations:      cache.New(stationsBudget, func(s *Stations) int { return s.bytes }),
+		neighborhoods: cache.New(neighborhoodsBudget, func(n neighborhoodsFile) int { return n.bytes }),
+		models:        cache.New(modelsBudget, modelBytes),
+		extents:       cache.New(extentsBudget, func(extent) int { return 0 }),
 	}
 }
 
-// Network is a network's listings, oldest first. There is at least one.
-type Network []worker.Listing
-
-// Name returns the network's name.
-func (n Network) Name() string { return n[0].Network }
-
-// Newest returns the listing of the newest period.
-func (n Network) Newest() worker.Listing { return n[len(n)-1] }
-
-// Index returns the position of the period that a path names, or -1.
-func (n Network) Index(period string) int {
-	if period == LatestPeriod {
-		return len(n) - 1
-	}
-	return slices.IndexFunc(n, func(l worker.Listing) bool { return PeriodName(l.Period) == period })
+// Stations returns the stations of a layer.
+func (s *Store) Stations(ctx context.Context, listing worker.Listing) (*Stations, error) {
+	return load(ctx, s, s.stations, listing, StationsFile, decodeStations)
 }
 
-// PeriodName returns a period as paths write it.
-func PeriodName(period pipeline.Period) string { return cmp.Or(string(period), undatedPeriod) }
-
-// ComparePeriods orders periods by their ends, so that years, months and days can mix.
-func ComparePeriods(a, b pipeline.Period) int {
-	_, endA := a.Span()
-	_, endB := b.Span()
-	return cmp.Or(endA.Compare(endB), cmp.Compare(a, b))
+// Neighborhoods returns the neighborhoods of a layer.
+func (s *Store) Neighborhoods(ctx context.Context, listing worker.Listing) ([]Neighborhood, error) {
+	file, err := load(ctx, s, s.neighborhoods, listing, NeighborhoodsFile, decodeNeighborhoods)
+	return file.Features, err
 }
 
-// Networks returns all networks, by name.
-func (s *Store) Networks(ctx context.Context) ([]Network, error) {
-	listings, err := s.catalog.Layers(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("list layers: %w", err)
+// load reads and decodes one file of a layer, unless the cache has it.
+func load[T any](ctx context.Context, s *Store, kept *cache.Cache[T], listing worker.Listing, name string, decode func([]byte) (T, error)) (decoded T, err error) {
+	file, err := FileOf(listing, name)
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return decoded, err
 	}
-	var networks []Network
-	for _, listing := range slices.SortedFunc(slices.Values(listings), compareListings) {
-		if len(networks) == 0 || networks[len(networks)-1].Name() != listing.Network {
-			networks = append(networks, nil)
+	return kept.Get(file.SHA256, func() (decoded T, err error) {
+		data, err := s.Read(ctx, file)
+		if err == nil {
+			decoded, err = decode(data)
 		}
-		networks[len(networks)-1] = append(networks[len(networks)-1], listing)
-	}
-	return networks, nil
-}
-
-func compareListings(a, b worker.Listing) int {
-	if a.Network != b.Network {
-		return cmp.Compare(a.Network, b.Network)
-	}
-	return ComparePeriods(a.Period, b.Period)
-}
-
-// Find returns the network that a path names, and the index of its period.
-func (s *Store) Find(r *http.Request) (Network, int, error) {
-	networks, err := s.Networks(r.Context())
-	if err != nil {
-		return nil, 0, err
-	}
-	name, period := r.PathValue("network"), r.PathValue("period")
-	i := slices.IndexFunc(networks, func(n Network) bool { return n.Name() == name })
-	if i < 0 {
-		return nil, 0, respond.NotFoundf("there is no network %q", name)
-	}
-	index := networks[i].Index(period)
-	if index < 0 {
-		return nil, 0, respond.NotFoundf("network %s has no layer for %q", name, period)
-	}
-	return networks[i], index, nil
-}
-
-// Layer returns the layer behind a listing.
-func (s *Store) Layer(ctx context.Context, listing worker.Listing) (*Layer, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	return s.layers.Get(ContentKey(listing), func() (*Layer, error) {
-		files := map[string][]byte{}
-		for _, name := range []string{stationsFile, neighborhoodsFile, modelFile} {
-			file, err := FileOf(listing, name)
-			if err == nil {
-				files[name], err = s.Read(ctx, file)
-			}
-			if err != nil {
-				return nil, err
-			}
-		}
-		decoded, err := decodeLayer(files[stationsFile], files[neighborhoodsFile], files[modelFile])
 		if err != nil {
-			return nil, fmt.Errorf("layer %s %s: %w", listing.Network, PeriodName(listing.Period), err)
+			return decoded, fmt.Errorf("%s of %s %s: %w", name, listing.Network, PeriodName(listing.Period), err)
 		}
 		return decoded, nil
 	})
@@ -178,13 +120,4 @@ func FileOf(listing worker.Listing, name string) (worker.File, error) {
 		}
 	}
 	return worker.File{}, respond.NotFoundf("layer %s %s has no file %q", listing.Network, PeriodName(listing.Period), name)
-}
-
-// ContentKey is the same for two listings exactly if their files are.
-func ContentKey(listing worker.Listing) string {
-	var digests []byte
-	for _, file := range listing.Files {
-		digests = append(digests, file.SHA256...)
-	}
-	return respond.Digest(digests)
 }

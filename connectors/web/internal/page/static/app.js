@@ -3,24 +3,51 @@
 import { caption } from "./chart.js";
 import { fitPanel } from "./diagnostics.js";
 import { byId, fill, html } from "./dom.js";
-import { formatLike } from "./format.js";
-import { leadingVariable, nameOf } from "./layer.js";
+import { filterOf } from "./filter.js";
+import { HealthGrid } from "./health.js";
+import { nameOf } from "./layer.js";
 import { StationList } from "./list.js";
 import { StationMap } from "./map.js";
-import { neighborsOf } from "./neighbors.js";
-import { readRoute, writeRoute } from "./route.js";
+import { NETWORK_DEFAULTS, readRoute, writeRoute } from "./route.js";
+import { selectedAt } from "./selected.js";
 import { stationPanel } from "./station.js";
 import { Toolbar } from "./toolbar.js";
 
 /** @import { Child } from "./dom.js" */
-/** @import { Selected } from "./overlay.js" */
 /** @import { Route } from "./route.js" */
+/** @import { Selected } from "./selected.js" */
 /** @import { Source } from "./source.js" */
-/** @import { Config, Entry, Layer } from "./types.js" */
+/** @import { Config, Entry, Health, HistoryEntry, Layer } from "./types.js" */
+
+/**
+ * Keeps the last thing that was loaded. A load that failed is tried again.
+ * @template T
+ */
+class LastLoad {
+  #key = "";
+  /** @type {T | Promise<T> | undefined} */ #value;
+
+  /**
+   * @param {string} key
+   * @param {() => Promise<T>} load
+   * @returns {T | Promise<T>} the value itself once it has arrived
+   */
+  get(key, load) {
+    if (key === this.#key && this.#value) return this.#value;
+    const loading = load();
+    [this.#key, this.#value] = [key, loading];
+    const settle = (/** @type {T | undefined} */ value) => this.#value === loading && (this.#value = value);
+    loading.then(settle, () => settle(undefined));
+    return loading;
+  }
+}
 
 export class App {
   /** @type {Entry[]} */ #entries = [];
-  /** @type {{version: string, layer: Promise<Layer>} | undefined} */ #loaded;
+  /** @type {LastLoad<Layer>} */ #layer = new LastLoad();
+  /** @type {LastLoad<HistoryEntry[]>} */ #history = new LastLoad();
+  /** @type {LastLoad<Health>} */ #health = new LastLoad();
+  /** @type {Layer | undefined} */ #shown;
   /** @type {Selected | undefined} */ #selected;
   #panelVersion = "";
   #station = "";
@@ -35,6 +62,7 @@ export class App {
     this.source = source;
     this.toolbar = new Toolbar(this.go);
     this.list = new StationList(this.go);
+    this.grid = new HealthGrid(this.go);
     this.map = new StationMap(config, this.go, (map) => writeRoute({ ...readRoute(), map }));
   }
 
@@ -44,7 +72,7 @@ export class App {
    * @param {Partial<Route>} change
    */
   go = async (change) => {
-    const route = { ...readRoute(), map: this.map.position, ...change };
+    const route = { ...readRoute(), map: this.map.position, ...("station" in change && { chart: "" }), ...change };
     const entry = this.#entryFor(route);
     if (!entry) return;
     const follows = !route.station && entry === this.#entryFor({ ...route, period: "" });
@@ -84,11 +112,13 @@ export class App {
     this.toolbar.show(this.#entries, entry);
     document.body.ariaBusy = "true";
     try {
-      if (this.#loaded?.version !== versionOf(entry)) this.#loaded = { version: versionOf(entry), layer: this.source.layer(entry) };
-      const layer = await this.#loaded.layer;
+      const layer = await this.#layer.get(versionOf(entry), () => this.source.layer(entry));
       if (rendering === this.#renderings) this.#show(entry, layer, route, chosen);
+      const health = route.view === "grid" && (await this.#health.get(this.#seriesVersion(entry), () => this.source.health(entry)));
+      if (rendering !== this.#renderings) return;
+      if (health) this.grid.show(health, entry.period, route);
+      document.body.ariaBusy = "false";
     } catch (error) {
-      this.#loaded = undefined;
       this.#fail(`${entry.network} ${entry.period} cannot be shown`, error);
     }
   }
@@ -102,13 +132,20 @@ export class App {
   #entryFor(route) {
     const { network } = this.#entries.find((entry) => entry.network === route.network) ?? this.#entries[0] ?? {};
     const periods = this.#entries.filter((entry) => entry.network === network);
-    return periods.find((entry) => entry.period === route.period) ?? periods.at(-1);
+    return periods.find((entry) => entry.period === route.period) ?? periods.filter(({ future }) => !future).at(-1) ?? periods.at(-1);
+  }
+
+  /**
+   * Changes with the period, and whenever any layer of its network does.
+   * @param {Entry} entry
+   */
+  #seriesVersion({ network, period }) {
+    return period + this.#entries.filter((entry) => entry.network === network).map(versionOf).join();
   }
 
   /** @param {Entry} entry */
   #announce({ network, period }) {
-    const elsewhere = network === readRoute().network ? {} : { station: "", search: "", color: "", map: "" };
-    const onclick = () => this.go({ network, period, ...elsewhere });
+    const onclick = () => this.go({ ...(network !== readRoute().network && NETWORK_DEFAULTS), network, period });
     this.toolbar.notify("New layer: ", html("button", { class: "link", onclick }, `${network} ${period}`));
   }
 
@@ -130,9 +167,14 @@ export class App {
   #show(entry, layer, route, chosen) {
     const row = layer.id.indexOf(route.station);
     const focused = document.activeElement;
-    this.list.show(layer, route);
+    if (layer !== this.#shown) fill(byId("notices"), ...(layer.notices ?? []).map(noticeCard));
+    this.#shown = layer;
+    document.body.classList.toggle("with-grid", route.view === "grid");
+    byId("view-map").ariaPressed = String(route.view !== "grid");
+    byId("view-grid").ariaPressed = String(route.view === "grid");
+    this.list.show(entry.network, layer, route);
     this.#showPanel(entry, layer, route, row);
-    this.map.show(entry.network, layer, route.color, this.#selected);
+    this.map.show(entry.network, layer, route, filterOf(layer, route), this.#selected);
     this.map.position = readRoute().map; // the reader may have panned while the layer loaded
     if (route.station !== this.#station && (chosen || !route.map)) this.map.reveal();
     this.#station = route.station;
@@ -141,9 +183,9 @@ export class App {
     byId("warning-count").textContent = String(layer.warnings?.length || "");
     const names = [row >= 0 && nameOf(layer, row), `${entry.network} ${entry.period}`.replace(/ undated$/, ""), "geostray"];
     document.title = names.filter(Boolean).join(" · ");
-    document.body.ariaBusy = "false";
 
     // The focus must not get lost with an element that has gone or is covered.
+    if (focused?.id && !focused.isConnected) document.getElementById(focused.id)?.focus();
     const holder = document.activeElement;
     const lost = holder === document.body || holder?.getClientRects().length === 0;
     if (lost && focused !== document.body) (byId("panel").hidden ? this.list : byId("close")).focus();
@@ -156,20 +198,20 @@ export class App {
    * @param {number} row of the chosen station, or -1
    */
   #showPanel(entry, layer, route, row) {
-    const periods = this.#entries.filter(({ network }) => network === entry.network);
-    const version = JSON.stringify([versionOf(entry), periods.length, route.station, route.panel]);
+    const series = this.#seriesVersion(entry);
+    const version = JSON.stringify([series, route.station, route.panel, route.chart, route.variable]);
     if (version === this.#panelVersion) return;
     this.#panelVersion = version;
-    const neighbors = row < 0 ? [] : neighborsOf(layer, row);
-    this.#selected = row < 0 ? undefined : selectedAt(layer, row, neighbors.map((neighbor) => neighbor.row));
+    this.#selected = row < 0 || layer.variables.length === 0 ? undefined : selectedAt(layer, row, route);
+    const several = this.#entries.some((other) => other.network === entry.network && other !== entry);
 
     if (route.panel === "fit") {
       this.#fillPanel("Fit diagnostics", fitPanel(layer));
-    } else if (row >= 0) {
-      const entries = periods.length > 1 ? this.source.history(entry, route.station) : undefined;
-      this.#fillPanel(nameOf(layer, row), stationPanel(layer, row, neighbors, entries, this.go));
+    } else if (this.#selected) {
+      const history = several ? this.#history.get(series + route.station, () => this.source.history(entry, route.station)) : undefined;
+      this.#fillPanel(nameOf(layer, row), stationPanel(entry.network, layer, this.#selected, history, this.go));
     } else {
-      this.#fillPanel(route.station, [caption("This station is not in this layer.")]);
+      this.#fillPanel(route.station, [caption("This station did not report in this period.")]);
     }
   }
 
@@ -181,7 +223,7 @@ export class App {
     const panel = byId("panel");
     const scrolled = panel.querySelector("h2")?.textContent === title ? panel.scrollTop : 0;
     const closer = html("button", { id: "close", "aria-label": "Close", title: "Close (Esc)", onclick: () => this.close() }, "×");
-    fill(panel, html("header", {}, html("h2", {}, title), closer), ...contents);
+    fill(panel, html("div", { class: "title" }, html("h2", {}, title), closer), ...contents);
     panel.hidden = !title;
     panel.scrollTop = scrolled;
     document.body.classList.toggle("with-panel", Boolean(title));
@@ -192,18 +234,11 @@ export class App {
  * Changes whenever a layer is reissued.
  * @param {Entry} entry
  */
-function versionOf({ network, period, revision, files }) {
-  return JSON.stringify([network, period, revision, files.map(({ sha256 }) => sha256)]);
+function versionOf({ network, period, revision, future, files }) {
+  return JSON.stringify([network, period, revision, future, files.map(({ sha256 }) => sha256)]);
 }
 
-/**
- * @param {Layer} layer
- * @param {number} row
- * @param {number[]} neighbors
- * @returns {Selected}
- */
-function selectedAt(layer, row, neighbors) {
-  const { name, observed } = leadingVariable(layer, row);
-  const format = formatLike(observed, [row, ...neighbors]);
-  return { row, neighbors, variable: name, reading: (at) => format(observed[at]) };
+/** @param {{code: string, message: string}} notice about the batch as a whole */
+function noticeCard({ code, message }) {
+  return html("p", { "data-code": code }, html("b", {}, code.replaceAll("-", " ")), " ", message);
 }

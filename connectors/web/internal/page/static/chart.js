@@ -106,13 +106,30 @@ export function linePath(points) {
 }
 
 /**
- * Explains a chart's lines.
- * @param {...[kind: string, label: string]} keys
+ * The area between two lines, broken where a point is missing. A lone point shows as a narrow bar.
+ * @param {([x: number, y0: number, y1: number] | null)[]} points
+ */
+export function areaPath(points) {
+  return points
+    .map((point, i) => {
+      if (!point || points[i - 1]) return "";
+      const end = points.indexOf(null, i);
+      const run = points.slice(i, end < 0 ? undefined : end).filter((each) => each !== null);
+      if (run.length === 1) return `M${point[0] - 2} ${point[1]}h4V${point[2]}h-4z`;
+      return `M${[...run.map(([x, y0]) => [x, y0]), ...run.reverse().map(([x, , y1]) => [x, y1])].join("L")}z`;
+    })
+    .join("");
+}
+
+/**
+ * Explains a chart's marks.
+ * @param {...[mark: string | SVGElement, label: string]} keys a mark is a class, or an element within 18 × 8 pixels
  */
 export function chartKey(...keys) {
-  const sample = (/** @type {string} */ kind) =>
-    svg("svg", { viewBox: "0 0 18 8", "aria-hidden": true }, svg("path", { class: kind, d: kind.includes("dots") ? "M9 4h0" : "M1 4h16" }));
-  return html("p", { class: "key" }, ...keys.map(([kind, label]) => html("span", {}, sample(kind), label)));
+  const shapeOf = (/** @type {string} */ kind) => (kind.includes("dots") ? "M9 4h0" : kind === "band" ? "M1 0h16v8H1z" : "M1 4h16");
+  const sample = (/** @type {string | SVGElement} */ mark) =>
+    svg("svg", { viewBox: "0 0 18 8", "aria-hidden": true }, typeof mark === "string" ? svg("path", { class: mark, d: shapeOf(mark) }) : mark);
+  return html("p", { class: "key" }, ...keys.map(([mark, label]) => html("span", {}, sample(mark), label)));
 }
 
 /** @param {string} text */

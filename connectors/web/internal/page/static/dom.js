@@ -1,5 +1,6 @@
 // Builds elements. Strings always become text nodes: the page never parses HTML.
 
+/** @import { Point } from "./types.js" */
 /** @typedef {Node | string | false | null | undefined} Child */
 /** @typedef {Record<string, string | number | boolean | (() => void) | undefined>} Attributes */
 
@@ -115,4 +116,19 @@ export function table(headings, rows) {
 /** @param {...Child} contents one for each cell */
 export function cells(...contents) {
   return contents.map((content) => html("td", {}, content));
+}
+
+/**
+ * Shows the tooltip beside a point of the map, or hides it.
+ * @param {Point | undefined} at
+ * @param {...Child} children
+ */
+export function showTooltip(at, ...children) {
+  const [tooltip, { clientWidth, clientHeight }] = [byId("tooltip"), byId("canvas")];
+  tooltip.hidden = !at;
+  if (!at) return;
+  fill(tooltip, ...children);
+  const left = Math.max(0, Math.min(at[0] + 14, clientWidth - tooltip.offsetWidth - 6));
+  const top = at[1] + tooltip.offsetHeight + 22 < clientHeight ? at[1] + 16 : at[1] - tooltip.offsetHeight - 12;
+  tooltip.style.translate = `${left}px ${top}px`;
 }

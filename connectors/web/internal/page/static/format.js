@@ -67,7 +67,7 @@ export function formatBytes(bytes) {
  * @param {number} distance as the layer measures it
  */
 export function formatDistance(layer, distance) {
-  return formatNumber(distance, 2) + (layer.projected ? "" : layer.settings.planar ? "°" : " km");
+  return formatNumber(distance, 2) + (layer.plane_fit ? "" : layer.settings.planar ? "°" : " km");
 }
 
 /**

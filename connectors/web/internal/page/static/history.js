@@ -1,69 +1,237 @@
-// A station over the periods: its scores, and how far it lay from what was expected.
+// A station over the periods: each variable against what was expected of it, and the scores.
 
-import { PLOT_LEFT, PLOT_RIGHT, axisLeft, caption, chart, chartKey, chartText, linePath, linearScale, niceTicks } from "./chart.js";
-import { svg } from "./dom.js";
+import { CHART_WIDTH, PLOT_LEFT, PLOT_RIGHT, areaPath, axisLeft, chart, chartKey, chartText, linePath, linearScale, niceTicks } from "./chart.js";
+import { html, svg, symbol } from "./dom.js";
 import { formatNumber, formatScore } from "./format.js";
+import { USUAL_RANGE, innerRange, isFault } from "./layer.js";
 
+/** @import { Scale } from "./chart.js" */
 /** @import { Go } from "./route.js" */
-/** @import { HistoryEntry } from "./types.js" */
+/** @import { HistoryEntry, Variable } from "./types.js" */
 
-const HISTORY_TOP = 6;
+/**
+ * @typedef {object} Sample One variable in one period.
+ * @property {number | null} observed
+ * @property {number | null} expected
+ * @property {[low: number, high: number] | null} range the usual range
+ * @property {string} flag
+ */
+
+// From the top: the readings, their differences from the expected values, the reviews, and the periods' names.
+const READINGS_TOP = 8;
+const READINGS_BOTTOM = 104;
+const RESIDUALS_TOP = 130;
+const RESIDUALS_BOTTOM = 190;
+const REVIEWS_LINE = 198;
+const PERIODS_LINE = 214;
+const STRIP_HEIGHT = 26;
+const STRIP_LEFT = 96;
 const SCORES_BOTTOM = 90;
-const RESIDUALS_BOTTOM = 66;
+
+/** A difference of more than this many usual ranges is drawn at the edge, so that one gross value does not flatten the rest. */
+const WIDEST_RESIDUAL = 7;
+
+/**
+ * One variable in full, and each of the others as a strip that opens it.
+ * @param {HistoryEntry[]} entries
+ * @param {string} period the one on the map
+ * @param {Variable[]} variables
+ * @param {Variable} chosen
+ * @param {Go} go
+ */
+export function historyCharts(entries, period, variables, chosen, go) {
+  const strips = variables.flatMap(({ name, column }, i) => {
+    const samples = samplesOf(entries, column);
+    if (column === chosen.column || samples.every(({ observed }) => observed === null)) return [];
+    const x = linearScale(-0.5, entries.length - 0.5, 0, CHART_WIDTH - STRIP_LEFT);
+    const { marks } = residualMarks(samples, x, 1, STRIP_HEIGHT - 1);
+    const faulty = isFault(samples[entries.findIndex((entry) => entry.period === period)]?.flag);
+    return html(
+      "button",
+      { id: `chart-${i}`, class: "strip", title: `Show ${name} in full`, onclick: () => go({ chart: name }) },
+      html("span", {}, name),
+      faulty && symbol("suspect"),
+      svg("svg", { viewBox: `0 0 ${CHART_WIDTH - STRIP_LEFT} ${STRIP_HEIGHT}`, preserveAspectRatio: "none", "aria-hidden": true }, ...marks),
+    );
+  });
+  return [...variableChart(entries, period, chosen, go), ...strips];
+}
+
+/**
+ * Variables match across periods whatever their case.
+ * @param {HistoryEntry[]} entries
+ * @param {string} variable
+ * @returns {Sample[]}
+ */
+function samplesOf(entries, variable) {
+  const values = entries.map(({ readings, flags }) => {
+    const names = Object.keys(readings);
+    const name = names.includes(variable) ? variable : names.find((other) => other.toLowerCase() === variable.toLowerCase());
+    const [observed = null, expected = null, error = null] = name === undefined ? [] : (readings[name] ?? []);
+    return { observed, expected, error, flag: name === undefined ? "" : (flags?.[name] ?? "") };
+  });
+  const negative = values.some(({ observed, expected, flag }) => (expected ?? 0) < 0 || ((observed ?? 0) < 0 && !isFault(flag)));
+  const floor = negative ? -Infinity : 0;
+  return values.map(({ error, expected, ...rest }) => ({
+    ...rest,
+    expected,
+    range: expected === null || error === null ? null : [Math.max(floor, expected - USUAL_RANGE * error), expected + USUAL_RANGE * error],
+  }));
+}
 
 /**
  * @param {HistoryEntry[]} entries
- * @param {string} period the one on the map
- * @param {string} variable
+ * @param {string} period
+ * @param {Variable} variable
  * @param {Go} go
  */
-export function historyCharts(entries, period, variable, go) {
+function variableChart(entries, period, { name: variable, column }, go) {
+  const samples = samplesOf(entries, column);
   const x = linearScale(-0.5, entries.length - 0.5, PLOT_LEFT, PLOT_RIGHT);
-  const width = x(1) - x(0);
-  /** @type {(bottom: number, describe: (entry: HistoryEntry) => string) => SVGElement[]} */
-  const columns = (bottom, describe) =>
-    entries.map((entry, i) =>
-      svg(
-        "rect",
-        {
-          class: entry.period === period ? "column current" : "column",
-          x: x(i) - width / 2,
-          width,
-          height: bottom,
-          onclick: () => go({ period: entry.period }),
-        },
-        svg("title", {}, `${entry.period}: ${entry.status ? describe(entry) : "did not report"}`),
-      ),
-    );
-  const describeScores = (/** @type {HistoryEntry} */ { status, scores }) =>
-    `${status}; suspect score ${formatScore(scores[0])}, outlier score ${formatScore(scores[1])}`;
-  const describeReading = (/** @type {HistoryEntry} */ { readings }) =>
-    `${variable} ${formatNumber(readings[variable]?.[0])}, expected ${formatNumber(readings[variable]?.[1], 3)}`;
-  const suspected = entries.filter(({ status }) => status === "suspect").length;
-  const bars = residualBars(entries, variable, x);
+  const describe = (/** @type {number} */ i) => {
+    const { observed, expected, range, flag } = samples[i];
+    const usual = range && `usually ${range.map((end) => formatNumber(end, 3)).join(" to ")}`;
+    return [`${variable} ${formatNumber(observed)}`, `expected ${formatNumber(expected, 4)}`, usual, flag, entries[i].review].filter(Boolean).join(", ");
+  };
+  const residuals = residualMarks(samples, x, RESIDUALS_TOP, RESIDUALS_BOTTOM);
+  const tick = niceTicks(0, residuals.limit, 3).at(-1) ?? 0;
+  const reviews = ["accepted", "rejected"].filter((review) => entries.some((entry) => entry.review === review));
+  const faults = samples.filter(({ flag }) => isFault(flag)).length;
+
+  /** @type {[kind: string, label: string][]} */
+  const keys = [["line observed", "observed"], ["line expected", "expected"]];
+  if (samples.some(({ range }) => range)) keys.push(["band", "usual range"]);
+  if (faults > 0) keys.push(["dots suspect", "flagged"]);
   return [
     chart(
-      `Scores in ${entries.length} periods; a suspect in ${suspected} of them`,
-      SCORES_BOTTOM + 18,
-      ...columns(SCORES_BOTTOM, describeScores),
-      svg("g", { class: "inert" }, ...scoreLines(entries, x)),
-      chartText(entries[0].period, PLOT_LEFT, SCORES_BOTTOM + 14, "start"),
-      chartText(entries[entries.length - 1].period, PLOT_RIGHT, SCORES_BOTTOM + 14, "end"),
+      `${variable} in ${entries.length} periods, observed against expected; flagged in ${faults} of them`,
+      PERIODS_LINE + 4,
+      ...periodColumns(entries, period, x, REVIEWS_LINE + 5, describe, go),
+      svg(
+        "g",
+        { class: "inert" },
+        ...readingMarks(samples, x),
+        chartText("observed − expected", PLOT_LEFT, RESIDUALS_TOP - 7, "start"),
+        ...axisLeft(residuals.y, [...new Set([-tick, 0, tick])]),
+        ...residuals.marks,
+        ...entries.map(({ review }, i) => review && reviewMark(review, x(i), REVIEWS_LINE)),
+        ...periodLabels(entries, x, PERIODS_LINE),
+      ),
     ),
-    chartKey(["line suspect", "suspect score"], ["line outlier", "outlier score"], ["cutoff", "cutoff"]),
-    bars && caption(`${variable}, observed less expected`),
-    bars && chart(`${variable}, observed less expected`, RESIDUALS_BOTTOM + 6, ...columns(RESIDUALS_BOTTOM, describeReading), bars),
+    chartKey(...keys, ...reviews.map((review) => /** @type {[SVGElement, string]} */ ([reviewMark(review, 9, 4), review]))),
+  ];
+}
+
+/**
+ * The scale spans the usual range and the readings, but a gross reading is drawn at the edge.
+ * @param {Sample[]} samples
+ * @param {Scale} x
+ */
+function readingMarks(samples, x) {
+  const sound = samples.flatMap(({ observed, expected, range, flag }) => [isFault(flag) ? null : observed, expected, ...(range ?? [])]);
+  const [least, most] = innerRange([...sound, ...samples.map(({ observed }) => observed)], 0);
+  const [lower, upper] = innerRange(sound, 0);
+  const slack = upper - lower || Infinity;
+  const [low, high] = [Math.max(least, lower - slack), Math.min(most, upper + slack)];
+  const scale = linearScale(low, high, READINGS_BOTTOM, READINGS_TOP);
+  const y = (/** @type {number} */ value) => scale(Math.max(low, Math.min(high, value)));
+  const line = (/** @type {"observed" | "expected"} */ key) =>
+    svg("path", { class: `line ${key}`, d: linePath(samples.map(({ [key]: value }, i) => (value === null ? null : [x(i), y(value)]))) });
+  const dots = (/** @type {string} */ kind, /** @type {(flag: string) => boolean} */ wanted) =>
+    svg("path", { class: kind, d: samples.map(({ observed, flag }, i) => (observed !== null && wanted(flag) ? `M${x(i)} ${y(observed)}h0` : "")).join("") });
+  const beyond = samples.flatMap(({ observed }, i) => (observed !== null && (observed < low || observed > high) ? [{ observed, i }] : [])).at(-1);
+  return [
+    ...axisLeft(y, high > low ? niceTicks(low, high, 4) : [low]),
+    svg("path", { class: "band", d: areaPath(samples.map(({ range }, i) => range && [x(i), y(range[0]), y(range[1])])) }),
+    line("expected"),
+    line("observed"),
+    dots(samples.length > 40 ? "dots observed small" : "dots observed", (flag) => !isFault(flag)),
+    dots(samples.length > 40 ? "dots suspect" : "dots suspect own", isFault),
+    beyond && chartText(`${formatNumber(beyond.observed)} ${beyond.observed > high ? "↑" : "↓"}`, x(beyond.i) - 7, y(beyond.observed) + 3, "end", "haloed"),
+  ];
+}
+
+/**
+ * Bars of observed less expected, over the usual range. Without the seasons in them, a step or a drift stands out.
+ * @param {Sample[]} samples
+ * @param {Scale} x
+ * @param {number} top
+ * @param {number} bottom
+ */
+function residualMarks(samples, x, top, bottom) {
+  const residuals = samples.map(({ observed, expected }) => (observed === null || expected === null ? null : observed - expected));
+  const ranges = samples.map(({ range, expected }) => range && range.map((end) => end - (expected ?? 0)));
+  const usual = innerRange(ranges.map((range) => range && range[1]), 0.25)[1];
+  const largest = Math.max(...residuals.map((residual) => Math.abs(residual ?? 0)));
+  const limit = (usual > 0 ? Math.max(1.3 * usual, Math.min(largest, WIDEST_RESIDUAL * usual)) : largest) || 1;
+  const scale = linearScale(-limit, limit, bottom, top);
+  const y = (/** @type {number} */ residual) => scale(Math.max(-limit, Math.min(limit, residual)));
+  const width = Math.min(10, 0.7 * (x(1) - x(0)));
+  const bars = (/** @type {boolean} */ faulty) => {
+    const bar = (/** @type {number | null} */ residual, /** @type {number} */ i) =>
+      residual === null || isFault(samples[i].flag) !== faulty
+        ? ""
+        : `M${x(i) - width / 2} ${Math.min(y(0), y(residual))}h${width}v${Math.max(faulty ? 2 : 0.6, Math.abs(y(residual) - y(0)))}h${-width}z`;
+    return svg("path", { class: faulty ? "bar suspect" : "bar", d: residuals.map(bar).join("") });
+  };
+  const band = svg("path", { class: "band", d: areaPath(ranges.map((range, i) => range && [x(i), y(range[0]), y(range[1])])) });
+  return { y, limit, marks: [band, bars(false), bars(true)] };
+}
+
+/**
+ * A tick for an accepted period, and a cross for a rejected one.
+ * @param {string} review
+ * @param {number} x
+ * @param {number} y
+ */
+function reviewMark(review, x, y) {
+  return svg("path", { class: `review ${review}`, d: review === "accepted" ? `M${x - 3.5} ${y}l2.5 3l4.5 -6` : `M${x - 3} ${y - 3}l6 6m0 -6l-6 6` });
+}
+
+/**
+ * A column for each period, which describes it and opens it.
+ * @param {HistoryEntry[]} entries
+ * @param {string} current
+ * @param {Scale} x
+ * @param {number} height
+ * @param {(index: number) => string} describe
+ * @param {Go} go
+ */
+function periodColumns(entries, current, x, height, describe, go) {
+  const width = x(1) - x(0);
+  return entries.map(({ period, status }, i) =>
+    svg(
+      "rect",
+      { class: period === current ? "column current" : "column", x: x(i) - width / 2, width, height, onclick: () => go({ period }) },
+      svg("title", {}, `${period}: ${status ? describe(i) : "did not report"}`),
+    ),
+  );
+}
+
+/**
+ * @param {HistoryEntry[]} entries
+ * @param {Scale} x
+ * @param {number} y
+ */
+function periodLabels(entries, x, y) {
+  const middle = entries.length >> 1;
+  return [
+    chartText(entries[0].period, PLOT_LEFT, y, "start"),
+    entries.length > 4 && chartText(entries[middle].period, x(middle), y, "middle"),
+    chartText(entries[entries.length - 1].period, PLOT_RIGHT, y, "end"),
   ];
 }
 
 /**
  * The scale is that of square roots, so that the cutoff stays clear of the floor beside a gross score.
  * @param {HistoryEntry[]} entries
- * @param {(index: number) => number} x
+ * @param {string} period
+ * @param {Go} go
  */
-function scoreLines(entries, x) {
+export function scoresChart(entries, period, go) {
+  const x = linearScale(-0.5, entries.length - 0.5, PLOT_LEFT, PLOT_RIGHT);
   const most = Math.max(2, ...entries.flatMap(({ scores }) => scores.map((score) => score ?? 0)));
-  const rooted = linearScale(0, Math.sqrt(most), SCORES_BOTTOM, HISTORY_TOP);
+  const rooted = linearScale(0, Math.sqrt(most), SCORES_BOTTOM, READINGS_TOP);
   const y = (/** @type {number} */ score) => rooted(Math.sqrt(score));
   const ticks = [0, ...(y(0) - y(1) > 11 ? [1] : []), ...niceTicks(0, most, 4).filter((tick) => y(1) - y(tick) > 14).slice(-1)];
   const series = (/** @type {string} */ kind, /** @type {number} */ which) => {
@@ -74,33 +242,17 @@ function scoreLines(entries, x) {
       svg("path", { class: `dots ${kind}`, d: flags.join("") }),
     ];
   };
+  const describe = (/** @type {number} */ i) =>
+    `${entries[i].status}; suspect score ${formatScore(entries[i].scores[0])}, outlier score ${formatScore(entries[i].scores[1])}`;
   const cutoff = svg("path", { class: "cutoff", d: `M${PLOT_LEFT} ${y(1)}H${PLOT_RIGHT}` });
-  return [...axisLeft(y, ticks), cutoff, ...series("outlier", 1), ...series("suspect", 0)];
-}
-
-/**
- * @param {HistoryEntry[]} entries
- * @param {string} variable
- * @param {(index: number) => number} x
- */
-function residualBars(entries, variable, x) {
-  const residuals = entries.map(({ readings }) => {
-    const [observed, expected] = readings[variable] ?? [];
-    return observed == null || expected == null ? 0 : observed - expected;
-  });
-  const most = Math.max(...residuals.map(Math.abs));
-  if (most === 0) return null;
-  const y = linearScale(-most, most, RESIDUALS_BOTTOM, HISTORY_TOP);
-  const width = Math.min(10, 0.7 * (x(1) - x(0)));
-  const bars = residuals.map((residual, i) =>
-    svg("rect", {
-      class: entries[i].status === "suspect" ? "bar suspect" : "bar",
-      x: x(i) - width / 2,
-      y: Math.min(y(0), y(residual)),
-      width,
-      height: Math.abs(y(residual) - y(0)),
-    }),
-  );
-  const top = niceTicks(0, most, 3).at(-1) ?? 0;
-  return svg("g", { class: "inert" }, ...axisLeft(y, [-top, 0, top]), ...bars);
+  return [
+    chart(
+      `Scores in ${entries.length} periods; a suspect in ${entries.filter(({ status }) => status === "suspect").length} of them`,
+      SCORES_BOTTOM + 18,
+      ...periodColumns(entries, period, x, SCORES_BOTTOM, describe, go),
+      svg("g", { class: "inert" }, ...axisLeft(y, ticks), cutoff, ...series("outlier", 1), ...series("suspect", 0)),
+      ...periodLabels(entries, x, SCORES_BOTTOM + 14),
+    ),
+    chartKey(["line suspect", "suspect score"], ["line outlier", "outlier score"], ["cutoff", "cutoff"]),
+  ];
 }

@@ -1,50 +1,61 @@
-// The list of stations, with its counts, its search and its sorting.
+// The list of stations, with its counts, its filters and its sorting.
 
-import { byId, cells, fill, find, html, symbol } from "./dom.js";
+import { downloadList } from "./csv.js";
+import { byId, cells, fill, find, html, setOptions, symbol } from "./dom.js";
+import { GROUPS, filterOf, groupOf, groupSymbol, groupWords, listedRows, shownGroups } from "./filter.js";
 import { formatCompact, formatCount, formatScore } from "./format.js";
-import { MEANINGS, STATUSES, nameOf, scoreOf } from "./layer.js";
+import { blamedVariables, isContinuing, lastReportOf, nameOf, scoreOf } from "./layer.js";
 
+/** @import { Group } from "./filter.js" */
 /** @import { Go, Route } from "./route.js" */
 /** @import { Layer } from "./types.js" */
 
-const LIST_PAGE = 200;
+/** How many rows of a group show at first. Each "Show more" multiplies that. */
+const LIST_PAGE = 40;
+const LIST_GROWTH = 5;
 const LIST_COLUMNS = { status: "Status", name: "Station", variable: "Variable", score: "Score" };
 
 export class StationList {
   #element = byId("list");
   #search = find("search", HTMLInputElement);
-  #length = LIST_PAGE;
+  #variable = find("variable", HTMLSelectElement);
+  #reason = find("reason", HTMLSelectElement);
   #criteria = "";
+  #network = "";
+  /** @type {Map<string, number>} how many rows show of each group */ #lengths = new Map();
   /** @type {Layer | undefined} */ #layer;
   /** @type {number[]} */ #rows = [];
-  /** @type {string[] | undefined} each station's name and id, made at the first search */ #searchable;
 
   /** @param {Go} go */
   constructor(go) {
     this.go = go;
     this.#search.addEventListener("input", () => go({ search: this.#search.value }));
     this.#search.addEventListener("keydown", (event) => {
-      const first = this.#element.querySelector("tbody button");
+      const first = this.#element.querySelector("button.station");
       if (!(first instanceof HTMLElement) || !["Enter", "ArrowDown"].includes(event.key)) return;
       event.preventDefault();
       first[event.key === "Enter" ? "click" : "focus"]();
     });
+    this.#variable.addEventListener("change", () => go({ variable: this.#variable.value, search: "" }));
+    this.#reason.addEventListener("change", () => go({ reason: this.#reason.value, search: "" }));
+    byId("csv").addEventListener("click", () => this.#layer && downloadList(this.#network, this.#layer, this.#rows));
     this.#element.addEventListener("keydown", stepThroughRows);
   }
 
   /**
+   * @param {string} network
    * @param {Layer} layer
    * @param {Route} route
    */
-  show(layer, route) {
+  show(network, layer, route) {
     if (this.#search.value !== route.search) this.#search.value = route.search;
-    const criteria = JSON.stringify([route.show, route.sort, route.search]);
+    const criteria = JSON.stringify([route.show, route.sort, route.search, route.variable, route.reason]);
     if (layer !== this.#layer || criteria !== this.#criteria) {
-      if (layer !== this.#layer) this.#searchable = undefined;
-      [this.#layer, this.#criteria, this.#length] = [layer, criteria, LIST_PAGE];
-      this.#rows = sortRows(layer, this.#matching(layer, route), route.sort);
+      [this.#network, this.#layer, this.#criteria] = [network, layer, criteria];
+      this.#lengths.clear();
+      this.#rows = sortRows(layer, listedRows(layer, route), route.sort);
+      this.#showFilters(layer, route);
       this.#render(layer, route);
-      this.#element.scrollTop = 0;
     }
     const chosen = String(layer.id.indexOf(route.station));
     const lines = [...this.#element.querySelectorAll("tr")].filter((line) => line.dataset.row);
@@ -61,15 +72,18 @@ export class StationList {
   }
 
   /**
-   * A search runs over all stations, whatever their status.
    * @param {Layer} layer
    * @param {Route} route
    */
-  #matching(layer, route) {
-    const [rows, wanted, shown] = [[...layer.id.keys()], searchForm(route.search.trim()), route.show.split(",")];
-    if (!wanted) return rows.filter((row) => shown.includes(layer.status[row]));
-    const searchable = (this.#searchable ??= layer.id.map((id, row) => searchForm(`${layer.name[row]} ${id}`)));
-    return rows.filter((row) => searchable[row].includes(wanted));
+  #showFilters(layer, { variable, reason }) {
+    /** @type {(select: HTMLSelectElement, all: string, values: string[], chosen: string) => void} */
+    const offer = (select, all, values, chosen) => {
+      setOptions(select, [...new Set(["", ...values, chosen])].map((value) => [value, value || all]), chosen);
+      select.classList.toggle("active", chosen !== "");
+      select.disabled = select.length === 1;
+    };
+    offer(this.#variable, "All variables", layer.variables.map(({ name }) => name), variable);
+    offer(this.#reason, "All reasons", [...new Set(layer.reason)].sort(), reason);
   }
 
   /**
@@ -78,48 +92,70 @@ export class StationList {
    */
   #render(layer, route) {
     const focused = document.activeElement?.id;
-    fill(byId("counts"), ...statusButtons(layer, route, this.go));
-    const lines = this.#rows.slice(0, this.#length).map((row) => listLine(layer, row, this.go));
-    const hidden = this.#rows.length - lines.length;
-    const showMore = () => {
-      this.#length += 5 * LIST_PAGE;
-      this.#render(layer, route);
-      this.go({});
-    };
+    const words = groupWords(layer);
+    const grouped = /^-?status$/.test(route.sort);
+    /** @type {Map<Group | "", number[]>} */
+    const groups = new Map();
+    for (const row of this.#rows) {
+      const group = grouped ? groupOf(layer, row) : "";
+      if (!groups.get(group)?.push(row)) groups.set(group, [row]);
+    }
+    const bodies = [...groups].map(([group, rows]) => {
+      const length = this.#lengths.get(group) ?? (groups.size > 1 ? LIST_PAGE : LIST_PAGE * LIST_GROWTH);
+      const onclick = () => {
+        this.#lengths.set(group, length * LIST_GROWTH);
+        this.#render(layer, route);
+        this.go({});
+      };
+      const more = html("button", { id: `more-${group}`, class: "link", onclick }, `Show more (${formatCount(rows.length - length)} left)`);
+      return html(
+        "tbody",
+        { "data-group": group },
+        group && html("tr", { class: "group" }, html("th", { colspan: 4, scope: "rowgroup" }, words[group]?.heading)),
+        ...rows.slice(0, length).map((row) => listLine(layer, row, this.go)),
+        rows.length > length && html("tr", { class: "more" }, html("td", { colspan: 4 }, more)),
+      );
+    });
+    fill(byId("counts"), ...groupButtons(layer, words, route, this.go));
     fill(
       this.#element,
-      html("table", {}, html("thead", {}, listHeadings(route.sort, this.go)), html("tbody", {}, ...lines)),
-      lines.length === 0 && html("p", { class: "caption" }, route.search ? "No station matches." : "No station has the chosen statuses."),
-      hidden > 0 && html("button", { id: "more", onclick: showMore }, `Show more (${formatCount(hidden)} left)`),
+      bodies.length > 0
+        ? html("table", {}, html("thead", {}, listHeadings(route.sort, this.go)), ...bodies)
+        : html("p", { class: "caption" }, emptyListText(route)),
     );
     if (focused) document.getElementById(focused)?.focus();
   }
 }
 
-/**
- * Drops case and accents.
- * @param {string} text
- */
-function searchForm(text) {
-  return text.normalize("NFD").replace(/\p{Mark}/gu, "").toLowerCase();
+/** @param {Route} route */
+function emptyListText(route) {
+  if (route.search || route.variable || route.reason) return "No station matches.";
+  const shown = shownGroups(route);
+  const complete = ["new", "continuing", "silent"].every((group) => shown.includes(group));
+  return complete ? "No station needs attention in this period." : "No station is in the chosen groups.";
 }
 
 /**
  * @param {Layer} layer
+ * @param {ReturnType<typeof groupWords>} words
  * @param {Route} route
  * @param {Go} go
  */
-function statusButtons(layer, route, go) {
-  const shown = route.show.split(",");
-  return STATUSES.map((status) => {
-    const toggled = STATUSES.filter((other) => shown.includes(other) !== (other === status));
-    const title = `${formatCount(layer.counts[status])} ${status}: ${MEANINGS[status].toLowerCase()}`;
+function groupButtons(layer, words, route, go) {
+  const [shown, passes] = [shownGroups(route), filterOf(layer, route)];
+  const counts = { new: 0, continuing: 0, silent: 0, outlier: 0, ok: 0, unchecked: 0 };
+  for (const row of layer.id.keys()) counts[groupOf(layer, row)] += Number(passes(row));
+  return GROUPS.map((group) => {
+    const toggled = GROUPS.filter((other) => shown.includes(other) !== (other === group));
     const onclick = () => go({ show: toggled.join(), search: "" });
-    return html(
-      "button",
-      { id: `show-${status}`, "aria-pressed": shown.includes(status), title, onclick },
-      html("b", {}, symbol(status), formatCompact(layer.counts[status])),
-      status,
+    return (
+      words[group] &&
+      html(
+        "button",
+        { id: `show-${group}`, "aria-pressed": shown.includes(group), title: words[group].meaning, onclick },
+        html("b", {}, symbol(groupSymbol(group)), formatCompact(counts[group])),
+        ` ${words[group].label}`,
+      )
     );
   });
 }
@@ -146,17 +182,22 @@ function listHeadings(sort, go) {
  * @param {Go} go
  */
 function listLine(layer, row, go) {
-  const status = html("span", { role: "img", "aria-label": layer.status[row] }, symbol(layer.status[row]));
-  const opener = html("button", { class: "station" }, html("span", {}, nameOf(layer, row)));
+  const status = html("span", { role: "img", "aria-label": layer.status[row] }, symbol(groupSymbol(groupOf(layer, row))));
+  const last = lastReportOf(layer, row);
+  const details = [isContinuing(layer, row) && `since ${layer.since[row]}`, layer.reason[row], last && `last in ${last}`, layer.review[row]];
+  const station = new DocumentFragment();
+  station.append(html("button", { class: "station" }, html("span", {}, nameOf(layer, row))));
+  if (details.some(Boolean)) station.append(html("small", {}, [...new Set(details)].filter(Boolean).join(" · ")));
+  const [variable = "", ...others] = blamedVariables(layer, row);
   return html(
     "tr",
     { "data-row": row, title: layer.note[row], onclick: () => go({ station: layer.id[row], panel: "" }) },
-    ...cells(status, opener, layer.topVariable[row], formatScore(scoreOf(layer, row))),
+    ...cells(status, station, others.length > 0 ? `${variable} +${others.length}` : variable, formatScore(scoreOf(layer, row))),
   );
 }
 
 /**
- * Sorts in place. Ties go by score, the highest first.
+ * Sorts in place. Ties go by score, the highest first, and then by the latest report.
  * @param {Layer} layer
  * @param {number[]} rows
  * @param {string} sort
@@ -164,12 +205,13 @@ function listLine(layer, row, go) {
 function sortRows(layer, rows, sort) {
   const alphabet = new Intl.Collator(undefined, { numeric: true });
   const scores = Float64Array.from(layer.id, (_, row) => scoreOf(layer, row) ?? -1);
+  const ranks = Uint8Array.from(layer.id, (_, row) => GROUPS.indexOf(groupOf(layer, row)));
   /** @type {Record<string, (a: number, b: number) => number>} */
   const orders = {
-    status: (a, b) => STATUSES.indexOf(layer.status[a]) - STATUSES.indexOf(layer.status[b]),
+    status: (a, b) => ranks[a] - ranks[b],
     name: (a, b) => alphabet.compare(nameOf(layer, a), nameOf(layer, b)),
     variable: (a, b) => alphabet.compare(layer.topVariable[a], layer.topVariable[b]),
-    score: (a, b) => scores[b] - scores[a],
+    score: (a, b) => scores[b] - scores[a] || alphabet.compare(lastReportOf(layer, b), lastReportOf(layer, a)),
   };
   const key = sort.replace(/^-/, "");
   const [order, sign] = [Object.hasOwn(orders, key) ? orders[key] : orders.status, key === sort ? 1 : -1];
@@ -178,9 +220,10 @@ function sortRows(layer, rows, sort) {
 
 /** @param {KeyboardEvent} event */
 function stepThroughRows(event) {
-  const line = event.target instanceof Element ? event.target.closest("tbody tr") : null;
-  const next = { ArrowDown: line?.nextElementSibling, ArrowUp: line?.previousElementSibling }[event.key];
-  if (!next) return;
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  const buttons = [...byId("list").querySelectorAll("tbody button")];
+  const next = step && event.target instanceof Element && buttons[buttons.indexOf(event.target) + step];
+  if (!(next instanceof HTMLElement)) return;
   event.preventDefault();
-  next.querySelector("button")?.focus();
+  next.focus();
 }

@@ -29,13 +29,15 @@ function listenForShortcuts(app) {
       search.focus();
       search.select();
     },
+    g: () => app.go({ view: readRoute().view ? "" : "grid" }),
     "[": () => app.toolbar.step(-1),
     "]": () => app.toolbar.step(1),
     Escape: () => (downloads.open ? downloads.removeAttribute("open") : app.close()),
   };
   document.addEventListener("keydown", (event) => {
-    const typing = event.target instanceof HTMLInputElement && (event.key !== "Escape" || event.target.value !== "");
-    const shortcut = shortcuts[event.key];
+    const { target, key } = event;
+    const typing = target instanceof HTMLInputElement ? key !== "Escape" || target.value !== "" : target instanceof HTMLSelectElement && key === "g";
+    const shortcut = shortcuts[key];
     if (!shortcut || typing || event.metaKey || event.ctrlKey !== event.altKey) return; // both together are AltGr
     event.preventDefault();
     shortcut();
@@ -62,6 +64,8 @@ function start() {
   const app = new App(config, config.layers ? reportSource(config.layers) : serverSource());
   addEventListener("hashchange", () => app.render(false));
   byId("fit").addEventListener("click", () => app.go({ panel: readRoute().panel ? "" : "fit" }));
+  byId("view-map").addEventListener("click", () => app.go({ view: "" }));
+  byId("view-grid").addEventListener("click", () => app.go({ view: "grid" }));
   listenForShortcuts(app);
   listenForPointing(app);
   if (config.layers) app.refresh();

@@ -1,8 +1,9 @@
 // The map: holds the camera, and puts the drawings together.
 
-import { Tiles, drawGraticule, drawScaleBar, graticule, labelGraticule } from "./basemap.js";
+import { Tiles, drawScaleBar, graticule, labelGraticule } from "./basemap.js";
 import { Camera, boxAround, encloses } from "./camera.js";
-import { byId, fill, find, html, setOptions, symbol } from "./dom.js";
+import { byId, fill, find, html, setOptions, showTooltip, symbol } from "./dom.js";
+import { groupOf, groupSymbol } from "./filter.js";
 import { formatScore } from "./format.js";
 import { MOUSE_REACH, ZOOM_STEP, listenForGestures } from "./gestures.js";
 import { nameOf, scoreOf } from "./layer.js";
@@ -13,8 +14,8 @@ import { projectionFor } from "./projection.js";
 import { Raster, sizeCanvas } from "./raster.js";
 
 /** @import { Symbology } from "./marks.js" */
-/** @import { Selected } from "./overlay.js" */
-/** @import { Go } from "./route.js" */
+/** @import { Selected } from "./selected.js" */
+/** @import { Go, Route } from "./route.js" */
 /** @import { Config, Layer, Point } from "./types.js" */
 /** @import { ProjectedLayer } from "./projected.js" */
 
@@ -33,6 +34,8 @@ export class StationMap {
   #moving = 0;
   #network = "";
   #color = "";
+  #style = "";
+  /** @type {(row: number) => boolean} */ #passes = () => true;
   #pointedRow = -1;
   #pointedNeighborhood = "";
   /** @type {Tiles | undefined} */ #tiles;
@@ -70,10 +73,11 @@ export class StationMap {
   /**
    * @param {string} network
    * @param {Layer} layer
-   * @param {string} color the key of a measure, or "" for the status
+   * @param {Route} route
+   * @param {(row: number) => boolean} passes the reader's filters
    * @param {Selected | undefined} selected
    */
-  show(network, layer, color, selected) {
+  show(network, layer, { color, variable, reason }, passes, selected) {
     const before = this.#world;
     if (layer !== before?.layer) {
       // A network keeps its projection, so that its stations stay put from month to month.
@@ -83,8 +87,9 @@ export class StationMap {
       else this.#showsAll = true;
       this.#hover(undefined);
     }
-    const restyled = this.#world !== before || color !== this.#color;
-    [this.#network, this.#color, this.#selected] = [network, color, selected];
+    const style = JSON.stringify([color, variable, reason]);
+    const restyled = this.#world !== before || style !== this.#style;
+    [this.#network, this.#color, this.#style, this.#passes, this.#selected] = [network, color, style, passes, selected];
     if (restyled) this.#mark();
     this.#redraw();
   }
@@ -111,7 +116,7 @@ export class StationMap {
     const [world, selected] = [this.#world, this.#selected];
     if (!world || !selected || Number.isNaN(world.x[selected.row] + world.y[selected.row])) return;
     const camera = this.#measure();
-    const box = boxAround([selected.row, ...selected.neighbors].map((row) => wrappedPosition(world, row, selected.row)));
+    const box = boxAround([selected.row, ...selected.neighbors].map((row) => wrappedPosition(world, row, world.x[selected.row])));
     const close = camera.fitted(box, camera.height < 450 ? 0.65 : 0.4);
     const inner = camera.resized(camera.width - 60, camera.height - 60).box();
     if (camera.scale < close.scale / 2 || !encloses(inner, box)) this.#move(close);
@@ -135,9 +140,9 @@ export class StationMap {
     /** @type {[string, string][]} */
     const choices = measures.map(({ key, label }) => [key, label]);
     setOptions(find("color", HTMLSelectElement), [["", "status"], ...choices], measure?.key ?? "");
-    fill(byId("legend"), ...legendOf(measure));
+    fill(byId("legend"), ...legendOf(this.#world.layer, measure));
     byId("credit").hidden = this.#world.layer.projected;
-    this.#symbology = symbologyOf(this.#world.layer, measure);
+    this.#symbology = symbologyOf(this.#world.layer, measure, this.#passes);
     this.#raster.discard();
     this.#redraw();
   }
@@ -183,17 +188,13 @@ export class StationMap {
 
   /** @param {Point | undefined} at */
   #hover(at) {
-    const [tooltip, layer] = [byId("tooltip"), this.#world?.layer];
+    const layer = this.#world?.layer;
     const row = at ? this.#stationAt(at, MOUSE_REACH) : -1;
     this.point(row);
-    tooltip.hidden = row < 0;
     this.#canvas.classList.toggle("over-station", row >= 0);
-    if (!at || !layer || row < 0) return;
+    if (!layer || row < 0) return showTooltip(undefined);
     const score = html("span", { class: "muted" }, formatScore(scoreOf(layer, row)));
-    fill(tooltip, html("p", {}, symbol(layer.status[row]), html("b", {}, nameOf(layer, row)), score), layer.note[row]);
-    const left = Math.max(0, Math.min(at[0] + 14, this.#camera.width - tooltip.offsetWidth - 6));
-    const top = at[1] + tooltip.offsetHeight + 22 < this.#camera.height ? at[1] + 16 : at[1] - tooltip.offsetHeight - 12;
-    tooltip.style.translate = `${left}px ${top}px`;
+    showTooltip(at, html("p", {}, symbol(groupSymbol(groupOf(layer, row))), html("b", {}, nameOf(layer, row)), score), layer.note[row]);
   }
 
   #redraw() {
@@ -208,19 +209,18 @@ export class StationMap {
     if (!world) return;
     const density = Math.min(devicePixelRatio, 2);
     const affordable = raster.blank || raster.cost < PAINT_BUDGET || !this.#moving;
-    if (affordable && !raster.covers(camera)) raster.paint(camera, world, this.#symbology, density);
+    const tiles = world.projection.geographic ? this.#tiles : undefined;
+    if (affordable && !raster.covers(camera)) raster.paint(camera, world, this.#symbology, density, Boolean(tiles));
 
     sizeCanvas(context, camera, density);
-    const lines = graticule(camera, world.projection);
-    if (this.#tiles && world.projection.geographic) this.#tiles.draw(context, camera);
-    else drawGraticule(context, camera, lines);
-    const neighborhood = this.#pointedNeighborhood || (selected && world.layer.neighborhood[selected.row]);
-    if (neighborhood) drawNeighborhood(context, camera, world, neighborhood);
-    if (selected) drawNeighborLines(context, camera, world, selected);
+    tiles?.draw(context, camera);
     raster.show(context, camera, density);
+    const neighborhood = this.#pointedNeighborhood || (selected?.ofFit && world.layer.neighborhood[selected.row]);
+    if (neighborhood) drawNeighborhood(context, camera, world, neighborhood);
+    if (selected) drawNeighborLines(context, camera, world, raster.dot, selected);
     drawRings(context, camera, world, raster, selected, this.#pointedRow);
     drawLabels(context, camera, world, raster, selected);
-    labelGraticule(context, camera, lines);
+    labelGraticule(context, camera, graticule(camera, world.projection));
     drawScaleBar(context, camera, world.projection);
   }
 }

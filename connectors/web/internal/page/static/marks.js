@@ -1,12 +1,13 @@
 // Decides how each station looks. Its status also shows in its shape and size, so color is never the only cue.
 
 import { html, symbol } from "./dom.js";
+import { GROUPS, groupSymbol, groupWords } from "./filter.js";
 import { formatNumber } from "./format.js";
-import { MEANINGS, STATUSES, innerRange, isFlagged, scoreOf } from "./layer.js";
+import { STATUSES, innerRange, isContinuing, isFlagged, scoreOf } from "./layer.js";
 
 /** @import { Layer, Numbers, Status } from "./types.js" */
 
-/** @typedef {{status: Status, sizeClass: number, fill: string}} Mark Its sizeClass, from 0 to 3, rises with the score. */
+/** @typedef {{status: Status, sizeClass: number, fill: string, faded?: boolean}} Mark Its size class, from 0 to 3, rises with the score. */
 /** @typedef {{marks: Mark[], rows: number[][]}} Symbology The rows that bear each mark, in the order of drawing. */
 /** @typedef {{key: string, label: string, values: Numbers}} Measure A column to color by. */
 
@@ -15,6 +16,7 @@ const SIZE_CLASS_SCORES = [1.5, 2.5, 5];
 
 /** The share of values at either end that lies beyond the color scale, so that one gross value cannot flatten it. */
 const CLIPPED_SHARE = 0.02;
+const FADED_OPACITY = 0.22;
 
 /**
  * A color of the style raster, which follows the reader's choice of light or dark.
@@ -40,19 +42,21 @@ export function measuresOf(layer) {
 /**
  * @param {Layer} layer
  * @param {Measure | undefined} measure to color by, in place of the status
+ * @param {(row: number) => boolean} passes the reader's filters; the other stations fade
  * @returns {Symbology}
  */
-export function symbologyOf(layer, measure) {
+export function symbologyOf(layer, measure, passes) {
   const fillOf = measure ? fillByMeasure(measure) : fillByStatus(layer);
   /** @type {Map<string, {mark: Mark, rows: number[]}>} */
   const groups = new Map();
   layer.status.forEach((status, row) => {
-    const mark = { status, sizeClass: sizeClassOf(layer, row), fill: fillOf(row) };
-    const key = status + mark.sizeClass + mark.fill;
+    const faded = !passes(row);
+    const mark = { status, sizeClass: faded ? 0 : sizeClassOf(layer, row), fill: fillOf(row), faded };
+    const key = status + mark.sizeClass + mark.fill + faded;
     if (!groups.has(key)) groups.set(key, { mark, rows: [] });
     groups.get(key)?.rows.push(row);
   });
-  const height = (/** @type {Mark} */ mark) => mark.sizeClass - 10 * STATUSES.indexOf(mark.status);
+  const height = (/** @type {Mark} */ mark) => mark.sizeClass - 10 * STATUSES.indexOf(mark.status) - (mark.faded ? 100 : 0);
   const ordered = [...groups.values()].sort((a, b) => height(a.mark) - height(b.mark));
   return { marks: ordered.map(({ mark }) => mark), rows: ordered.map(({ rows }) => rows) };
 }
@@ -69,9 +73,9 @@ function sizeClassOf(layer, row) {
 
 /** @param {Layer} layer */
 function fillByStatus(layer) {
-  const [suspect, outlier, ok, unchecked] = ["suspect", "outlier", "ok", "map"].map(themeColor);
-  const fills = { suspect, outlier, ok, unchecked };
-  return (/** @type {number} */ row) => fills[layer.status[row]];
+  const [suspect, silent, outlier, ok, unchecked, pale] = ["suspect", "silent", "outlier", "ok", "map", "suspect-pale"].map(themeColor);
+  const fills = { suspect, silent, outlier, ok, unchecked };
+  return (/** @type {number} */ row) => (isContinuing(layer, row) ? pale : fills[layer.status[row]]);
 }
 
 /** @param {Measure} measure */
@@ -101,7 +105,7 @@ export function clearanceOf(layer, row, dot) {
  * @param {number} dot
  */
 function markRadius({ status, sizeClass }, dot) {
-  if (!isFlagged(status)) return dot;
+  if (!isFlagged(status)) return status === "silent" ? dot + 1.5 : dot;
   return (1.35 * dot + 0.7) * (1 + 0.2 * sizeClass) * (status === "suspect" ? 1.4 : 1);
 }
 
@@ -120,11 +124,17 @@ export function drawSprite(mark, dot, density) {
   if (mark.status === "suspect") {
     for (const [x, y] of [[0, -radius], [radius, 0], [0, radius], [-radius, 0]]) context.lineTo(x, y);
     context.closePath();
+  } else if (mark.status === "silent") {
+    for (const arm of [0.7 * radius, -0.7 * radius]) {
+      context.moveTo(-arm, -0.7 * radius);
+      context.lineTo(arm, 0.7 * radius);
+    }
   } else {
     context.arc(0, 0, radius, 0, 2 * Math.PI);
   }
   Object.assign(context, { fillStyle: mark.fill, strokeStyle: color, lineWidth: width });
   if (mark.fill === themeColor("ok")) context.globalAlpha = Math.min(1, dot / 1.6); // a crowd recedes behind the flagged
+  if (mark.faded) context.globalAlpha = FADED_OPACITY;
   context.fill();
   if (width > 0) context.stroke();
   return context;
@@ -136,6 +146,7 @@ export function drawSprite(mark, dot, density) {
  */
 function rimOf({ status, fill }, dot) {
   const thinning = Math.min(1, dot / 3);
+  if (status === "silent") return { color: themeColor("silent"), width: 0.8 + thinning };
   if (!isFlagged(status)) return { color: themeColor("ok"), width: fill === themeColor("map") ? thinning : 0 };
   if (fill === themeColor(status)) return { color: themeColor("map"), width: thinning };
   return { color: themeColor(status === "suspect" ? "suspect" : "ink"), width: 2 * thinning };
@@ -151,11 +162,15 @@ export function contextOf(canvas, settings) {
   throw new Error("this browser cannot draw on a canvas");
 }
 
-/** @param {Measure | undefined} measure */
-export function legendOf(measure) {
+/**
+ * @param {Layer} layer
+ * @param {Measure | undefined} measure
+ */
+export function legendOf(layer, measure) {
   if (!measure) {
-    const keys = STATUSES.filter(isFlagged).map((status) =>
-      html("p", {}, symbol(status), html("b", {}, status), html("span", { class: "meaning" }, MEANINGS[status].toLowerCase())),
+    const words = groupWords(layer);
+    const keys = GROUPS.filter((group) => group !== "ok" && group !== "unchecked").flatMap((group) =>
+      words[group] ? html("p", { title: words[group].meaning }, symbol(groupSymbol(group)), words[group].label) : [],
     );
     return [...keys, html("p", { class: "aside" }, "larger marks have higher scores")];
   }

@@ -1,6 +1,6 @@
-// Finds the stations that one was compared with, by the rule that made the layer.
+// Finds the stations to compare one with.
 
-/** @import { Layer } from "./types.js" */
+/** @import { Layer, Variable } from "./types.js" */
 /** @typedef {{row: number, distance: number}} Neighbor */
 
 export const EARTH_RADIUS_KM = 6371.0088;
@@ -8,30 +8,21 @@ export const RADIANS = Math.PI / 180;
 const TIE = 1e-9;
 
 /**
- * Lists a station's neighbors, nearest first: of the stations that have every
+ * Lists the neighbors of the outlier check, nearest first: of the stations that have every
  * fitted variable, the k nearest and those that tie with the last (4k at most),
  * or those within the radius. Twins, alike in position and values, count once.
  * @param {Layer} layer
  * @param {number} row
  * @returns {Neighbor[]}
  */
-export function neighborsOf(layer, row) {
-  if (!layer.neighborhood[row]) return [];
+export function neighborsOfFit(layer, row) {
   const { k, radius } = layer.settings;
-  const reach = Math.min(radius || Infinity, layer.settings["max-distance"] || Infinity);
   const fitted = layer.variables.filter((variable) => variable.fitted).map((variable) => variable.observed);
-  const distanceTo = measureFrom(layer, row);
+  const eligible = (/** @type {number} */ other) => layer.neighborhood[other] !== "" && fitted.every((values) => values[other] !== null);
+  if (!eligible(row)) return [];
+  const candidates = byDistance(layer, row, eligible).filter(({ distance }) => distance <= (radius || Infinity));
 
-  /** @type {Neighbor[]} */
-  const candidates = [];
-  layer.neighborhood.forEach((neighborhood, other) => {
-    if (!neighborhood || fitted.some((values) => values[other] === null)) return;
-    const distance = distanceTo(other);
-    if (distance <= reach) candidates.push({ row: other, distance });
-  });
-  candidates.sort((a, b) => a.distance - b.distance || (layer.id[a.row] < layer.id[b.row] ? -1 : 1));
-
-  const contentOf = (/** @type {number} */ at) => [layer.x, layer.y, ...fitted].map((values) => values[at]).join();
+  const contentOf = (/** @type {number} */ at) => [layer.fitX, layer.fitY, ...fitted].map((values) => values[at]).join();
   const seen = new Set([contentOf(row)]);
   /** @type {Neighbor[]} */
   const neighbors = [];
@@ -46,16 +37,42 @@ export function neighborsOf(layer, row) {
 }
 
 /**
+ * Lists the k nearest stations that report a variable, nearest first.
+ * @param {Layer} layer
+ * @param {number} row
+ * @param {Variable} variable
+ */
+export function nearestReporting(layer, row, { observed }) {
+  return byDistance(layer, row, (other) => other !== row && observed[other] !== null).slice(0, layer.settings.k);
+}
+
+/**
+ * Lists the eligible stations within the layer's greatest distance, nearest first.
+ * @param {Layer} layer
+ * @param {number} row
+ * @param {(other: number) => boolean} eligible
+ * @returns {Neighbor[]}
+ */
+function byDistance(layer, row, eligible) {
+  const [distanceTo, reach] = [measureFrom(layer, row), layer.settings["max-distance"] || Infinity];
+  return [...layer.id.keys()]
+    .filter(eligible)
+    .map((other) => ({ row: other, distance: distanceTo(other) }))
+    .filter(({ distance }) => distance <= reach)
+    .sort((a, b) => a.distance - b.distance || (layer.id[a.row] < layer.id[b.row] ? -1 : 1));
+}
+
+/**
  * Measures great circles in kilometres, or straight lines on a plane.
  * @param {Layer} layer
  * @param {number} row
  * @returns {(other: number) => number}
  */
 function measureFrom(layer, row) {
-  const [x, y] = [layer.x[row] ?? NaN, layer.y[row] ?? NaN];
+  const [x, y] = [layer.fitX[row] ?? NaN, layer.fitY[row] ?? NaN];
   return (other) => {
-    const [dx, dy] = [(layer.x[other] ?? NaN) - x, (layer.y[other] ?? NaN) - y];
-    if (layer.projected || layer.settings.planar) return Math.hypot(dx, dy);
+    const [dx, dy] = [(layer.fitX[other] ?? NaN) - x, (layer.fitY[other] ?? NaN) - y];
+    if (layer.plane_fit || layer.settings.planar) return Math.hypot(dx, dy);
     const narrowing = Math.cos(y * RADIANS) * Math.cos((y + dy) * RADIANS);
     const haversine = Math.sin((dy * RADIANS) / 2) ** 2 + narrowing * Math.sin((dx * RADIANS) / 2) ** 2;
     return 2 * EARTH_RADIUS_KM * Math.asin(Math.min(1, Math.sqrt(haversine)));

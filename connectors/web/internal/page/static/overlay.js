@@ -7,16 +7,10 @@ import { wrappedPosition } from "./projected.js";
 import { traceOutlines } from "./raster.js";
 
 /** @import { Box, Camera } from "./camera.js" */
+/** @import { Selected } from "./selected.js" */
+/** @import { Point } from "./types.js" */
 /** @import { Raster } from "./raster.js" */
 /** @import { ProjectedLayer } from "./projected.js" */
-
-/**
- * @typedef {object} Selected The station that is open.
- * @property {number} row
- * @property {number[]} neighbors
- * @property {string} variable the one that drives its verdict
- * @property {(row: number) => string} reading a station's value of that variable
- */
 
 /** @typedef {{color: string, size: number, weight?: number, align?: CanvasTextAlign}} TextStyle */
 
@@ -56,25 +50,48 @@ function setTextStyle(context, { color, size, weight = 400, align = "left" }) {
  * @param {string} id
  */
 export function drawNeighborhood(context, camera, world, id) {
-  traceOutlines(context, camera, world.outlines.filter((outline) => outline.id === id));
+  traceOutlines(context, camera, world.projection.turn, world.outlines.filter((outline) => outline.id === id));
   Object.assign(context, { fillStyle: themeColor("tint"), strokeStyle: themeColor("ok"), lineWidth: 1 });
   context.fill("evenodd");
   context.stroke();
 }
 
 /**
- * Draws a line from the chosen station to each neighbor.
+ * Makes a function that places a station on the screen. The selected station's
+ * neighbors lie on its side of the antimeridian, and any other nearest to the center.
+ * @param {Camera} camera
+ * @param {ProjectedLayer} world
+ * @param {Selected | undefined} selected
+ * @returns {(row: number) => Point}
+ */
+function screenPositions(camera, world, selected) {
+  return (row) => {
+    const anchor = selected?.neighbors.includes(row) ? wrappedPosition(world, selected.row, camera.x)[0] : camera.x;
+    const [x, y] = wrappedPosition(world, row, anchor);
+    return [camera.screenX(x), camera.screenY(y)];
+  };
+}
+
+/**
+ * Draws a line from the selected station to each neighbor, clear of their marks.
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
  * @param {ProjectedLayer} world
+ * @param {number} dot the radius of a station that is ok
  * @param {Selected} selected
  */
-export function drawNeighborLines(context, camera, world, { row, neighbors }) {
+export function drawNeighborLines(context, camera, world, dot, selected) {
+  const positionOf = screenPositions(camera, world, selected);
+  const [x0, y0] = positionOf(selected.row);
   context.beginPath();
-  for (const neighbor of neighbors) {
-    const [x, y] = wrappedPosition(world, neighbor, row);
-    context.moveTo(camera.screenX(world.x[row]), camera.screenY(world.y[row]));
-    context.lineTo(camera.screenX(x), camera.screenY(y));
+  for (const neighbor of selected.neighbors) {
+    const [x1, y1] = positionOf(neighbor);
+    const length = Math.hypot(x1 - x0, y1 - y0);
+    const from = (clearanceOf(world.layer, selected.row, dot) + SELECTION_GAP) / length;
+    const to = 1 - clearanceOf(world.layer, neighbor, dot) / length;
+    if (!(from < to)) continue;
+    context.moveTo(x0 + from * (x1 - x0), y0 + from * (y1 - y0));
+    context.lineTo(x0 + to * (x1 - x0), y0 + to * (y1 - y0));
   }
   Object.assign(context, { strokeStyle: themeColor("ok"), lineWidth: 1 });
   context.stroke();
@@ -89,11 +106,12 @@ export function drawNeighborLines(context, camera, world, { row, neighbors }) {
  * @param {Selected | undefined} selected
  * @param {number} pointed a row, or -1
  */
-export function drawRings(context, camera, { layer, x, y }, raster, selected, pointed) {
+export function drawRings(context, camera, world, raster, selected, pointed) {
+  const positionOf = screenPositions(camera, world, selected);
   /** @type {(row: number, gap: number, lineWidth: number) => void} */
   const ring = (row, gap, lineWidth) => {
     context.beginPath();
-    context.arc(camera.screenX(x[row]), camera.screenY(y[row]), clearanceOf(layer, row, raster.dot) + gap, 0, 2 * Math.PI);
+    context.arc(...positionOf(row), clearanceOf(world.layer, row, raster.dot) + gap, 0, 2 * Math.PI);
     Object.assign(context, { strokeStyle: themeColor("ink"), lineWidth });
     context.stroke();
   };
@@ -116,13 +134,13 @@ export function drawLabels(context, camera, world, raster, selected) {
   const [ink, muted] = [themeColor("ink"), themeColor("muted")];
   const involved = selected ? [selected.row, ...selected.neighbors] : [];
   const named = stationsToLabel(world, raster.rows).filter((row) => !involved.includes(row));
-  const place = labelPlacer(context, camera, world, raster.dot, [...involved, ...named]);
+  const place = labelPlacer(context, camera, world, screenPositions(camera, world, selected), raster.dot, [...involved, ...named]);
   const shortName = (/** @type {number} */ row) => {
     const name = nameOf(layer, row);
     return name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
   };
   if (selected) {
-    place(selected.row, `${selected.variable} ${selected.reading(selected.row)}`, SELECTION_GAP + 5, { color: ink, size: 13, weight: 700 });
+    place(selected.row, `${selected.variable.name} ${selected.reading(selected.row)}`, SELECTION_GAP + 5, { color: ink, size: 13, weight: 700 });
     for (const row of selected.neighbors) place(row, selected.reading(row), 3, { color: ink, size: 11.5, weight: 500 });
   }
   for (const row of named) {
@@ -151,14 +169,16 @@ function stationsToLabel({ layer }, rows) {
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
  * @param {ProjectedLayer} world
+ * @param {(row: number) => Point} positionOf
  * @param {number} dot the radius of a station that is ok
  * @param {number[]} avoided stations that no label may cover
  * @returns {(row: number, text: string, margin: number, style: TextStyle) => void}
  */
-function labelPlacer(context, camera, world, dot, avoided) {
+function labelPlacer(context, camera, world, positionOf, dot, avoided) {
   /** @type {(row: number, dx: number, dy: number, halfWidth: number, halfHeight: number) => Box} */
   const boxAt = (row, dx, dy, halfWidth, halfHeight) => {
-    const [x, y] = [camera.screenX(world.x[row]) + dx, camera.screenY(world.y[row]) + dy];
+    const [centerX, centerY] = positionOf(row);
+    const [x, y] = [centerX + dx, centerY + dy];
     return { left: x - halfWidth, right: x + halfWidth, top: y - halfHeight, bottom: y + halfHeight };
   };
   const taken = avoided.map((row) => boxAt(row, 0, 0, 4, 4));

@@ -3,7 +3,7 @@
 import { CHART_WIDTH, chartKey, chartText, linePath, linearScale } from "./chart.js";
 import { html, svg } from "./dom.js";
 import { formatLike } from "./format.js";
-import { innerRange, leadingVariable, nameOf } from "./layer.js";
+import { innerRange, nameOf } from "./layer.js";
 
 /** @import { Layer, Variable } from "./types.js" */
 
@@ -15,10 +15,11 @@ const LEAST_AXIS_SPACING = 46;
  * @param {Layer} layer
  * @param {number} row
  * @param {number[]} neighbors
+ * @param {Variable} leading
  */
-export function profileChart(layer, row, neighbors) {
-  const altitude = { name: "alt", fitted: false, observed: layer.alt, expected: [] };
-  const variables = [...layer.variables, ...(layer.alt[row] === null ? [] : [altitude])];
+export function profileChart(layer, row, neighbors, leading) {
+  const altitude = { name: "alt", column: "alt", fitted: false, observed: layer.alt, expected: [], usualError: [], flag: [] };
+  const variables = [...layer.variables, altitude].filter((variable) => variable === leading || variable.observed[row] !== null);
   const width = Math.max(CHART_WIDTH, variables.length * LEAST_AXIS_SPACING);
   const axes = variables.map((variable, i) => profileAxis(variable, (width * (i + 0.5)) / variables.length, row, neighbors));
 
@@ -33,7 +34,6 @@ export function profileChart(layer, row, neighbors) {
     const paths = [svg("path", { class: `line ${kind}`, d: linePath(points) }), svg("path", { class: `dots ${kind}`, d: dots })];
     return svg("g", { "data-row": at }, title, ...paths);
   };
-  const leading = leadingVariable(layer, row);
   const own = `own ${layer.status[row]}`;
   const description = `Parallel coordinates of ${nameOf(layer, row)} and its ${neighbors.length} neighbors`;
   const plot = svg(
@@ -46,6 +46,7 @@ export function profileChart(layer, row, neighbors) {
   );
   const scroller = html("div", { class: "scroller" }, plot);
   if (width > CHART_WIDTH) {
+    Object.assign(scroller, { tabIndex: 0, role: "group", ariaLabel: "A chart that scrolls sideways" });
     Object.assign(plot.style, { width: `${width}px`, maxWidth: "none" });
     requestAnimationFrame(() => scroller.scrollTo(axes[variables.indexOf(leading)].x - scroller.clientWidth / 2, 0));
   }

@@ -16,7 +16,9 @@ import { boxAround } from "./camera.js";
  * @property {Box} box around the stations
  */
 
-/** @typedef {{id: string, rings: Point[][], box: Box}} Outline One polygon of a neighborhood. */
+/** @typedef {{id: string, rings: Point[][], box: Box}} Outline One polygon of a neighborhood, or a line of the base map. */
+
+const MOST_REPETITIONS = 32;
 
 /**
  * @param {Layer} layer
@@ -44,15 +46,38 @@ export function projectLayer(layer, projection) {
 }
 
 /**
- * Where a station lies as seen from another: across the edge of the world, if that is nearer.
+ * The world repeats from west to east. This returns the repetition of x that lies nearest to an anchor.
+ * @param {Projection} projection
+ * @param {number} x
+ * @param {number} anchor
+ */
+function wrapNear({ turn }, x, anchor) {
+  const turns = Math.round((x - anchor) / turn);
+  return turns ? x - turns * turn : x;
+}
+
+/**
+ * Where a station lies as seen from an anchor: across the antimeridian, if that is nearer.
  * @param {ProjectedLayer} world
  * @param {number} row
- * @param {number} from
+ * @param {number} anchor a world x
  * @returns {Point}
  */
-export function wrappedPosition({ x, y, projection, layer }, row, from) {
-  const turns = layer.settings.planar ? 0 : Math.round((x[row] - x[from]) / projection.turn);
-  return [turns ? x[row] - turns * projection.turn : x[row], y[row]];
+export function wrappedPosition({ x, y, projection }, row, anchor) {
+  return [wrapNear(projection, x[row], anchor), y[row]];
+}
+
+/**
+ * The shifts along x that bring a repetition of a box into view.
+ * @param {Box} view
+ * @param {Box} box
+ * @param {number} turn the world's width
+ */
+export function shiftsIntoView(view, box, turn) {
+  if (box.top > view.bottom || box.bottom < view.top) return [];
+  if (turn === Infinity) return box.left > view.right || box.right < view.left ? [] : [0];
+  const [first, last] = [Math.ceil((view.left - box.right) / turn), Math.floor((view.right - box.left) / turn)];
+  return Array.from({ length: Math.min(last - first + 1, MOST_REPETITIONS) }, (_, i) => (first + i) * turn);
 }
 
 /**
@@ -62,12 +87,12 @@ export function wrappedPosition({ x, y, projection, layer }, row, from) {
  * @param {number} reach
  * @returns {number} its row, or -1
  */
-export function stationNear({ x, y, layer }, [pointX, pointY], reach) {
+export function stationNear({ x, y, layer, projection }, [pointX, pointY], reach) {
   let [nearest, least] = [-1, Infinity];
   for (let row = 0; row < x.length; row++) {
-    const [dx, dy] = [Math.abs(x[row] - pointX), Math.abs(y[row] - pointY)];
+    const [dx, dy] = [Math.abs(wrapNear(projection, x[row], pointX) - pointX), Math.abs(y[row] - pointY)];
     if (!(dx <= reach && dy <= reach)) continue;
-    const favor = { suspect: 0.4, outlier: 0.3, ok: 0, unchecked: 0 }[layer.status[row]];
+    const favor = { suspect: 0.4, silent: 0.2, outlier: 0.3, ok: 0, unchecked: 0 }[layer.status[row]];
     const distance = Math.hypot(dx, dy) - favor * reach;
     if (distance < least) [nearest, least] = [row, distance];
   }

@@ -1,9 +1,12 @@
-// Paints the outlines and stations on a raster larger than the viewport. Panning
-// then only shifts a picture, however many stations there are.
+// Paints the base map, the outlines and the stations on a raster larger than the
+// viewport. Panning then only shifts a picture, however many stations there are.
 
-import { encloses, overlap } from "./camera.js";
+import { drawGraticule, graticule } from "./basemap.js";
+import { encloses } from "./camera.js";
 import { html } from "./dom.js";
+import { drawGeography } from "./geography.js";
 import { contextOf, drawSprite, themeColor } from "./marks.js";
+import { shiftsIntoView } from "./projected.js";
 
 /** @import { Camera } from "./camera.js" */
 /** @import { Symbology } from "./marks.js" */
@@ -48,23 +51,31 @@ export class Raster {
    * @param {ProjectedLayer} world
    * @param {Symbology} symbology
    * @param {number} density device pixels per CSS pixel
+   * @param {boolean} tiled whether tiles take the place of the base map
    */
-  paint(view, world, symbology, density) {
+  paint(view, world, symbology, density, tiled) {
     const started = performance.now();
     const padded = (/** @type {number} */ size) => size + 2 * Math.round(MARGIN * size);
     const camera = view.resized(padded(view.width), padded(view.height));
     const context = this.#context;
     sizeCanvas(context, camera, density);
     const { left, top, right, bottom } = camera.box();
-    const { x, y } = world;
-    const groups = symbology.rows.map((rows) => rows.filter((r) => x[r] >= left && x[r] <= right && y[r] >= top && y[r] <= bottom));
+    const { x, y, projection } = world;
+    const shifts = shiftsIntoView(camera.box(), world.box, projection.turn);
+    const inView = (/** @type {number} */ row, /** @type {number} */ shift) =>
+      x[row] + shift >= left && x[row] + shift <= right && y[row] >= top && y[row] <= bottom;
+    const groups = symbology.rows.map((rows) => rows.filter((row) => shifts.some((shift) => inView(row, shift))));
     this.rows = /** @type {number[]} */ ([]).concat(...groups);
     this.dot = dotRadius(camera, world, this.rows.length);
 
-    traceOutlines(context, camera, world.outlines);
-    context.strokeStyle = themeColor(this.dot < 1.3 ? "rule" : "outline"); // fainter in a crowd
     context.lineWidth = 1 / density; // a hairline, which is the fastest to draw
+    if (projection.geographic && !tiled) drawGeography(context, camera, projection);
+    if (!tiled) drawGraticule(context, camera, graticule(camera, projection));
+    traceOutlines(context, camera, projection.turn, world.outlines);
+    context.strokeStyle = themeColor("neighborhood");
+    context.globalAlpha = this.dot < 1.3 ? 0.5 : 1; // fainter in a crowd
     context.stroke();
+    context.globalAlpha = 1;
 
     context.resetTransform();
     const pixels = this.rows.length > MOST_CANVAS_MARKS ? context.getImageData(0, 0, context.canvas.width, context.canvas.height) : null;
@@ -73,11 +84,14 @@ export class Raster {
       const sprite = drawSprite(mark, this.dot, density);
       const size = sprite.canvas.width;
       const spritePixels = sprite.getImageData(0, 0, size, size);
-      for (const row of groups[m]) {
-        const cornerX = Math.round(camera.screenX(x[row]) * density - size / 2);
-        const cornerY = Math.round(camera.screenY(y[row]) * density - size / 2);
-        if (pixels) blit(pixels, spritePixels, cornerX, cornerY);
-        else context.drawImage(sprite.canvas, cornerX, cornerY);
+      for (const shift of shifts) {
+        for (const row of groups[m]) {
+          if (!inView(row, shift)) continue;
+          const cornerX = Math.round(camera.screenX(x[row] + shift) * density - size / 2);
+          const cornerY = Math.round(camera.screenY(y[row]) * density - size / 2);
+          if (pixels) blit(pixels, spritePixels, cornerX, cornerY);
+          else context.drawImage(sprite.canvas, cornerX, cornerY);
+        }
       }
     });
     if (pixels) context.putImageData(pixels, 0, 0);
@@ -104,7 +118,7 @@ export class Raster {
 /**
  * Clears a canvas and makes it take the camera's CSS pixels.
  * @param {CanvasRenderingContext2D} context
- * @param {Camera} camera
+ * @param {{width: number, height: number}} camera
  * @param {number} density
  */
 export function sizeCanvas(context, camera, density) {
@@ -115,16 +129,30 @@ export function sizeCanvas(context, camera, density) {
 }
 
 /**
- * Begins a path along those of the outlines that are in view.
+ * Begins a path along those of the outlines that are in view. Points within a pixel of the last are left out.
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
+ * @param {number} turn the world's width
  * @param {Outline[]} outlines
  */
-export function traceOutlines(context, camera, outlines) {
+export function traceOutlines(context, camera, turn, outlines) {
   const view = camera.box();
   context.beginPath();
-  for (const ring of outlines.flatMap(({ rings, box }) => (overlap(view, box) ? rings : []))) {
-    ring.forEach(([x, y], i) => context[i === 0 ? "moveTo" : "lineTo"](camera.screenX(x), camera.screenY(y)));
+  for (const { rings, box } of outlines) {
+    for (const shift of shiftsIntoView(view, box, turn)) {
+      for (const ring of rings) {
+        let [lastX, lastY] = [Infinity, Infinity];
+        for (let i = 0; i < ring.length; i++) {
+          const x = camera.screenX(ring[i][0] + shift);
+          const y = camera.screenY(ring[i][1]);
+          if (Math.abs(x - lastX) + Math.abs(y - lastY) < 1 && i < ring.length - 1) continue;
+          if (i === 0) context.moveTo(x, y);
+          else context.lineTo(x, y);
+          lastX = x;
+          lastY = y;
+        }
+      }
+    }
   }
 }
 

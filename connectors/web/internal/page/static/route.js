@@ -5,7 +5,11 @@ const ROUTE_DEFAULTS = {
   period: "", // the newest, whichever that is
   station: "",
   panel: "", // or "fit"
-  show: "suspect,outlier",
+  chart: "", // the variable that an open station shows; by default the one at fault
+  view: "", // the map, or "grid"
+  show: "new,continuing,silent,outlier",
+  variable: "",
+  reason: "",
   sort: "status", // a minus before it reverses the order
   search: "",
   color: "", // by status
@@ -18,7 +22,10 @@ const ROUTE_DEFAULTS = {
 const ROUTE_KEYS = /** @type {(keyof Route)[]} */ (Object.keys(ROUTE_DEFAULTS));
 
 /** @type {(keyof Route)[]} A change in one of these is a step for the back button. */
-const ROUTE_STEPS = ["network", "period", "station", "panel"];
+const ROUTE_STEPS = ["network", "period", "station", "panel", "view"];
+
+/** @type {Partial<Route>} What does not carry over to another network. */
+export const NETWORK_DEFAULTS = { period: "", station: "", search: "", variable: "", reason: "", color: "", map: "" };
 
 export function readRoute() {
   const parameters = new URLSearchParams(location.hash.slice(1));

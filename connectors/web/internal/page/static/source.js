@@ -1,14 +1,15 @@
 // Gets the layers: from the server, or in a report from the page itself.
 
-import { layerOf } from "./layer.js";
+import { STATUS_LETTERS, layerOf } from "./layer.js";
 
-/** @import { Entry, HistoryEntry, Layer } from "./types.js" */
+/** @import { Entry, Health, HistoryEntry, Layer } from "./types.js" */
 
 /**
  * @typedef {object} Source
  * @property {() => Promise<Entry[]>} entries all layers, by network and oldest first
  * @property {(entry: Entry) => Promise<Layer>} layer
  * @property {(entry: Entry, station: string) => Promise<HistoryEntry[]>} history
+ * @property {(entry: Entry) => Promise<Health>} health
  */
 
 /**
@@ -33,6 +34,7 @@ export function serverSource() {
     layer: ({ network, period }) => get(serverURL("map", network, period)).then(layerOf),
     history: ({ network, period }, station) =>
       get(`${serverURL("map", network, period, "history")}?${new URLSearchParams({ station })}`),
+    health: ({ network, period }) => get(serverURL("map", network, period, "health")),
   };
 }
 
@@ -45,13 +47,17 @@ export function reportSource(entries) {
   /** @type {Layer[]} */
   const parsed = [];
   const layerAt = (/** @type {number} */ index) => (parsed[index] ??= layerOf(JSON.parse(scripts[index].textContent)));
+  const allLayers = async () => {
+    await new Promise((resolve) => setTimeout(resolve)); // parsing every period must not hold up the rest of the page
+    return entries.map((_, index) => layerAt(index));
+  };
+  /** @type {Promise<Health> | undefined} */
+  let health;
   return {
     entries: async () => entries,
     layer: async (entry) => layerAt(entries.indexOf(entry)),
-    history: async (_, station) => {
-      await new Promise((resolve) => setTimeout(resolve)); // parsing every period must not hold up the panel
-      return entries.map((_, index) => historyEntryOf(layerAt(index), station));
-    },
+    history: async (_, station) => (await allLayers()).map((layer) => historyEntryOf(layer, station)),
+    health: () => (health ??= allLayers().then(healthOf)),
   };
 }
 
@@ -62,11 +68,37 @@ export function reportSource(entries) {
  */
 function historyEntryOf(layer, station) {
   const row = layer.id.indexOf(station);
-  if (row < 0) return { period: layer.period, status: "", scores: [], readings: {} };
+  if (row < 0 || layer.status[row] === "silent") return { period: layer.period, status: "", scores: [], readings: {} };
   return {
     period: layer.period,
     status: layer.status[row],
+    review: layer.review[row],
     scores: [layer.suspectScore[row], layer.outlierScore[row]],
-    readings: Object.fromEntries(layer.variables.map((v) => [v.name, [v.observed[row], v.expected[row]]])),
+    readings: Object.fromEntries(layer.variables.map((v) => [v.column, [v.observed[row], v.expected[row], v.usualError[row]]])),
+    flags: Object.fromEntries(layer.variables.map((v) => [v.column, v.flag[row]])),
+  };
+}
+
+/**
+ * @param {Layer[]} layers
+ * @returns {Health}
+ */
+function healthOf(layers) {
+  /** @type {Map<string, {name: string, letters: string[]}>} */
+  const stations = new Map();
+  layers.forEach((layer, column) => {
+    layer.id.forEach((id, row) => {
+      const station = stations.get(id) ?? { name: "", letters: layers.map(() => STATUS_LETTERS.silent) };
+      station.name = layer.name[row] || station.name;
+      station.letters[column] = STATUS_LETTERS[layer.status[row]];
+      stations.set(id, station);
+    });
+  });
+  const all = [...stations.values()];
+  return {
+    periods: layers.map(({ period }) => period),
+    id: [...stations.keys()],
+    name: all.map(({ name }) => name),
+    cells: all.map(({ letters }) => letters.join("")),
   };
 }

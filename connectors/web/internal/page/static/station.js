@@ -2,13 +2,16 @@
 
 import { caption } from "./chart.js";
 import { cells, factLine, fill, html, section, symbol, table } from "./dom.js";
+import { groupOf, groupSymbol } from "./filter.js";
 import { formatCounted, formatDegrees, formatDistance, formatLike, formatNumber, formatScore } from "./format.js";
-import { historyCharts } from "./history.js";
-import { MEANINGS, innerRange, isFlagged, leadingVariable, nameOf } from "./layer.js";
+import { historyCharts, scoresChart } from "./history.js";
+import { MEANINGS, USUAL_RANGE, blamedVariables, decodeTexts, innerRange, isContinuing, nameOf } from "./layer.js";
 import { profileChart } from "./profile.js";
+import { reviewForm } from "./review.js";
 
-/** @import { Neighbor } from "./neighbors.js" */
+/** @import { Child } from "./dom.js" */
 /** @import { Go } from "./route.js" */
+/** @import { Selected } from "./selected.js" */
 /** @import { HistoryEntry, Layer } from "./types.js" */
 
 /** @type {Record<string, string | undefined>} */
@@ -21,30 +24,28 @@ const BASES = {
 const MOST_NEIGHBORS_SHOWN = 100;
 
 /**
+ * @param {string} network
  * @param {Layer} layer
- * @param {number} row
- * @param {Neighbor[]} neighbors
- * @param {Promise<HistoryEntry[]> | undefined} entries none if the network has a single period
+ * @param {Selected} selected
+ * @param {HistoryEntry[] | Promise<HistoryEntry[]> | undefined} history none if the network has a single period
  * @param {Go} go
  */
-export function stationPanel(layer, row, neighbors, entries, go) {
-  const status = layer.status[row];
-  const shown = neighbors.slice(0, MOST_NEIGHBORS_SHOWN);
-  const rows = shown.map((neighbor) => neighbor.row);
-  const basis = BASES[layer.basis[row]];
+export function stationPanel(network, layer, selected, history, go) {
+  const { row, variable } = selected;
+  const rows = selected.neighbors.slice(0, MOST_NEIGHBORS_SHOWN);
+  const reported = layer.status[row] !== "silent";
+  const neighborsTitle = selected.ofFit ? formatCounted(selected.neighbors.length, "neighbor") : `The nearest that report ${variable.name}`;
   return [
     factLine(factsOf(layer, row)),
-    html(
-      "div",
-      { class: `verdict ${status}` },
-      html("p", {}, symbol(status), html("b", {}, status), html("span", { class: "muted" }, MEANINGS[status].toLowerCase())),
-      layer.note[row] && html("p", { id: "sentence" }, layer.note[row]),
-      status !== "unchecked" && html("p", { class: "scores" }, ...scoresOf(layer, row)),
-    ),
-    section("Readings", readingsTable(layer, row, rows), basis && caption(basis)),
-    rows.length > 0 && section("Against its neighbors", ...profileChart(layer, row, rows)),
-    entries && historySection(layer, row, entries, go),
-    rows.length > 0 && section(formatCounted(neighbors.length, "neighbor"), neighborsTable(layer, row, shown, go)),
+    verdictBox(layer, row),
+    history &&
+      section(`${variable.name} over time`, onceLoaded("history", history, (entries) => historyCharts(entries, layer.period, layer.variables, variable, go))),
+    reported && section("Readings", readingsTable(layer, row, rows, go), readingsCaption(layer, row)),
+    reported && section("Review", ...reviewForm(network, layer, row, variable.name)),
+    reported && rows.length > 0 && section("Against its neighbors", ...profileChart(layer, row, rows, variable)),
+    rows.length > 0 && section(neighborsTitle, neighborsTable(layer, selected, go)),
+    history && section("Scores over time", onceLoaded("scores", history, (entries) => scoresChart(entries, layer.period, go))),
+    reported && html("details", { id: "columns" }, html("summary", {}, "All columns"), columnsTable(layer, row)),
   ];
 }
 
@@ -67,63 +68,109 @@ function factsOf(layer, row) {
  * @param {Layer} layer
  * @param {number} row
  */
-function scoresOf(layer, row) {
-  const all = [{ name: "suspect", scores: layer.suspectScore }, { name: "outlier", scores: layer.outlierScore }, ...layer.methods];
-  return all.flatMap(({ name, scores }) => {
-    const score = scores[row];
-    if (score === null) return [];
-    return html("span", { title: "A score above 1 is flagged" }, `${name} score `, html(score > 1 ? "b" : "span", {}, formatScore(score)));
-  });
+function verdictBox(layer, row) {
+  const [status, reason, review] = [layer.status[row], layer.reason[row], layer.review[row]];
+  const age = isContinuing(layer, row) ? `since ${layer.since[row]}` : layer.since[row] && "new in this period";
+  const tags = [...new Set([reason, review])].filter(Boolean).map((text) => html("span", { class: "tag" }, text));
+  const methods = [{ name: "suspect", scores: layer.suspectScore }, { name: "outlier", scores: layer.outlierScore }, ...layer.methods];
+  const scores = methods.flatMap(({ name, scores: { [row]: score } }) =>
+    score === null ? [] : html("span", { title: "A score above 1 is flagged" }, `${name} score `, html(score > 1 ? "b" : "span", {}, formatScore(score))),
+  );
+  return html(
+    "div",
+    { class: `verdict ${status}` },
+    html("p", {}, symbol(groupSymbol(groupOf(layer, row))), html("b", {}, status), html("span", { id: "age" }, age || MEANINGS[status].toLowerCase()), ...tags),
+    layer.note[row] && html("p", { id: "sentence" }, layer.note[row]),
+    scores.length > 0 && html("p", { class: "scores" }, ...scores),
+  );
+}
+
+/**
+ * A part that waits for the history, unless that is at hand.
+ * @param {string} id
+ * @param {HistoryEntry[] | Promise<HistoryEntry[]>} history
+ * @param {(entries: HistoryEntry[]) => Child[]} draw
+ */
+function onceLoaded(id, history, draw) {
+  if (Array.isArray(history)) return html("div", { id }, ...draw(history));
+  const body = html("div", { id, class: "waiting" }, caption("Loading…"));
+  history
+    .then(draw, (error) => [caption(`The history cannot be loaded: ${error.message}`)])
+    .then((children) => {
+      fill(body, ...children);
+      body.className = "";
+    });
+  return body;
 }
 
 /**
  * @param {Layer} layer
  * @param {number} row
  * @param {number[]} neighbors
+ * @param {Go} go
  */
-function readingsTable(layer, row, neighbors) {
-  const leading = isFlagged(layer.status[row]) && leadingVariable(layer, row);
-  const rows = layer.variables.map((variable) => {
-    const format = formatLike(variable.observed, [row, ...neighbors]);
-    const theirs = neighbors.map((neighbor) => variable.observed[neighbor]);
+function readingsTable(layer, row, neighbors, go) {
+  const blamed = blamedVariables(layer, row);
+  const rows = layer.variables.flatMap(({ name, observed, expected, usualError, flag }, i) => {
+    if (observed[row] === null) return [];
+    const format = formatLike(observed, [row, ...neighbors]);
+    const theirs = neighbors.map((neighbor) => observed[neighbor]);
     const range = theirs.some((value) => value !== null) ? innerRange(theirs, 0).map(format).join(" to ") : format(null);
-    const name = variable.fitted ? variable.name : html("span", { class: "muted" }, `${variable.name} (not fitted)`);
-    const kind = variable === leading ? `leading ${layer.status[row]}` : undefined;
-    return html("tr", { class: kind }, ...cells(name, format(variable.observed[row]), format(variable.expected[row]), range));
+    const error = usualError[row];
+    const expectation = html("span", {}, format(expected[row]), error !== null && html("small", {}, ` ±${format(USUAL_RANGE * error)}`));
+    const label = html(
+      "button",
+      { id: `reading-${i}`, class: "station", title: `Show ${name}`, onclick: () => go({ chart: name }) },
+      html("span", {}, name),
+      !["", "ok"].includes(flag[row]) && html("small", {}, flag[row]),
+    );
+    const kind = blamed.includes(name) ? `leading ${layer.status[row]}` : undefined;
+    return html("tr", { class: kind }, ...cells(label, format(observed[row]), expectation, range));
   });
-  return table(["Variable", "Observed", "Expected", "Neighbors"], rows);
+  return rows.length > 0 && table(["Variable", "Observed", "Expected", "Neighbors"], rows);
 }
 
 /**
  * @param {Layer} layer
  * @param {number} row
- * @param {Promise<HistoryEntry[]>} entries
- * @param {Go} go
  */
-function historySection(layer, row, entries, go) {
-  const body = html("div", { id: "history" }, caption("Loading…"));
-  entries.then(
-    (loaded) => fill(body, ...historyCharts(loaded, layer.period, leadingVariable(layer, row).name, go)),
-    (error) => fill(body, caption(`The history cannot be loaded: ${error.message}`)),
-  );
-  return section("Over time", body);
+function readingsCaption({ variables, basis }, row) {
+  const missing = variables.filter(({ observed }) => observed[row] === null).map(({ name }) => name);
+  const sentences = [
+    BASES[basis[row]],
+    variables.some(({ usualError }) => usualError[row] !== null) && "± gives the usual range.",
+    missing.length > 0 && `Not reported: ${missing.join(", ")}.`,
+  ];
+  return caption(sentences.filter(Boolean).join(" "));
 }
 
 /**
  * @param {Layer} layer
- * @param {number} row
- * @param {Neighbor[]} neighbors
+ * @param {Selected} selected
  * @param {Go} go
  */
-function neighborsTable(layer, row, neighbors, go) {
-  const { name, observed } = leadingVariable(layer, row);
-  const format = formatLike(observed, [row, ...neighbors.map((neighbor) => neighbor.row)]);
+function neighborsTable(layer, { row, neighbors, distances, variable, reading }, go) {
   const hasAltitude = layer.alt[row] !== null;
-  const rows = neighbors.map(({ row: at, distance }) => {
+  const rows = neighbors.slice(0, MOST_NEIGHBORS_SHOWN).map((at, i) => {
     const similar = layer.id[at] === layer.mostSimilar[row] && html("small", {}, "most similar");
-    const opener = html("button", { class: "station" }, symbol(layer.status[at]), html("span", {}, nameOf(layer, at)), similar);
-    const figures = [formatDistance(layer, distance), ...(hasAltitude ? [formatNumber(layer.alt[at], 4)] : []), format(observed[at])];
-    return html("tr", { "data-row": at, onclick: () => go({ station: layer.id[at] }) }, ...cells(opener, ...figures));
+    const opener = html("button", { class: "station" }, symbol(groupSymbol(groupOf(layer, at))), html("span", {}, nameOf(layer, at)), similar);
+    const figures = [formatDistance(layer, distances[i]), ...(hasAltitude ? [formatNumber(layer.alt[at], 4)] : []), reading(at)];
+    return html("tr", { "data-row": at, onclick: () => go({ station: layer.id[at], chart: variable.name }) }, ...cells(opener, ...figures));
   });
-  return html("div", { id: "neighbors" }, table(["Station", "Distance", ...(hasAltitude ? ["alt"] : []), name], rows));
+  return html("div", { id: "neighbors" }, table(["Station", "Distance", ...(hasAltitude ? ["alt"] : []), variable.name], rows));
+}
+
+/**
+ * The station's row as the files hold it, so that a column shows even if no other part of the page knows it.
+ * @param {Layer} layer
+ * @param {number} row
+ */
+function columnsTable({ columns, texts, numbers, booleans }, row) {
+  const rows = columns.flatMap((name) => {
+    const [coded, number] = [texts[name], numbers[name]?.[row]];
+    const text = coded && decodeTexts(Array.isArray(coded) ? [coded[row]] : { ...coded, codes: coded.codes[row] })?.[0];
+    const value = text || (number != null && (booleans.includes(name) ? String(number === 1) : formatNumber(number, 12)));
+    return value ? html("tr", {}, ...cells(name, value)) : [];
+  });
+  return table(["Column", "Value"], rows);
 }

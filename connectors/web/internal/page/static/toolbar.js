@@ -2,10 +2,14 @@
 
 import { byId, cells, fill, find, html, setOptions, svg } from "./dom.js";
 import { formatBytes, formatCounted } from "./format.js";
+import { NETWORK_DEFAULTS } from "./route.js";
 import { serverURL } from "./source.js";
 
 /** @import { Go } from "./route.js" */
 /** @import { Entry } from "./types.js" */
+
+/** The files that the server makes from a stored layer on request. */
+const MADE_FILES = { "layer.gpkg": "for QGIS", "stations.qml": "QGIS style", "neighborhoods.qml": "QGIS style" };
 
 const NOTICE_TIME = 8000;
 const TIMELINE_PERIODS = 120;
@@ -22,9 +26,7 @@ export class Toolbar {
   /** @param {Go} go */
   constructor(go) {
     this.go = go;
-    this.#network.addEventListener("change", () =>
-      go({ network: this.#network.value, period: "", station: "", search: "", color: "", map: "" }),
-    );
+    this.#network.addEventListener("change", () => go({ ...NETWORK_DEFAULTS, network: this.#network.value }));
     this.#period.addEventListener("change", () => go({ period: this.#period.value }));
     byId("earlier").addEventListener("click", () => this.step(-1));
     byId("later").addEventListener("click", () => this.step(1));
@@ -42,7 +44,7 @@ export class Toolbar {
     this.#entry = entry;
     const periods = entries.filter(({ network }) => network === entry.network);
     setOptions(this.#network, [...new Set(entries.map(({ network }) => network))].map((name) => [name, name]), entry.network);
-    setOptions(this.#period, [...periods].reverse().map(({ period }) => [period, period]), entry.period);
+    setOptions(this.#period, [...periods].reverse().map(({ period, future }) => [period, future ? `${period} (future)` : period]), entry.period);
     this.#network.hidden = entry.network === "";
     byId("periods").hidden = periods.length === 1 && entry.period === "undated";
     byId("earlier").ariaDisabled = String(entry === periods[0]);
@@ -101,13 +103,14 @@ function timeline(periods, current, go) {
 
 /** @param {Entry} entry */
 function downloadLinks({ network, period, revision, files }) {
-  const rows = files.map(({ name, size }) =>
-    html("tr", {}, ...cells(html("a", { href: serverURL("layers", network, period, name) }, name), formatBytes(size))),
+  const rows = [...Object.entries(MADE_FILES), ...files.map(({ name, size }) => [name, formatBytes(size)])].map(([name, remark]) =>
+    html("tr", {}, ...cells(html("a", { href: serverURL("layers", network, period, name) }, name), remark)),
   );
   return [
-    html("h3", {}, `${network} ${period}, revision ${revision}`),
+    html("h2", {}, `${network} ${period}, revision ${revision}`),
     html("table", {}, html("tbody", {}, ...rows)),
-    html("h3", {}, "OGC API Features, for QGIS or GDAL"),
+    html("h2", {}, "OGC API Features, for QGIS or GDAL"),
     html("code", {}, serverURL()),
+    html("p", { class: "caption" }, html("a", { href: `${serverURL("api")}?f=html` }, "Paths and parameters")),
   ];
 }
