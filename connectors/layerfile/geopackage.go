@@ -41,15 +41,19 @@ func newGeoPackageEncoder(w io.Writer, l *layout) (encoder, error) {
 	if l.projected {
 		system = unknownPlane
 	}
+	e.exec(geoPackageTables)
+	e.stations = e.createTable("stations", "POINT", system, l.fields)
+	e.neighborhoods = e.createTable("neighborhoods", "MULTIPOLYGON", system, neighborhoodFields)
 	var dates []string
 	for _, field := range l.fields {
 		if field.kind == dateKind {
 			dates = append(dates, field.name)
 		}
 	}
-	e.exec(geoPackageTables)
-	e.stations = e.createTable("stations", "POINT", system, l.fields, stationsStyle(dates))
-	e.neighborhoods = e.createTable("neighborhoods", "MULTIPOLYGON", system, neighborhoodFields, NeighborhoodsStyle())
+	if dates != nil { // a table that is no layer has neither dates nor a status to draw
+		e.stations.addStyle(stationsStyle(dates[0], dates[1]))
+		e.neighborhoods.addStyle(NeighborhoodsStyle())
+	}
 	return e, e.err
 }
 
@@ -120,7 +124,7 @@ type featureTable struct {
 	blob          []byte
 }
 
-func (d *database) createTable(name, geometryType string, system int32, fields []field, style []byte) *featureTable {
+func (d *database) createTable(name, geometryType string, system int32, fields []field) *featureTable {
 	t := &featureTable{database: d, name: name, key: "fid", system: system, fields: fields}
 	for slices.ContainsFunc(fields, func(f field) bool { return fold(f.name) == t.key }) {
 		t.key = "qc_" + t.key
@@ -133,15 +137,19 @@ func (d *database) createTable(name, geometryType string, system int32, fields [
 	d.exec(fmt.Sprintf(`CREATE TABLE %[1]s (%[2]s);
 		CREATE VIRTUAL TABLE rtree_%[1]s_geometry USING rtree(id, minx, maxx, miny, maxy);
 		INSERT INTO gpkg_contents (table_name, data_type, identifier, description, last_change, srs_id)
-			VALUES ('%[1]s', 'features', '%[1]s', '%[7]s', %[6]s, %[4]d);
+			VALUES ('%[1]s', 'features', '%[1]s', '%[6]s', %[5]s, %[4]d);
 		INSERT INTO gpkg_geometry_columns VALUES ('%[1]s', 'geometry', '%[3]s', %[4]d, 0, 0);
 		INSERT INTO gpkg_extensions
-			VALUES ('%[1]s', 'geometry', 'gpkg_rtree_index', 'http://www.geopackage.org/spec120/#extension_rtree', 'write-only');
-		INSERT INTO layer_styles VALUES (NULL, '', '', '%[1]s', 'geometry', 'geostray', %[5]s, '', 1, 'As on the map', '', NULL, %[6]s)`,
-		name, columns, geometryType, system, sqlite3.Quote(string(style)), lastChange, versionKey+"="+formatVersion))
+			VALUES ('%[1]s', 'geometry', 'gpkg_rtree_index', 'http://www.geopackage.org/spec120/#extension_rtree', 'write-only')`,
+		name, columns, geometryType, system, lastChange, versionKey+"="+formatVersion))
 	t.insert = d.prepare("INSERT INTO " + name + " VALUES (?, ?" + strings.Repeat(", ?", len(fields)) + ")")
 	t.index = d.prepare("INSERT INTO rtree_" + name + "_geometry VALUES (?, ?, ?, ?, ?)")
 	return t
+}
+
+func (t *featureTable) addStyle(qml []byte) {
+	t.exec(fmt.Sprintf(`INSERT INTO layer_styles VALUES (NULL, '', '', '%s', 'geometry', 'geostray', %s, '', 1, 'As on the map', '', NULL, %s)`,
+		t.name, sqlite3.Quote(string(qml)), lastChange))
 }
 
 // add inserts a row. Its geometry may be nil.

@@ -42,7 +42,14 @@ func Dir(root, network string, period pipeline.Period) (string, error) {
 type PendingFile struct {
 	file *os.File
 	path string // where the file goes on Commit; empty if it is a pipe or device
+
+	unsynced int        // bytes written since the last sync began
+	syncing  chan error // the outcome of that sync; nil before the first
 }
+
+// syncEvery is how many bytes a file collects before the disk starts on them.
+// The disk then works while the rest is encoded, and Commit has little left to wait for.
+const syncEvery = 16 << 20
 
 // Create starts a file at path, and makes its directory. A link is followed, an
 // older file passes on its permissions, and a pipe or device is written to directly.
@@ -69,11 +76,32 @@ func Create(path string) (*PendingFile, error) {
 	if older != nil {
 		_ = file.Chmod(older.Mode().Perm()) // not every file system has permissions
 	}
-	return &PendingFile{file, path}, nil
+	return &PendingFile{file: file, path: path}, nil
 }
 
 // Write implements [io.Writer].
-func (p *PendingFile) Write(data []byte) (int, error) { return p.file.Write(data) }
+func (p *PendingFile) Write(data []byte) (int, error) {
+	n, err := p.file.Write(data)
+	p.unsynced += n
+	idle := p.syncing == nil || len(p.syncing) > 0
+	if err != nil || p.path == "" || p.unsynced < syncEvery || !idle {
+		return n, err
+	}
+	earlier, done := p.awaitSync(), make(chan error, 1)
+	p.unsynced, p.syncing = 0, done
+	go func() { done <- cmp.Or(earlier, p.file.Sync()) }()
+	return n, earlier
+}
+
+// awaitSync returns the first error of the syncs so far. The system reports such an error only once.
+func (p *PendingFile) awaitSync() error {
+	if p.syncing == nil {
+		return nil
+	}
+	err := <-p.syncing
+	p.syncing <- err
+	return err
+}
 
 // Commit puts the file in its place. It is on disk when Commit returns.
 func (p *PendingFile) Commit() error { return commit(p) }
@@ -92,7 +120,7 @@ func commit(files ...*PendingFile) error {
 		defer p.Discard()
 		var err error
 		if p.path != "" {
-			err = p.file.Sync()
+			err = cmp.Or(p.awaitSync(), p.file.Sync())
 		}
 		if err := cmp.Or(err, p.file.Close()); err != nil {
 			return err

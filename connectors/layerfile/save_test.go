@@ -84,3 +84,16 @@ func TestDir(t *testing.T) {
 		t.Errorf("a path as the period gave %s", dir)
 	}
 }
+
+func TestAFileThatIsSyncedOnTheWayIsWhole(t *testing.T) {
+	path, piece := filepath.Join(t.TempDir(), "long"), make([]byte, syncEvery/2)
+	must(0, Save(path, func(w io.Writer) error {
+		for range 5 {
+			must(w.Write(piece))
+		}
+		return nil
+	}))
+	if size := must(os.Stat(path)).Size(); size != int64(5*len(piece)) {
+		t.Errorf("the file has %d bytes", size)
+	}
+}

@@ -24,12 +24,9 @@ var marks = []mark{
 
 // StationsStyle returns a QGIS style (QML) that draws the stations as the map
 // does, and lets the temporal controller step through their periods.
-func (t *Table) StationsStyle() []byte {
-	start, end := t.PeriodColumns()
-	return stationsStyle([]string{start, end})
-}
+func (t *Table) StationsStyle() []byte { return stationsStyle(t.PeriodColumns()) }
 
-func stationsStyle(dates []string) []byte {
+func stationsStyle(start, end string) []byte {
 	var categories, symbols strings.Builder
 	for i, m := range marks {
 		fmt.Fprintf(&categories, "   <category value=%[1]q label=%[1]q symbol=\"%[2]d\" render=\"true\"/>\n", m.status, i)
@@ -40,7 +37,7 @@ func stationsStyle(dates []string) []byte {
    </symbol>
 `, i, len(marks)-i, options("name", m.shape, "color", m.fill, "outline_color", m.rim, "outline_width", "0.25", "size", fmt.Sprint(m.size)), m.growth())
 	}
-	return style(dates, ` <renderer-v2 type="categorizedSymbol" attr="status" symbollevels="1">
+	return style(start, end, ` <renderer-v2 type="categorizedSymbol" attr="status" symbollevels="1">
   <categories>
 `+categories.String()+`  </categories>
   <symbols>
@@ -66,7 +63,7 @@ func (m mark) growth() string {
 // NeighborhoodsStyle returns a QGIS style (QML) that draws the outlines of the
 // neighborhoods, and lets the temporal controller step through their periods.
 func NeighborhoodsStyle() []byte {
-	return style([]string{periodStartColumn, periodEndColumn}, ` <renderer-v2 type="singleSymbol">
+	return style(periodStartColumn, periodEndColumn, ` <renderer-v2 type="singleSymbol">
   <symbols>
    <symbol name="0" type="fill" alpha="1">
     <layer class="SimpleFill" enabled="1" pass="0">
@@ -89,10 +86,8 @@ func options(pairs ...string) string {
 }
 
 // style completes a QML document. In mode 2, each feature lasts from the date in one field until the date in another.
-func style(dates []string, body string) []byte {
-	if len(dates) == 2 {
-		body += fmt.Sprintf(" <temporal enabled=\"1\" mode=\"2\" limitMode=\"0\" accumulate=\"0\" startField=%q endField=%q/>\n", dates[0], dates[1])
-	}
+func style(start, end, body string) []byte {
+	body += fmt.Sprintf(" <temporal enabled=\"1\" mode=\"2\" limitMode=\"0\" accumulate=\"0\" startField=%q endField=%q/>\n", start, end)
 	return []byte(`<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
 <qgis version="3.22.0" styleCategories="AllStyleCategories">
 ` + body + "</qgis>\n")

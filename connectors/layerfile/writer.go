@@ -16,6 +16,9 @@ import (
 // rowsPerBlock is the size of a Parquet row group and of an Arrow record batch.
 const rowsPerBlock = 1 << 16
 
+// bufferSize gathers the many small pages of a Parquet file into few system calls.
+const bufferSize = 128 << 10
+
 // encoder writes one format.
 type encoder interface {
 	encode(rows block) error
@@ -47,7 +50,7 @@ type Writer struct {
 // NewWriter returns a writer whose columns are those of the first layer. Later
 // layers may lack some of them, but bring no others.
 func NewWriter(w io.Writer, format Format) *Writer {
-	return &Writer{out: bufio.NewWriter(w), format: format}
+	return &Writer{out: bufio.NewWriterSize(w, bufferSize), format: format}
 }
 
 // Add appends a layer's stations, and to a GeoPackage its neighborhoods.

@@ -13,7 +13,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/geostray/geostray/connectors/layerfile"
 	"github.com/geostray/geostray/pipeline"
@@ -145,7 +144,7 @@ func (p Plan) open(files *pendingFiles, results, log io.Writer) ([]sink, error) 
 	} else if len(p.Paths) == 0 {
 		sinks = append(sinks, newFlaggedTable(results))
 	}
-	return append(sinks, &summary{w: log, now: time.Now(), reasons: map[string]int{}, geoJSON: slices.ContainsFunc(p.Paths, isGeoJSON)}), nil
+	return append(sinks, &summary{w: log, reasons: map[string]int{}, geoJSON: slices.ContainsFunc(p.Paths, isGeoJSON)}), nil
 }
 
 func each[T any](items []T, do func(T) error) error {

@@ -6,17 +6,16 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/geostray/geostray/connectors/internal/terminal"
 	"github.com/geostray/geostray/pipeline"
+	"github.com/geostray/geostray/pipeline/worker"
 )
 
 // summary prints the warnings, notices and counts of a run.
 type summary struct {
 	w                 io.Writer
 	geoJSON           bool // whether one of the outputs is GeoJSON
-	now               time.Time
 	layers            int
 	total             pipeline.Counts
 	reasons           map[string]int // of the suspects
@@ -39,7 +38,7 @@ func (s *summary) add(layer *pipeline.Layer) error {
 	for _, notice := range layer.Model.Notices {
 		s.notices.add(notice.Code+": "+notice.Message, layer.Batch.Period)
 	}
-	if hasNotBegun(layer.Batch.Period, s.now) {
+	if !(worker.Key{Period: layer.Batch.Period}).Begun() {
 		s.notices.add("future-period: the period has not begun; check the dates in the file, or --period", layer.Batch.Period)
 	}
 	for row := range layer.Verdicts {
@@ -48,13 +47,6 @@ func (s *summary) add(layer *pipeline.Layer) error {
 		}
 	}
 	return nil
-}
-
-// hasNotBegun reports whether a period lies ahead in every time zone.
-func hasNotBegun(period pipeline.Period, now time.Time) bool {
-	const easternmostZone = 14 * time.Hour
-	start, _ := period.Span()
-	return start.After(now.Add(easternmostZone))
 }
 
 // countsByReason lists the reasons, the most frequent first.
