@@ -34,12 +34,8 @@ periods. "-" is standard input.`,
 			if err := reading.Load(); err != nil {
 				return err
 			}
-			sources, err := table.Open(paths, cmd.InOrStdin())
-			if err != nil {
-				return err
-			}
 			// What was decided before an error helps to mend it.
-			report, err := table.Inspect(sources, reading)
+			report, err := table.Files{Paths: paths, Stdin: cmd.InOrStdin()}.Inspect(reading)
 			switch {
 			case len(report.Files) == 0:
 				return err

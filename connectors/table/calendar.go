@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -16,6 +17,9 @@ import (
 type calendar struct {
 	stamps []stamp // the distinct ones
 	of     []int32 // index into stamps, by row
+	order  string  // of dates such as 01/02/2024, if there are any
+	// seconds holds each row's time of day, if readings are aggregated.
+	seconds []int32
 }
 
 // stamp is one spelling of a date.
@@ -35,7 +39,7 @@ func (s *sheet) assignDates() error {
 	}
 	names := []string{s.opt.PeriodColumn}
 	if !s.has(names[0]) || strings.Contains(names[0], ",") && s.has(strings.Split(names[0], ",")[0]) {
-		names = strings.SplitN(names[0], ",", 3)
+		names = strings.SplitN(names[0], ",", 5)
 	}
 	for i, name := range names {
 		c, err := s.find(name)
@@ -45,33 +49,66 @@ func (s *sheet) assignDates() error {
 			}
 			return cmp.Or(err, s.noColumn("period-column", name))
 		}
-		role := header.Period
-		if len(names) > 1 {
-			role = []header.Role{header.Year, header.Month, header.Day}[i]
-		}
-		c.take(role, "--period-column")
 		s.dates = append(s.dates, c)
+	}
+	roles := []header.Role{header.Year, header.Month, header.Day, roleClock, roleMinute}
+	text, _ := s.firstCell(s.dates[0])
+	if first, _ := s.parseDate(text); len(names) == 1 || first.Day != 0 && len(names) <= 3 {
+		roles = []header.Role{header.Period, roleClock, roleMinute}
+	}
+	for i, c := range s.dates {
+		c.take(roles[i], "--period-column")
+	}
+	if clock := slices.Index(roles, roleClock); len(s.dates) > clock {
+		s.dates, s.clock = s.dates[:clock], s.dates[clock:]
 	}
 	return nil
 }
 
+// datePart returns the first column that holds years, months or days on their own.
+func (s *sheet) datePart(role header.Role) *column {
+	for _, c := range s.candidates(role) {
+		if text, _ := s.firstCell(c); cell.IsNumber(text) || text != "" && role == header.Month {
+			return c
+		}
+	}
+	return nil
+}
+
+// dateCandidates returns the columns whose names suggest whole dates, the surest first.
+func (s *sheet) dateCandidates() []*column {
+	return slices.Concat(s.candidates(header.Period), s.candidates(header.Month), s.candidates(header.Day))
+}
+
+// wholeDates returns the likeliest column of periods or dates, or nil. Under a
+// name that says little, it takes dates with marks, which no measurement resembles.
+func (s *sheet) wholeDates() *column {
+	for _, c := range s.dateCandidates() {
+		if s.holdsDates(c) {
+			return c
+		}
+	}
+	for _, c := range s.columns {
+		if !header.MayHoldDates(c.Name) || s.isClaimed(c) || c.role != "" && c.Name != "" || s.suggested[header.Year] {
+			continue
+		}
+		if text, _ := s.firstCell(c); !cell.IsNumber(text) && s.holdsDates(c) {
+			return c
+		}
+	}
+	return nil
+}
+
+func (s *sheet) hasDates() bool { return s.wholeDates() != nil || s.datePart(header.Year) != nil }
+
 // inferDates looks for a column of periods or dates, and else for year, month and day.
 func (s *sheet) inferDates() error {
-	first := func(role header.Role) *column {
-		for _, c := range s.candidates(role) {
-			if text, _ := s.firstCell(c); cell.IsNumber(text) || text != "" && role == header.Month {
-				return c
-			}
-		}
+	if c := s.wholeDates(); c != nil {
+		c.take(header.Period, "")
+		s.dates = []*column{c}
 		return nil
 	}
-	year, month, day := first(header.Year), first(header.Month), first(header.Day)
-	whole := slices.Concat(s.candidates(header.Period), s.candidates(header.Month), s.candidates(header.Day))
-	if i := slices.IndexFunc(whole, s.holdsDates); i >= 0 {
-		whole[i].take(header.Period, "")
-		s.dates = whole[i : i+1]
-		return nil
-	}
+	year, month, day := s.datePart(header.Year), s.datePart(header.Month), s.datePart(header.Day)
 	if year != nil {
 		for _, c := range []*column{year, month, day} {
 			if c == nil {
@@ -82,7 +119,7 @@ func (s *sheet) inferDates() error {
 		}
 		return nil
 	}
-	for _, c := range whole {
+	for _, c := range s.dateCandidates() {
 		if text, row := s.firstCell(c); row >= 0 && c.suggestion != header.Day && s.opt.Period == "" && !strings.Contains(text, ":") {
 			return fmt.Errorf("%s: %s; or give the whole table one period with --period", s.at(c, row), notPeriod(text))
 		}
@@ -107,12 +144,18 @@ func (s *sheet) readCalendar() error {
 		return nil
 	}
 	cal := &calendar{of: make([]int32, s.table.Rows)}
+	if s.opt.Aggregate != "" {
+		cal.seconds = make([]int32, s.table.Rows)
+	}
 	known := map[[3]string]int32{}
 	var previous [3]string
 	for row := range cal.of {
 		var texts [3]string
 		for i, c := range s.dates {
 			texts[i] = c.Text(row)
+		}
+		if cal.seconds != nil && len(s.dates) == 1 {
+			texts[0], cal.seconds[row] = s.cutTime(texts[0])
 		}
 		if row > 0 && texts == previous {
 			cal.of[row] = cal.of[row-1]
@@ -130,7 +173,7 @@ func (s *sheet) readCalendar() error {
 		cal.of[row], previous = index, texts
 	}
 	s.calendar = cal
-	return s.resolveDateOrder()
+	return cmp.Or(s.resolveDateOrder(), s.readClock())
 }
 
 func (s *sheet) stampOf(texts [3]string, row int) (stamp, error) {
@@ -155,6 +198,9 @@ func (s *sheet) stampOf(texts [3]string, row int) (stamp, error) {
 
 // parseDate also reads the counts of days that workbooks store.
 func (s *sheet) parseDate(text string) (cell.Stamp, bool) {
+	if s.opt.Aggregate != "" {
+		text, _ = s.cutTime(text)
+	}
 	if number, isNumber := cell.ParseNumber(text); isNumber && !s.table.Epoch.IsZero() && number.Value >= 3000 && number.Value < 100_000 {
 		return cell.Stamp{Date: cell.DateOf(s.table.Epoch.AddDate(0, 0, int(number.Value)))}, true
 	}
@@ -177,16 +223,23 @@ func (s *sheet) resolveDateOrder() error {
 		}
 		where, text := func() string { return s.at(s.dates[0], d.row) }, cell.Quote(s.dates[0].Text(d.row))
 		if order == "" {
-			return fmt.Errorf("%s: %s could start with the day or the month: set --date-order to dmy or mdy", where(), text)
+			return s.openOrder(s.dates[0], d.row)
 		}
 		if !s.calendar.stamps[i].Valid() {
 			return fmt.Errorf("%s: %s is no date in the order %s (--date-order)", where(), text, order)
 		}
 	}
 	if len(open) > 0 && order != "" {
+		s.calendar.order = order
 		s.notef("dates are in the order %s (--date-order)", order)
 	}
 	return nil
+}
+
+var errOpenOrder = errors.New("could start with the day or the month: set --date-order to dmy or mdy")
+
+func (s *sheet) openOrder(c *column, row int) error {
+	return fmt.Errorf("%s: %s %w", s.at(c, row), cell.Quote(c.Text(row)), errOpenOrder)
 }
 
 // evidentOrder returns the order that alone gives real dates, or the expected

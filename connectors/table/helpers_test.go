@@ -121,7 +121,9 @@ type example struct {
 	flags    string
 	file     string
 	more     []string // further files
+	names    []string // of the files, where they matter
 	stations string
+	summary  string   // a part of it
 	want     string   // as dump has it
 	warning  string   // part of one; without it, there must be none
 	refusal  []string // parts of the error
@@ -136,6 +138,9 @@ func runExamples(t *testing.T, examples []example) {
 
 func (e example) run(t *testing.T) {
 	opt, sources := options(t, e.flags), sourcesOf(append([]string{e.file}, e.more...)...)
+	for i, name := range e.names {
+		sources[i].Name = name
+	}
 	if e.stations != "" {
 		opt.Stations = &table.Source{Name: "list", Data: []byte(e.stations)}
 	}
@@ -155,7 +160,7 @@ func (e example) run(t *testing.T) {
 	if e.warning == "" && strings.Contains(summary, "warning") {
 		t.Errorf("unexpected warning:\n%s", summary)
 	}
-	wantParts(t, summary, e.warning)
+	wantParts(t, summary, e.warning, e.summary)
 }
 
 func wantParts(t testing.TB, text string, parts ...string) {

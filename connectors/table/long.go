@@ -13,12 +13,6 @@ import (
 	"github.com/geostray/geostray/connectors/table/internal/header"
 )
 
-// The usual names of the two columns of the long format, folded.
-var (
-	variableNames = []string{"variable", "parameter", "parametre", "parametro", "element", "param", "var", "datatype", "messgroesse", "produktcode"}
-	valueNames    = []string{"value", "wert", "messwert", "valeur", "valor"}
-)
-
 // widen turns a table with a row per station and variable into one with a
 // column per variable. It reports whether the table was of that kind.
 func (s *sheet) widen() (bool, error) {
@@ -27,8 +21,9 @@ func (s *sheet) widen() (bool, error) {
 		return false, err
 	}
 	var kept []*column
+	var units *column
 	for _, c := range s.columns {
-		switch {
+		switch owner, isUnit := header.UnitOf(c.Name); {
 		case c == variable:
 			c.ignore("long format: names the variables")
 		case c == value:
@@ -38,6 +33,11 @@ func (s *sheet) widen() (bool, error) {
 			continue
 		case header.IsQuality(c.Name):
 			c.ignore("quality flag")
+		case isUnit && owner == nil && units == nil:
+			units = c
+			c.ignore("long format: holds their units")
+		case s.holdsNumbers(c):
+			c.leaveOut("long format: neither names nor holds the values")
 		}
 		s.setAside = append(s.setAside, c)
 	}
@@ -53,6 +53,9 @@ func (s *sheet) widen() (bool, error) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.cells)) {
 		wide.Columns = append(wide.Columns, p.column(strings.Clone(name), value, p.cells[name]))
+		if units != nil {
+			wide.Columns = append(wide.Columns, p.column(header.WithoutUnit(name)+" unit", units, p.cells[name]))
+		}
 	}
 	s.table = &wide
 	s.notef("long format: a column was made for each %q in %s", variable.Name, plural(p.long.Rows, "row"))
@@ -61,10 +64,7 @@ func (s *sheet) widen() (bool, error) {
 
 // longColumns returns the two columns that the options name, or that have the usual names.
 func (s *sheet) longColumns() (variable, value *column, err error) {
-	if s.part != nil {
-		return nil, nil, nil
-	}
-	pick := func(flag, given string, usual []string) (*column, error) {
+	pick := func(flag, given string, isUsual func(string) bool) (*column, error) {
 		if given != "" {
 			c, err := s.find(given)
 			if c == nil && err == nil {
@@ -74,14 +74,14 @@ func (s *sheet) longColumns() (variable, value *column, err error) {
 		}
 		for _, c := range s.columns {
 			claimed := slices.ContainsFunc(s.opt.Vars, func(name string) bool { return header.Key(name) == c.key })
-			if c.role == "" && !claimed && slices.Contains(usual, c.key) {
+			if c.role == "" && !claimed && isUsual(c.Name) {
 				return c, nil
 			}
 		}
 		return nil, nil
 	}
-	variable, variableErr := pick("variable-column", s.opt.VariableColumn, variableNames)
-	value, valueErr := pick("value-column", s.opt.ValueColumn, valueNames)
+	variable, variableErr := pick("variable-column", s.opt.VariableColumn, header.IsVariableName)
+	value, valueErr := pick("value-column", s.opt.ValueColumn, header.IsValueName)
 	switch named := s.opt.VariableColumn+s.opt.ValueColumn != ""; {
 	case variableErr != nil || valueErr != nil:
 		return nil, nil, cmp.Or(variableErr, valueErr)
@@ -162,7 +162,7 @@ func (p *pivot) column(name string, source *column, rows []int32) frame.Column {
 	for len(rows) < len(p.origins) {
 		rows = append(rows, -1)
 	}
-	c := frame.Column{Name: name, Place: func(row int) string { return p.long.Place(int(max(rows[row], 0))) }}
+	c := frame.Column{Name: name, Origin: source.Origin, Place: func(row int) string { return p.long.Place(int(max(rows[row], 0))) }}
 	c.Text = func(row int) string {
 		if rows[row] < 0 {
 			return ""

@@ -71,14 +71,17 @@ type variableColumn struct {
 // Split returns a Part for each period in the sources, oldest first. From a
 // Part, [ReadBatch] makes the batch that [Read] makes from the sources.
 func Split(sources []Source, opt Options) ([]Part, *Report, error) {
-	r := newReader(opt, forParts)
+	return newReader(opt, forParts).parts(sources)
+}
+
+func (r *reader) parts(sources []Source) ([]Part, *Report, error) {
 	selections, err := r.selections(sources)
 	if err != nil {
 		return nil, nil, err
 	}
 	parts := make([]Part, len(selections))
 	parallel.Each(len(parts), 1, func(i int) {
-		parts[i] = Part{Period: selections[i].period, Body: selections[i].encode(r.variables, len(opt.Vars) > 0)}
+		parts[i] = Part{Period: selections[i].period, Body: selections[i].encode(r.variables, len(r.opt.Vars) > 0)}
 		if r.assumedMonths {
 			parts[i].day = selections[i].onlyDay()
 		}

@@ -30,6 +30,8 @@ type reader struct {
 	// variables holds the first column of each variable.
 	variables []*column
 	report    *Report
+	// unloaded holds the paths of the sources that stay on disk, by name.
+	unloaded map[string]string
 	// assumedMonths is set if dates were taken for their months for want of a sign of days.
 	assumedMonths bool
 }
@@ -61,10 +63,8 @@ func (r *reader) selections(sources []Source) ([]*selection, error) {
 		return nil, err
 	}
 	r.report.Warnings = append(r.report.Warnings, warnings...)
-	for _, source := range sources {
-		if err := r.addSheet(source); err != nil {
-			return nil, inFile(source.Name, err)
-		}
+	if err := r.addSheets(sources); err != nil {
+		return nil, err
 	}
 	if err := r.checkSheets(); err != nil {
 		return nil, err
@@ -79,23 +79,47 @@ func inFile(name string, err error) error {
 	return fmt.Errorf("%s: %w", name, err)
 }
 
+func (r *reader) addSheets(sources []Source) error {
+	if r.opt.Aggregate != "" {
+		if done, err := r.aggregate(sources); done || err != nil {
+			return err
+		}
+	}
+	for _, source := range sources {
+		if err := r.addSheet(source); err != nil {
+			return inFile(source.Name, err)
+		}
+	}
+	return nil
+}
+
 func (r *reader) addSheet(source Source) error {
 	s, err := r.open(source)
 	if err != nil {
 		return err
 	}
-	r.sheets = append(r.sheets, s)
 	defer func() { r.report.Files = append(r.report.Files, s.describe()) }()
+	if err := r.interpret(s); err != nil {
+		return err
+	}
+	return r.place(s)
+}
 
+// interpret reads the station list if it is needed, and then the sheet.
+func (r *reader) interpret(s *sheet) error {
 	if r.opt.Stations != nil && r.stations == nil && !s.part.isJoined() {
-		r.stations, err = readStations(*r.opt.Stations, r.opt)
+		list, err := readStations(*r.opt.Stations, r.opt)
 		if err != nil {
 			return fmt.Errorf("stations file %w", inFile(r.opt.Stations.Name, err))
 		}
+		r.stations = list
 	}
-	if err := s.interpret(r.stations); err != nil {
-		return err
-	}
+	return s.interpret(r.stations)
+}
+
+// place adds a sheet, with the positions of the station list.
+func (r *reader) place(s *sheet) error {
+	r.sheets = append(r.sheets, s)
 	if r.stations != nil {
 		err := r.stations.join(s)
 		description := r.stations.describe()
@@ -149,6 +173,16 @@ func (r *reader) checkSheets() error {
 	if err := sameSystem(r.sheets...); err != nil {
 		return err
 	}
+	units := unitCounts{}
+	for _, s := range r.sheets {
+		units.add(s)
+	}
+	for _, s := range r.sheets {
+		if err := s.keepOneUnit(units); err != nil {
+			return err
+		}
+	}
+	leaveOutNonMeasurements(r.sheets)
 	first := r.sheets[0]
 	headers := map[string]*column{}
 	for _, s := range r.sheets {
@@ -254,8 +288,9 @@ func (r *reader) reportRepeats(selections []*selection, batches []*pipeline.Batc
 		}
 	}
 	if 2*conflicts > stations && r.sheets[0].part == nil {
-		return fmt.Errorf("most stations have several rows that differ, first %s. If the rows are periods, set --period-column or --period-unit; "+
-			"if they are variables, --variable-column and --value-column; if they are different stations, --id", firstConflict)
+		return fmt.Errorf("most stations have several rows that differ, first %s. If they are readings within the period, set --aggregate day, month or year; "+
+			"if they are periods, --period-column or --period-unit; if they are variables, --variable-column and --value-column; "+
+			"if they are different stations, --id", firstConflict)
 	}
 	if same > 0 {
 		r.warnf("%s had a row repeated, which was kept once: first %s", plural(same, "station"), firstSame)

@@ -9,24 +9,35 @@ import (
 	"github.com/geostray/geostray/connectors/table/internal/header"
 )
 
-func cutRename(pair string) (from, to string) {
+func cutPair(pair string) (from, to string) {
 	from, to, _ = strings.Cut(pair, "=")
 	return cell.Clean(from), cell.Clean(to)
 }
 
-func checkRenames(pairs []string) error {
+// checkPairs checks a setting whose items have the given form.
+func checkPairs(setting, form string, pairs []string) error {
 	seen := map[string]bool{}
 	for _, pair := range pairs {
-		from, to := cutRename(pair)
+		from, to := cutPair(pair)
 		switch {
 		case from == "" || to == "":
-			return fmt.Errorf("rename %q is not OLD=NEW, such as TX=tmax", pair)
+			return fmt.Errorf("%s %q is not %s", setting, pair, form)
 		case seen[from]:
-			return fmt.Errorf("rename holds %q twice", from)
+			return fmt.Errorf("%s holds %q twice", setting, from)
 		}
 		seen[from] = true
 	}
 	return nil
+}
+
+// valueFor returns what the pairs give a variable, whatever the case of its name.
+func valueFor(variable string, pairs []string) string {
+	for _, pair := range pairs {
+		if name, value := cutPair(pair); strings.EqualFold(name, variable) {
+			return value
+		}
+	}
+	return ""
 }
 
 // renamed returns the name that the pairs give a column, with its unit. An old
@@ -38,7 +49,7 @@ func renamed(name string, pairs []string) string {
 		func(from string) bool { return cell.Fold(from) != "" && cell.Fold(from) == cell.Fold(bare) },
 	} {
 		for _, pair := range pairs {
-			switch from, to := cutRename(pair); {
+			switch from, to := cutPair(pair); {
 			case from == name:
 				return to
 			case fits(from):
@@ -58,7 +69,7 @@ func (o Options) withNewNames() Options {
 	}
 	for _, name := range names {
 		isNew := slices.ContainsFunc(o.Rename, func(pair string) bool {
-			_, to := cutRename(pair)
+			_, to := cutPair(pair)
 			return to == *name
 		})
 		if !isNew {

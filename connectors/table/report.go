@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,9 +16,11 @@ import (
 
 // Report tells how files were read.
 type Report struct {
-	Files     []FileReport `json:"files"`
-	Stations  *FileReport  `json:"stations,omitempty"` // the station list
-	Variables []string     `json:"variables"`
+	Files    []FileReport `json:"files"`
+	Stations *FileReport  `json:"stations,omitempty"` // the station list
+	// Aggregate describes the table to which finer readings were summed up.
+	Aggregate *FileReport `json:"aggregate,omitempty"`
+	Variables []string    `json:"variables"`
 	// Kinds tells what the checks take each variable for. Only [Inspect] sets it.
 	Kinds    []VariableReport `json:"kinds,omitempty"`
 	Periods  []PeriodReport   `json:"periods"`
@@ -43,6 +46,8 @@ type ColumnReport struct {
 	Name   string `json:"name"`
 	Role   string `json:"role"`
 	Detail string `json:"detail,omitempty"` // why, or by which setting
+	// LeftOut is set for an ignored column that holds numbers.
+	LeftOut bool `json:"left_out,omitempty"`
 	// Numbers is set for variables and the position.
 	Numbers *NumberReport `json:"numbers,omitempty"`
 }
@@ -118,8 +123,44 @@ func (f *FileReport) update(s *sheet) {
 	f.Warnings = append(append([]string{}, s.table.Warnings...), s.warnings...)
 	for i, c := range slices.Concat(s.columns, s.setAside) {
 		f.Columns[i].Name, f.Columns[i].Role, f.Columns[i].Detail = c.Name, cmp.Or(c.role, roleIgnored), c.detail
+		f.Columns[i].LeftOut = c.leftOut
 	}
 }
+
+// addPiece takes in the report on a later piece of the same file. Of warnings
+// that differ only in their numbers, it keeps the first.
+func (f *FileReport) addPiece(piece FileReport) {
+	f.Rows += piece.Rows
+	for _, warning := range piece.Warnings {
+		if !slices.ContainsFunc(f.Warnings, func(known string) bool { return gist(known) == gist(warning) }) {
+			f.Warnings = append(f.Warnings, warning)
+		}
+	}
+	for _, c := range piece.Columns {
+		at := slices.IndexFunc(f.Columns, func(known ColumnReport) bool { return known.Name == c.Name })
+		switch {
+		case at < 0:
+			f.Columns = append(f.Columns, c)
+		case c.Numbers == nil:
+		case f.Columns[at].Numbers == nil || f.Columns[at].Numbers.Known == 0:
+			f.Columns[at] = c
+		case c.Numbers.Known > 0:
+			n := f.Columns[at].Numbers
+			n.Known, n.Min, n.Max = n.Known+c.Numbers.Known, min(n.Min, c.Numbers.Min), max(n.Max, c.Numbers.Max)
+			n.Coded += c.Numbers.Coded
+		}
+	}
+	for _, c := range f.Columns {
+		if c.Numbers != nil {
+			c.Numbers.Missing = f.Rows - c.Numbers.Known
+		}
+	}
+}
+
+// particulars matches what varies between two warnings of one kind about one column.
+var particulars = regexp.MustCompile(`\d+|: "[^"]*"| \(\d+ such \w+\)`)
+
+func gist(warning string) string { return particulars.ReplaceAllString(warning, "") }
 
 func describeNumbers(numbers []float64, missing missingValues) *NumberReport {
 	var n NumberReport
@@ -159,6 +200,12 @@ func (r *Report) Summary() []string {
 		lines = append(lines, "columns: "+roles)
 	}
 	lines = append(lines, "variables: "+abridge(r.Variables, 40))
+	if r.Aggregate != nil {
+		lines = append(lines, r.Aggregate.Format+": "+r.Aggregate.statistics())
+	}
+	if leftOut := r.leftOut(); leftOut != "" {
+		lines = append(lines, "left out: "+leftOut+"; --vars names the columns to check")
+	}
 	const mostWarnings = 12
 	warnings := r.allWarnings()
 	for _, warning := range warnings[:min(len(warnings), mostWarnings)] {
@@ -171,6 +218,45 @@ func (r *Report) Summary() []string {
 		lines[i] = terminal.Printable(line)
 	}
 	return lines
+}
+
+func (r *Report) withAggregate() []FileReport {
+	if r.Aggregate == nil {
+		return r.Files
+	}
+	return append(slices.Clip(r.Files), *r.Aggregate)
+}
+
+// statistics tells how each variable was aggregated.
+func (f *FileReport) statistics() string {
+	var texts []string
+	for _, c := range f.Columns {
+		if c.Role == roleVariable {
+			texts = append(texts, c.Detail+" of "+c.Name)
+		}
+	}
+	return abridge(texts, 40)
+}
+
+// leftOut lists the numeric columns that are no variables, by the reason.
+func (r *Report) leftOut() string {
+	var reasons []string
+	names := map[string][]string{}
+	for _, file := range r.withAggregate() {
+		for _, c := range file.Columns {
+			if !c.LeftOut || slices.Contains(names[c.Detail], c.Name) {
+				continue
+			}
+			if names[c.Detail] == nil {
+				reasons = append(reasons, c.Detail)
+			}
+			names[c.Detail] = append(names[c.Detail], c.Name)
+		}
+	}
+	for i, reason := range reasons {
+		reasons[i] = abridge(names[reason], 8) + " (" + reason + ")"
+	}
+	return strings.Join(reasons, ", ")
 }
 
 func (r *Report) scope() string {
@@ -198,7 +284,11 @@ func (r *Report) roles() string {
 	}
 	var roles []string
 	for _, c := range r.Files[0].Columns {
-		if c.Role != roleVariable && c.Role != roleIgnored {
+		switch {
+		case c.Role == roleVariable || c.Role == roleIgnored:
+		case strings.HasPrefix(c.Detail, "from "):
+			roles = append(roles, c.Role+" "+c.Detail)
+		default:
 			roles = append(roles, c.Role+" = "+c.Name)
 		}
 	}
@@ -229,7 +319,7 @@ func (f FileReport) degreesHint() string {
 }
 
 func (r *Report) allWarnings() []string {
-	files := r.Files
+	files := r.withAggregate()
 	if r.Stations != nil {
 		files = append(slices.Clone(files), *r.Stations)
 	}

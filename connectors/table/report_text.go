@@ -14,7 +14,7 @@ import (
 // WriteText writes the whole report for a person.
 func (r *Report) WriteText(w io.Writer) error {
 	var text strings.Builder
-	for _, file := range r.Files {
+	for _, file := range r.withAggregate() {
 		file.writeText(&text, "")
 	}
 	if r.Stations != nil {

@@ -18,6 +18,13 @@ type roles struct {
 	projected              bool
 	// dates is a column of periods, or those of year, month and day.
 	dates []*column
+	// clock is a column of hours or times of day, and perhaps one of minutes.
+	clock []*column
+}
+
+// ofStation returns the slots of the columns that describe a station: first the texts, then the numbers.
+func (r *roles) ofStation() [7]**column {
+	return [7]**column{&r.id, &r.name, &r.group, &r.class, &r.x, &r.y, &r.alt}
 }
 
 func idOf(s *sheet) *column    { return s.id }
@@ -69,6 +76,9 @@ func (s *sheet) assignRoles(list *stationList) error {
 func (c *column) take(role header.Role, detail string) {
 	if c.role == "" || c.role == roleIgnored || c.isGrouping() {
 		c.role, c.detail = string(role), detail
+		if c.Origin != "" {
+			c.detail = "from " + c.Origin
+		}
 	}
 }
 
@@ -140,6 +150,7 @@ func (s *sheet) inferRoles() error {
 	if s.dates == nil && s.opt.PeriodColumn != noPeriodColumn {
 		problems = append(problems, s.inferDates())
 	}
+	s.inferClock()
 	return cmp.Or(append(problems, s.checkPair())...)
 }
 

@@ -27,13 +27,21 @@ type span struct {
 
 // byPeriod groups all rows, and keeps the period that the options ask for.
 func (r *reader) byPeriod() ([]*selection, error) {
+	if slices.ContainsFunc(r.sheets, func(s *sheet) bool { return s.usedPeriod }) && r.purpose != forOneBatch {
+		r.opt.Period = pipeline.Undated
+	}
+	r.weighMentions()
 	unit, byPeriod := r.unitOfDays(), map[pipeline.Period]*selection{}
 	for i, s := range r.sheets {
 		groups, err := s.groupRows(unit)
 		if err != nil {
 			return nil, inFile(s.source, err)
 		}
-		r.report.Files[i].update(s)
+		if s.isAggregate {
+			r.report.Aggregate.update(s)
+		} else {
+			r.report.Files[i].update(s)
+		}
 		for period, rows := range groups {
 			if byPeriod[period] == nil {
 				byPeriod[period] = &selection{period: period}
@@ -42,6 +50,7 @@ func (r *reader) byPeriod() ([]*selection, error) {
 			sel.spans, sel.size = append(sel.spans, span{sheet: s, rows: rows}), sel.size+len(rows)
 		}
 	}
+	r.dropEmptyPeriods(byPeriod)
 	all := slices.SortedFunc(maps.Values(byPeriod), func(a, b *selection) int { return cmp.Compare(a.period, b.period) })
 	wanted := r.opt.Period
 	switch {
@@ -61,6 +70,31 @@ func (r *reader) byPeriod() ([]*selection, error) {
 		return all[:slices.Index(all, byPeriod[wanted])+1], nil
 	}
 	return []*selection{byPeriod[wanted]}, nil
+}
+
+// dropEmptyPeriods removes the periods that were made in reading and have no
+// value, such as the coming months in a table with a column for each.
+func (r *reader) dropEmptyPeriods(byPeriod map[pipeline.Period]*selection) {
+	var empty []string
+	for period, sel := range byPeriod {
+		if !slices.ContainsFunc(sel.spans, func(in span) bool { return !in.madePeriods || in.hasReading() }) {
+			empty = append(empty, string(period))
+		}
+	}
+	if len(empty) == 0 || len(empty) == len(byPeriod) {
+		return
+	}
+	slices.Sort(empty)
+	for _, period := range empty {
+		delete(byPeriod, pipeline.Period(period))
+	}
+	r.warnf("no station has a value for %s, so there is no layer for that", abridge(empty, 5))
+}
+
+func (in span) hasReading() bool {
+	return slices.ContainsFunc(in.variables, func(c *column) bool {
+		return slices.ContainsFunc(in.rows, func(row int32) bool { return in.missing.isKnown(c.numbers[row]) })
+	})
 }
 
 func (s *sheet) groupRows(unit string) (map[pipeline.Period][]int32, error) {

@@ -26,11 +26,19 @@ type sheet struct {
 	variables []*column
 	missing   missingValues
 	calendar  *calendar // nil if the table names no period
+	// mention is the period of a table that only its title or name dates.
+	mention *header.Mention
+	// madePeriods is set if the periods were made from columns or from finer readings.
+	madePeriods bool
+	// isAggregate is set for the sheet that sums up all files.
+	isAggregate bool
+	// usedPeriod is set if --period gave the year or month of the periods in the columns.
+	usedPeriod bool
 
-	crs          string          // of projected positions, if it is known
-	isLayer      bool            // geostray wrote the file
-	joined       bool            // a station list has been applied
-	ambiguousIDs map[string]bool // ids that fit several stations of that list
+	crs          string           // of projected positions, if it is known
+	isLayer      bool             // geostray wrote the file
+	joined       bool             // a station list has been applied
+	ambiguousIDs map[int32]string // by row, the ids that fit several stations of that list
 	decimalMark  string
 	warnings     []string
 }
@@ -40,6 +48,9 @@ type column struct {
 	frame.Column
 	// role and detail say what became of the column, for the report.
 	role, detail string
+	leftOut      bool
+	// noMeasurement says why the finer readings behind an aggregated column were none.
+	noMeasurement string
 	// key is the same for the columns of several files that hold one quantity.
 	key      string
 	variable string // its name in a batch, if it is a variable
@@ -48,6 +59,7 @@ type column struct {
 	rank       int
 
 	numbers []float64 // once parsed; missing codes and infinities are still in them
+	units   *column   // the unit of each row's reading, if the table gives it
 	counts  cellCounts
 }
 
@@ -56,11 +68,19 @@ const (
 	roleVariable = "variable"
 	roleGroup    = "neighborhood"
 	roleClass    = "class"
+	roleClock    = "time of day"
+	roleMinute   = "minute"
 	roleIDPart   = "part of the id"
 	roleIgnored  = "ignored"
 )
 
 func (c *column) ignore(reason string) { c.role, c.detail = roleIgnored, reason }
+
+// leaveOut ignores a column that could have been taken for a variable, which the summary then says.
+func (c *column) leaveOut(reason string) {
+	c.ignore(reason)
+	c.leftOut = true
+}
 
 // unit returns what the name has in brackets, folded.
 func (c *column) unit() string { return cell.Fold(c.Name[len(header.WithoutUnit(c.Name)):]) }
@@ -87,19 +107,8 @@ func (s *sheet) at(c *column, row int) string {
 func (s *sheet) interpret(list *stationList) error {
 	s.missing = newMissingValues(s.opt.Missing)
 	s.index()
-	s.joinIDParts()
-	if err := s.assignRoles(list); err != nil {
+	if err := s.reshape(list); err != nil {
 		return err
-	}
-	long, err := s.widen()
-	if err != nil {
-		return err
-	}
-	if long {
-		s.index()
-		if err := s.assignRoles(list); err != nil {
-			return err
-		}
 	}
 	if err := s.readCalendar(); err != nil {
 		return err
@@ -107,6 +116,7 @@ func (s *sheet) interpret(list *stationList) error {
 	if err := s.readVariables(); err != nil {
 		return err
 	}
+	s.assignUnits()
 	return s.checkPositions()
 }
 
@@ -118,6 +128,9 @@ func (s *sheet) index() {
 	for i, source := range s.table.Columns {
 		c := &column{Column: source, key: header.Key(source.Name)}
 		c.suggestion, c.rank = header.Suggest(c.Name)
+		if c.suggestion == header.Year && i > 0 && s.isAnnualValue(s.columns[i-1], c) {
+			c.suggestion = ""
+		}
 		s.columns[i], s.suggested[c.suggestion] = c, true
 		uses[c.key]++
 	}

@@ -17,7 +17,9 @@ import (
 // stationList is the file that gives positions, altitudes, names and neighborhoods by id.
 type stationList struct {
 	*sheet
-	keys []*column // those that may hold the ids, the likeliest first
+	keys    []*column // those that may hold the ids, the likeliest first
+	indexes map[*column]idIndex
+	spans   []daySpan // of each row, if the list dates its positions
 }
 
 // The results of a lookup that are no rows.
@@ -25,6 +27,9 @@ const (
 	notListed = -1
 	ambiguous = -2
 )
+
+// idIndex holds the rows of each id in one column of the list.
+type idIndex struct{ exact, loose map[string][]int }
 
 func readStations(source Source, opt Options) (*stationList, error) {
 	opt.Sheet = ""
@@ -63,7 +68,7 @@ func readStations(source Source, opt Options) (*stationList, error) {
 	if err := s.assignRoles(nil); err != nil {
 		return nil, err
 	}
-	list := &stationList{sheet: s, keys: []*column{s.id}}
+	list := &stationList{sheet: s, keys: []*column{s.id}, indexes: map[*column]idIndex{}}
 	if opt.StationsID == "" {
 		list.keys = slices.Concat(list.keys, s.candidates(header.ID), []*column{s.name})
 	}
@@ -75,6 +80,9 @@ func readStations(source Source, opt Options) (*stationList, error) {
 	if err := s.resolveMarks(s.numericColumns()); err != nil {
 		return nil, err
 	}
+	if err := list.readSpans(opt); err != nil {
+		return nil, err
+	}
 	return list, s.checkPositions()
 }
 
@@ -84,24 +92,26 @@ func isAbsent(c *column) bool { return c == nil }
 func (l *stationList) join(s *sheet) error {
 	ids := cmp.Or(s.id, s.name)
 	if ids == nil {
-		return errors.New("the stations file is joined by id, and this table has none: name its column with --id")
+		return errors.New("the stations file is joined by id, and this table has none: name its column with --id, or set --column-per station")
 	}
 	if err := sameSystem(s, l.sheet); err != nil {
 		return err
 	}
 	key, found := l.bestMatch(s, ids)
-	rows, lost := make([]int, s.table.Rows), map[string]bool{}
-	s.joined, s.ambiguousIDs = true, map[string]bool{}
+	rows, lost, unplaced := make([]int, s.table.Rows), map[string]bool{}, map[string]bool{}
+	s.joined, s.ambiguousIDs = true, map[int32]string{}
 	for row := range rows {
 		id := cell.Clean(ids.Text(row))
-		rows[row] = found[id]
-		if rows[row] == notListed {
+		rows[row] = l.choose(found[id], s, row)
+		switch rows[row] {
+		case notListed:
 			lost[id] = true
-		} else if rows[row] == ambiguous && !s.ambiguousIDs[id] {
-			s.ambiguousIDs[id] = true
-			if len(s.ambiguousIDs) == 1 {
-				s.warnf("%s: %s fits stations at different places in %s and takes none of them: leave one in the list, or write the id as it has it", s.at(ids, row), cell.Quote(id), l.source)
+		case ambiguous:
+			if len(unplaced) == 0 {
+				s.warnf("%s: %s fits stations at different places in %s and takes none of them: leave one in the list, write the id as it has it, or date the positions (--stations-dates)",
+					s.at(ids, row), cell.Quote(id), l.source)
 			}
+			s.ambiguousIDs[int32(row)], unplaced[id] = id, true
 		}
 	}
 	if len(lost) == len(found) && s.x == nil {
@@ -111,7 +121,7 @@ func (l *stationList) join(s *sheet) error {
 	if len(lost) > 0 {
 		s.warnf("%s lacks %s: %s", l.source, plural(len(lost), "station"), abridge(slices.Sorted(maps.Keys(lost)), 5))
 	}
-	s.notef("%d of %s found in column %q of %s", len(found)-len(lost)-len(s.ambiguousIDs), plural(len(found), "station"), key.Name, l.source)
+	s.notef("%d of %s found in column %q of %s", len(found)-len(lost)-len(unplaced), plural(len(found), "station"), key.Name, l.source)
 	if l.x != nil {
 		s.projected, s.crs = l.projected, l.crs
 	}
@@ -124,15 +134,15 @@ func (l *stationList) join(s *sheet) error {
 }
 
 // bestMatch looks a sheet's ids up in the column of the list that has most of them.
-func (l *stationList) bestMatch(s *sheet, ids *column) (key *column, rows map[string]int) {
+func (l *stationList) bestMatch(s *sheet, ids *column) (key *column, rows map[string][]int) {
 	most := -1
 	for _, candidate := range l.keys {
-		find, found, matches := l.finder(candidate), map[string]int{}, 0
+		found, matches := map[string][]int{}, 0
 		for row := range s.table.Rows {
 			id := cell.Clean(ids.Text(row))
 			if _, ok := found[id]; !ok {
-				found[id] = find(id)
-				if found[id] != notListed {
+				found[id] = l.lookUp(candidate, id)
+				if found[id] != nil {
 					matches++
 				}
 			}
@@ -150,32 +160,47 @@ func (l *stationList) bestMatch(s *sheet, ids *column) (key *column, rows map[st
 	return key, rows
 }
 
-// finder returns a function that finds an id as it is written, or else
-// regardless of leading zeros and case.
-func (l *stationList) finder(key *column) func(id string) int {
-	exact, loose := map[string]int{}, map[string]int{}
-	enter := func(index map[string]int, id string, row int) {
-		if other, ok := index[id]; !ok {
-			index[id] = row
-		} else if other != ambiguous && !l.samePlace(row, other) {
-			index[id] = ambiguous
+// lookUp returns the rows that have an id as it is written, or else regardless
+// of leading zeros and case.
+func (l *stationList) lookUp(key *column, id string) []int {
+	index, ok := l.indexes[key]
+	if !ok {
+		index = idIndex{map[string][]int{}, map[string][]int{}}
+		for row := range l.table.Rows {
+			if id := cell.Clean(key.Text(row)); id != "" {
+				index.exact[id], index.loose[looseID(id)] = append(index.exact[id], row), append(index.loose[looseID(id)], row)
+			}
+		}
+		l.indexes[key] = index
+	}
+	if rows, ok := index.exact[id]; ok {
+		return rows
+	}
+	return index.loose[looseID(id)]
+}
+
+// spelling returns an id or a name as the list has it.
+func (l *stationList) spelling(id string) (string, bool) {
+	for _, key := range l.keys {
+		if rows := l.lookUp(key, id); rows != nil {
+			return strings.Clone(cell.Clean(key.Text(rows[0]))), true
 		}
 	}
-	for row := range l.table.Rows {
-		if id := cell.Clean(key.Text(row)); id != "" {
-			enter(exact, id, row)
-			enter(loose, looseID(id), row)
-		}
-	}
-	return func(id string) int {
-		if row, ok := exact[id]; ok {
-			return row
-		}
-		if row, ok := loose[looseID(id)]; ok {
-			return row
-		}
+	return "", false
+}
+
+// choose picks, among the list's rows of one id, that for a row of a sheet.
+func (l *stationList) choose(rows []int, s *sheet, row int) int {
+	if len(rows) == 0 {
 		return notListed
 	}
+	if !l.samePlaces(rows) {
+		rows = l.validOn(rows, s.dateOf(row))
+	}
+	if len(rows) == 0 || !l.samePlaces(rows) {
+		return ambiguous
+	}
+	return rows[0]
 }
 
 func looseID(id string) string {
@@ -185,10 +210,15 @@ func looseID(id string) string {
 	return strings.ToLower(id)
 }
 
-func (l *stationList) samePlace(a, b int) bool {
-	return !slices.ContainsFunc([]*column{l.x, l.y, l.alt}, func(c *column) bool {
-		return c != nil && cmp.Compare(c.numbers[a], c.numbers[b]) != 0
-	})
+func (l *stationList) samePlaces(rows []int) bool {
+	for _, row := range rows[1:] {
+		for _, c := range []*column{l.x, l.y, l.alt} {
+			if c != nil && cmp.Compare(c.numbers[row], c.numbers[rows[0]]) != 0 {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // fill returns a column with the sheet's own cells, and the list's in their gaps.
@@ -225,10 +255,8 @@ func (sel *selection) joinWarnings() []string {
 			warnings = append(warnings, in.part.Warnings...)
 		}
 		for i := 0; i < len(in.rows) && len(in.ambiguousIDs) > 0; i++ {
-			for _, c := range []*column{in.id, in.name} {
-				if c != nil && in.ambiguousIDs[cell.Clean(c.Text(int(in.rows[i])))] {
-					ids[cell.Clean(c.Text(int(in.rows[i])))] = true
-				}
+			if id, ok := in.ambiguousIDs[in.rows[i]]; ok {
+				ids[id] = true
 			}
 		}
 	}

@@ -25,6 +25,8 @@ type Source struct {
 	Data []byte
 }
 
+const standardInput = "standard input"
+
 // Open loads files; "-" is standard input.
 func Open(paths []string, stdin io.Reader) ([]Source, error) {
 	sources := make([]Source, len(paths))
@@ -50,13 +52,16 @@ func open(path string, stdin io.Reader) (Source, error) {
 	if err != nil {
 		return Source{}, fmt.Errorf("reading standard input: %w", err)
 	}
-	return Source{"standard input", data}, nil
+	return Source{standardInput, data}, nil
 }
 
 // Read returns a batch for each period in the sources, oldest first. The
 // batches share no memory with the sources.
 func Read(sources []Source, opt Options) ([]*pipeline.Batch, *Report, error) {
-	r := newReader(opt, forBatches)
+	return newReader(opt, forBatches).batches(sources)
+}
+
+func (r *reader) batches(sources []Source) ([]*pipeline.Batch, *Report, error) {
 	batches, err := r.read(sources)
 	if err != nil {
 		return nil, nil, err

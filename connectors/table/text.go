@@ -7,7 +7,7 @@ import (
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/delimited"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
-	"github.com/geostray/geostray/connectors/table/internal/header"
+	"github.com/geostray/geostray/connectors/table/internal/ghcn"
 	"github.com/geostray/geostray/connectors/table/internal/jsonrows"
 )
 
@@ -22,8 +22,10 @@ func decodeText(text string, opt Options) (*frame.Frame, error) {
 		return nil, errors.New("the file is empty")
 	case strings.HasPrefix(start, "<?xml") || strings.HasPrefix(start, "<!") || strings.HasPrefix(start, "<html"):
 		return nil, errors.New("this is HTML or XML, not a table: a download may have failed")
+	case ghcn.Is(text):
+		return ghcn.Read(text, limits)
 	case jsonrows.Is(text):
 		return jsonrows.Read(text, limits)
 	}
-	return delimited.Read(text, opt.Separator, header.Finder{Named: opt.columnNames()}, limits)
+	return delimited.Read(text, opt.Separator, opt.finder(), limits)
 }

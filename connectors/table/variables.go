@@ -24,6 +24,7 @@ func (s *sheet) readVariables() error {
 		}
 		if reason := s.whyNoVariable(c, named); reason != "" {
 			c.ignore(reason)
+			c.leftOut = !named && s.holdsNumbers(c)
 		} else {
 			candidates = append(candidates, c)
 		}
@@ -85,9 +86,7 @@ func (s *sheet) whyNoVariable(c *column, named bool) string {
 	switch role := c.suggestion; {
 	case role == header.Bookkeeping:
 		return "bookkeeping"
-	case role == header.X && !s.suggested[header.Y] || role == header.Y && !s.suggested[header.X]:
-		// Alone, x or y is as good a name as any.
-	case role != "":
+	case s.suggestsRole(c):
 		return "looks like a further " + string(role)
 	case header.IsQuality(c.Name) && !s.isLayer:
 		return "quality flag"
@@ -96,6 +95,12 @@ func (s *sheet) whyNoVariable(c *column, named bool) string {
 		return "not among the variables"
 	}
 	return ""
+}
+
+// suggestsRole reports whether a column's name is that of a role. Alone, x or y is as good a name as any.
+func (s *sheet) suggestsRole(c *column) bool {
+	isAlone := c.suggestion == header.X && !s.suggested[header.Y] || c.suggestion == header.Y && !s.suggested[header.X]
+	return c.suggestion != "" && !isAlone
 }
 
 // numberWithUnit matches cells such as "12.5 °C" and "80 mm".
@@ -119,7 +124,7 @@ func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
 				s.warnf("%s: %s is no plain number, so the column is not a variable", s.at(c, c.counts.firstWord), cell.Quote(text))
 			}
 		case !s.isLayer && isQualityOfAnother(c, byKey):
-			c.ignore("quality flag")
+			c.leaveOut("quality flag")
 		case seen[c.key] != nil:
 			if first := seen[c.key]; !s.sameCells(first, c) {
 				return nil, fmt.Errorf("column %d and column %d are both called %s, and they differ: rename one, or choose others with --vars", s.number(first), s.number(c), cell.Quote(c.Name))

@@ -30,10 +30,7 @@ func ParseLongitude(text, latitude string) (float64, bool) {
 }
 
 // wholeDigits counts the first run of digits.
-func wholeDigits(text string) int {
-	text = strings.TrimLeft(text, "NSEW ")
-	return len(text) - len(strings.TrimLeft(text, "0123456789"))
-}
+func wholeDigits(text string) int { return leadingDigits(strings.TrimLeft(text, "NSEW ")) }
 
 // parseAngle takes a packed number to have seconds from so many digits on.
 func parseAngle(text, hemispheres string, digitsWithSeconds int) (float64, bool) {

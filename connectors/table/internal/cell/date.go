@@ -32,6 +32,17 @@ func (d Date) Start() time.Time {
 	return time.Date(d.Year, time.Month(max(d.Month, 1)), max(d.Day, 1), 0, 0, 0, 0, time.UTC)
 }
 
+// End returns the first instant after the year, month or day.
+func (d Date) End() time.Time {
+	switch {
+	case d.Month == 0:
+		return d.Start().AddDate(1, 0, 0)
+	case d.Day == 0:
+		return d.Start().AddDate(0, 1, 0)
+	}
+	return d.Start().AddDate(0, 0, 1)
+}
+
 // AddDays returns the day that lies so many days after the date's start.
 func (d Date) AddDays(days int) Date { return DateOf(d.Start().AddDate(0, 0, days)) }
 
@@ -174,18 +185,18 @@ var fillers = map[string]bool{"st": true, "nd": true, "rd": true, "th": true, "e
 var monthNames = func() map[string]int {
 	names := map[string]int{}
 	for i, spellings := range []string{
-		"jan january januar janner janv janvier ene enero",
-		"feb february februar fev fevr fevrier febrero",
-		"mar march marz maerz mrz mars marzo",
-		"apr april avr avril abr abril",
-		"may mai mayo",
-		"jun june juni juin junio",
-		"jul july juli juil juillet julio",
-		"aug august aout ago agosto",
-		"sep sept september septembre septiembre",
-		"oct october okt oktober octobre octubre",
-		"nov november novembre noviembre",
-		"dec december dez dezember decembre dic diciembre", //nolint:misspell // French
+		"jan january januar janner janv janvier ene enero janeiro gen gennaio januari",
+		"feb february februar fev fevr fevrier febrero fevereiro febbraio februari",
+		"mar march marz maerz mrz mars marzo marco mrt maart",
+		"apr april avr avril abr abril aprile",
+		"may mai mayo maio mag maggio mei maj",
+		"jun june juni juin junio junho giu giugno",
+		"jul july juli juil juillet julio julho lug luglio",
+		"aug august aout ago agosto augustus augusti",
+		"sep sept september septembre septiembre set setembro settembre",
+		"oct october okt oktober octobre octubre out outubro ott ottobre",
+		"nov november novembre noviembre novembro",
+		"dec december dez dezember decembre dic diciembre dezembro dicembre desember", //nolint:misspell // French
 	} {
 		for name := range strings.FieldsSeq(spellings) {
 			names[name] = i + 1

@@ -57,8 +57,11 @@ func readAligned(text string, finder header.Finder, limits frame.Limits) (*frame
 		return nil, header.ErrNone
 	}
 	var a aligned
-	number := 0
+	number, start, end := 0, 0, 0 // start and end are the header's
 	for line := range strings.Lines(text) {
+		if number <= found.Index {
+			start, end = end, end+len(line)
+		}
 		line = strings.TrimRight(line, " \t\n")
 		number++
 		switch {
@@ -82,7 +85,8 @@ func readAligned(text string, finder header.Finder, limits frame.Limits) (*frame
 		Format: "text", Separator: spaces, Columns: columns, Rows: len(a.lines),
 		Place: func(row int) string { return "line " + strconv.Itoa(a.numbers[row]) },
 	}
-	noteTitle(table, found.Index+1)
+	keepPreamble(table, text[:start], ' ')
+	table.Head = text[:end]
 	return table, nil
 }
 

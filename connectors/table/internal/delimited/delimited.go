@@ -132,7 +132,7 @@ func findHeader(text string, separator byte, finder header.Finder) headerLine {
 	found := headerLine{Candidate: finder.Find(records), separator: separator}
 	if found.Index >= 0 {
 		found.names, found.start, found.end = records[found.Index], starts[found.Index], starts[found.Index+1]
-		for _, record := range records[found.Index+1:] {
+		for _, record := range records[found.Index+1 : min(found.Index+20, len(records))] {
 			if len(record) >= found.Width && len(record) <= len(found.names)+1 {
 				found.numbers = max(found.numbers, countNumbers(record))
 			}
@@ -160,7 +160,8 @@ func (h headerLine) read(text string, limits frame.Limits) (*frame.Frame, error)
 	if err != nil {
 		return nil, err
 	}
-	noteTitle(table, lineAt(text, h.start))
+	keepPreamble(table, text[:h.start], h.separator)
+	table.Head = text[:min(h.end, len(text))]
 	return table, nil
 }
 
@@ -170,9 +171,18 @@ func hasRowNames(heading, body string, names, first []string) bool {
 	return strings.HasPrefix(heading, `"`) && strings.HasPrefix(body, `"1"`) && len(first) == len(names)+1 && first[len(names)] != ""
 }
 
-func noteTitle(table *frame.Frame, line int) {
-	if line > 1 {
-		table.Notes = append(table.Notes, fmt.Sprintf("the header is on line %d; what stands above it was skipped", line))
+// keepPreamble stores the text above the header.
+func keepPreamble(table *frame.Frame, above string, separator byte) {
+	for line := range strings.Lines(above) {
+		s := scanner{text: line, separator: separator}
+		cells, _, err := s.record(0)
+		if err != nil || separator == ' ' {
+			cells = []string{cell.Trim(line)}
+		}
+		table.Preamble = append(table.Preamble, strings.Join(cells, "\t"))
+	}
+	if above != "" {
+		table.Notes = append(table.Notes, fmt.Sprintf("the header is on line %d; what stands above it was skipped", len(table.Preamble)+1))
 	}
 }
 

@@ -31,6 +31,8 @@ type Frame struct {
 	CRS string
 	// ToDegrees is set if positions in a known system become degrees before the fit.
 	ToDegrees bool
+	// Head is the text up to the end of the header.
+	Head string
 	// Preamble holds the lines above the header, with tabs between their cells.
 	Preamble []string
 	// Daily is set if each date is known to stand for its day.
@@ -50,6 +52,10 @@ type Column struct {
 	Text func(row int) string
 	// Numbers holds the cells if the file stores them in binary; a null is NaN.
 	Numbers []float64
+	// Origin says where the cells come from, if not from the table.
+	Origin string
+	// Listed is set if each record named the column in a list of types and values.
+	Listed bool
 	// Place, if set, takes the place of the frame's.
 	Place func(row int) string
 }

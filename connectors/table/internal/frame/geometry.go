@@ -63,13 +63,24 @@ func (f *Frame) SplitPoints() {
 		if !IsGeometryName(column.Name) || !f.hasPointText(column) {
 			continue
 		}
-		for axis, name := range []string{GeometryX, GeometryY} {
-			f.Columns = append(f.Columns, Column{Name: name, Text: func(row int) string {
-				return pointAxis(column.Text(row), axis)
-			}})
+		for axis, name := range []string{GeometryX, GeometryY, GeometryZ} {
+			coordinate := Column{Name: name, Text: func(row int) string { return pointAxis(column.Text(row), axis) }}
+			if name != GeometryZ || f.hasNonZero(coordinate) {
+				f.Columns = append(f.Columns, coordinate)
+			}
 		}
 		return
 	}
+}
+
+// hasNonZero tells real heights from the zeros with which a GIS fills them.
+func (f *Frame) hasNonZero(column Column) bool {
+	for row := range f.Rows {
+		if strings.Trim(column.Text(row), "0.") != "" {
+			return true
+		}
+	}
+	return false
 }
 
 func (f *Frame) hasPointText(column Column) bool {
@@ -86,7 +97,9 @@ func pointAxis(text string, axis int) string {
 	kind, inside, _ := strings.Cut(text, "(")
 	coordinates := strings.FieldsFunc(strings.TrimSuffix(inside, ")"), func(r rune) bool { return r <= ' ' })
 	switch kind := strings.ToUpper(kind); {
-	case kind == "POINT EMPTY":
+	case strings.HasPrefix(kind, "POINT") && strings.HasSuffix(kind, "EMPTY"):
+		return ""
+	case axis == 2 && (len(coordinates) < 3 || strings.ReplaceAll(kind, " ", "") == "POINTM"):
 		return ""
 	case !strings.HasPrefix(kind, "POINT") || len(coordinates) < 2:
 		return text

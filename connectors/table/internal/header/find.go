@@ -36,22 +36,86 @@ func (c Candidate) Beats(other Candidate) bool {
 // Find picks the header among a table's first records: the last one with
 // several known names before the data begins, or else the likeliest.
 func (f Finder) Find(records [][]string) Candidate {
-	best := Candidate{Index: -1}
+	best, inData := Candidate{Index: -1}, false
 	for i, record := range records {
 		candidate, numbers := f.rate(record)
 		candidate.Index = i
+		if numbers > 0 && !inData && hasNumbersForNames(record, candidate.Known, records[i+1:]) {
+			numbers = 0
+		}
 		switch {
+		case numbers > 0 && f.isFacts(record):
 		case candidate.Known >= 2 && (numbers == 0 || candidate.Beats(best)):
 			if best.Known < 2 || 2*candidate.Width > best.Width {
 				best = candidate
 			}
 		case numbers > 0 && best.Known >= 2:
-			return best
-		case numbers == 0 && candidate.Width >= 2 && candidate.Beats(best):
+			return f.afterStationTable(best, records)
+		case numbers > 0:
+			inData = inData || best.Index >= 0 && i == best.Index+1
+		case candidate.Width < 2:
+		case candidate.Beats(best) || candidate.Known == 1 && !inData && !best.Beats(candidate):
 			best = candidate
 		}
 	}
 	return best
+}
+
+// hasNumbersForNames recognizes two headers that hold numbers: the ids of
+// stations above a column of dates, and years, months or days that count up.
+func hasNumbersForNames(record []string, known int, below [][]string) bool {
+	if len(below) > 0 && len(below[0]) == len(record) && !cell.IsNumber(record[0]) {
+		_, isDate := cell.ParseDate(record[0])
+		if date, ok := cell.ParseDate(below[0][0]); ok && !isDate && (date.Month != 0 || known > 0) {
+			return true
+		}
+	}
+	run, previous := 0, 0.0
+	for _, text := range record {
+		number, ok := cell.ParseNumber(text)
+		switch {
+		case ok && (run == 0 || number.Value == previous+1):
+			run, previous = run+1, number.Value
+		case ok:
+			return false
+		}
+	}
+	return known > 0 && (run >= 12 || run >= 2 && previous > 1800)
+}
+
+// isFacts reports whether labels and their values alternate, as in "Latitude;40.1;Longitude;9.5".
+func (f Finder) isFacts(record []string) bool {
+	filled := slices.DeleteFunc(slices.Clone(record), func(text string) bool { return text == "" })
+	known := false
+	for pair := range slices.Chunk(filled, 2) {
+		if len(pair) < 2 || cell.IsNumber(pair[0]) || f.knows(pair[1]) {
+			return false
+		}
+		known = known || f.knows(pair[0])
+	}
+	return known
+}
+
+// afterStationTable returns the header of the dated readings that follow, if
+// the first header only heads one row that describes their station.
+func (f Finder) afterStationTable(first Candidate, records [][]string) Candidate {
+	const reach = 12
+	second := first.Index + 2
+	if second >= len(records) || slices.ContainsFunc(records[second], cell.IsNumber) {
+		return first
+	}
+	for i := second; i+1 < min(second+reach, len(records)); i++ {
+		later, numbers := f.rate(records[i])
+		if numbers > 0 || later.Width < 2 || slices.Equal(records[i], records[first.Index]) {
+			continue
+		}
+		role, _ := Suggest(records[i][0])
+		if _, numbersBelow := f.rate(records[i+1]); (role == Period || role == Year) && numbersBelow > 0 {
+			later.Index = i
+			return later
+		}
+	}
+	return first
 }
 
 func (f Finder) rate(record []string) (candidate Candidate, numbers int) {
@@ -74,7 +138,7 @@ func (f Finder) knows(name string) bool {
 	if len(name) > longestName {
 		return false
 	}
-	if role, _ := Suggest(name); role != "" {
+	if role, rank := Suggest(name); role != "" && rank < rankLoose {
 		return true
 	}
 	key := Key(name)

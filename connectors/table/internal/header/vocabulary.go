@@ -28,7 +28,7 @@ const (
 	Bookkeeping Role = "bookkeeping"
 )
 
-// usualNames lists folded English, German, French and Spanish names. Where a
+// usualNames lists folded names in European languages. Where a
 // table has several for one role, the earliest here wins.
 //
 //nolint:misspell // not all English
@@ -38,25 +38,29 @@ var usualNames = map[Role]string{
 		stationskennung numerostation indicativo idema climateid sensorid id identifier identifiant
 		identificador kennung wigosid wmoid wmo wmoindex wmonumber wmostationid idomm synopstationsnummer
 		stationabbr stn code codigo icao station estacion site poste messstelle messstellenid messstellennummer
-		sensor sensorno deviceid device siteno sitenumber sitecode sampleid sampleno samplenumber sample featureid`,
+		sensor sensorno deviceid device siteno sitenumber sitecode sampleid sampleno samplenumber sample featureid
+		estacao stazione stacja stanice stasjon asema`,
 	Name: `stationname stationsname sitename sdoname nomusuel nomstation nomdelastation nomposte
-		nombreestacion name nom nombre stname location standort ort`,
+		nombreestacion name nom nombre stname location standort ort nome naam nazwa navn namn nimi`,
 	Lon: `geometryx lon longitude long lng longitud lange laenge langengrad laengengrad geolaenge geolange
 		geogrlaenge geogrlange geographischelange geografischelange londd londeg lonwgs84 longitudedd
-		decimallongitude stationlon stationlongitude`,
+		decimallongitude stationlon stationlongitude longitudine lengtegraad lengdegrad
+		długoscgeograficzna pituusaste`,
 	Lat: `geometryy lat latitude latitud breite breitengrad geobreite geogrbreite geographischebreite
-		geografischebreite latdd latdeg latwgs84 latitudedd decimallatitude stationlat stationlatitude`,
+		geografischebreite latdd latdeg latwgs84 latitudedd decimallatitude stationlat stationlatitude latitudine breedtegraad breddegrad
+		szerokoscgeograficzna leveysaste`,
 	X: `x xcoo xcoord xcoordinate coordx coordenadax easting east rechtswert ostwert utmx xutm lambx pointx`,
 	Y: `y ycoo ycoord ycoordinate coordy coordenaday northing north hochwert nordwert utmy yutm lamby pointy`,
 	Alt: `alt altitude alti elevation elev altitud elevacion stationshoehe stationshohe hoehe hohe seehoehe
 		seehohe hoeheuebernn hoheubernn hoeheuenn hoheunn stationheight stationelevation altitudem altm
-		elevationm elevm masl height altura geometryz`,
+		elevationm elevm masl height altura geometryz altitudine quota meereshoehe meereshohe`,
 	Period: `period periode periodo zeitraum yearmonth yyyymm aaaamm jjjjmm jahrmonat anneemois anomes
 		messdatumbeginn messdatum date datum fecha yyyymmdd aaaammjj obsdate localdate datetime timestamp
-		zeitstempel referencetimestamp horodatage time zeit`,
-	Year:  `year jahr annee ano anio yyyy aaaa jjjj yr`,
-	Month: `month monat mois mes mon`,
-	Day:   `day tag jour dia`,
+		zeitstempel referencetimestamp horodatage time zeit dato paivamaara jjjjmmtt
+		aaaammjjhh aaaammjjhhmn aaaammjjhhmm yyyymmddhh yyyymmddhhmm yyyymmddhhmmss jjjjmmtthh jjjjmmtthhmm`,
+	Year:  `year jahr annee ano anio yyyy aaaa jjjj yr anno jaar rok vuosi`,
+	Month: `month monat mois mes mon mese maand miesiac mesic manad maned kuukausi`,
+	Day:   `day tag jour dia giorno dag dzien paiva`,
 	Bookkeeping: `index unnamed0 row rownumber fid ogcfid objectid gid nr indexlevel0 zip zipcode postcode plz
 		codepostal insee messdatumende vondatum bisdatum startdatum enddatum startdate enddate datedebut
 		datefin fechainicio fechafin verknupfungsnummer hour stunde heure hora eor`,
@@ -90,6 +94,9 @@ func Suggest(name string) (role Role, rank int) {
 		if last := meanings[Key(name[dot+1:])]; last.role == Lon || last.role == Lat || last.role == Alt {
 			found = last
 		}
+	}
+	if found.role == "" {
+		found = phraseMeaning(name)
 	}
 	return found.role, found.rank
 }

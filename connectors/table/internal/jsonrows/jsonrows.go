@@ -34,7 +34,7 @@ func unfence(text string) string {
 // Read reads an array or a sequence of objects, which may be GeoJSON features;
 // an array of arrays, the names first; or one object that holds the rows or the columns.
 func Read(text string, limits frame.Limits) (*frame.Frame, error) {
-	r := &reader{lexer: lexer{text: unfence(text)}, limits: limits, budget: limits.NewBudget(len(text)), indexOf: map[string]int{}}
+	r := &reader{lexer: lexer{text: unfence(text)}, limits: limits, budget: limits.NewBudget(len(text)), indexOf: map[string]int{}, listed: map[string]bool{}}
 	r.table = &frame.Frame{Format: "JSON", DecimalPoint: true}
 	switch {
 	case r.peek() != '[':
@@ -144,6 +144,7 @@ func (r *reader) envelope(members []member) {
 func (r *reader) finish() *frame.Frame {
 	for i, name := range r.names {
 		column := r.columns[i].Column(name)
+		column.Listed = r.listed[name]
 		if name != featureID || !countsRows(column, r.table.Rows) {
 			r.table.Columns = append(r.table.Columns, column)
 		}

@@ -29,6 +29,7 @@ type reader struct {
 	shared      []field  // hold for every row
 	timestamps  []string // if set, each object has a row for each
 	hasFeatures bool
+	listed      map[string]bool // the names that came from lists of types and values
 
 	// The object being read.
 	outlined []member
@@ -86,7 +87,7 @@ func (r *reader) value(name string) {
 	}
 	if r.peek() != '{' {
 		if r.peek() == '[' {
-			r.skipArray(name)
+			r.array(name)
 			return
 		}
 		r.fields = append(r.fields, field{name, r.scalar()})
@@ -110,14 +111,6 @@ func (r *reader) value(name string) {
 		if reading.name != "" {
 			r.fields = append(r.fields, *reading)
 		}
-	}
-}
-
-func (r *reader) skipArray(name string) {
-	const mostNotes = 10
-	r.scalar()
-	if note := "arrays such as " + cell.Quote(name) + " are not read"; len(r.table.Notes) < mostNotes && !slices.Contains(r.table.Notes, note) {
-		r.table.Notes = append(r.table.Notes, note)
 	}
 }
 

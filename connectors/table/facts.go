@@ -1,0 +1,235 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"path"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
+	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/connectors/table/internal/header"
+	"github.com/geostray/geostray/pipeline"
+)
+
+// Where a fact outside the table stands.
+const (
+	inPreamble = "the lines above the header"
+	inFileName = "the file's name"
+)
+
+// addFact adds a column with the same text in every row.
+func (s *sheet) addFact(name, text, origin string) {
+	s.addColumn(frame.Column{Name: name, Text: func(int) string { return text }, Origin: origin})
+	s.notef("%s %s is taken from %s", name, cell.Quote(text), origin)
+}
+
+// stem returns the file's name without its folder and extensions.
+func (s *sheet) stem() string {
+	if s.source == "" || s.source == standardInput {
+		return ""
+	}
+	name := strings.TrimSuffix(path.Base(filepath.ToSlash(s.source)), ".gz")
+	if extension := path.Ext(name); !cell.IsDigits(strings.TrimPrefix(extension, ".")) {
+		return strings.TrimSuffix(name, extension)
+	}
+	return name
+}
+
+// provides reports whether a column has one of the roles by its name or by a setting.
+func (s *sheet) provides(roles ...header.Role) bool {
+	settings := map[header.Role]string{
+		header.ID: s.opt.ID, header.Name: s.opt.Name, header.Alt: s.opt.Alt,
+		header.Lon: s.opt.Lon, header.Lat: s.opt.Lat, header.X: s.opt.X, header.Y: s.opt.Y,
+	}
+	return slices.ContainsFunc(roles, func(role header.Role) bool {
+		return len(s.candidates(role)) > 0 || settings[role] != "" && s.has(settings[role])
+	})
+}
+
+func (s *sheet) tellsStationsApart() bool {
+	return s.provides(header.ID, header.Name, header.Lon, header.X)
+}
+
+// isOfOneStation reports whether every column that could tell stations apart is constant.
+func (s *sheet) isOfOneStation() bool {
+	named, _ := s.find(cmp.Or(s.opt.ID, s.opt.Name))
+	for _, c := range append(slices.Concat(s.candidates(header.ID), s.candidates(header.Name)), named) {
+		for row := 1; c != nil && row < s.table.Rows; row++ {
+			if c.Text(row) != c.Text(0) {
+				return false
+			}
+		}
+	}
+	return !s.provides(header.Lon, header.X)
+}
+
+// numberAndUnit matches the likes of "1385 m" and "40.15 degrees".
+var numberAndUnit = regexp.MustCompile(`(?i)^([-+−]?[\d.,]+) ?(?:m|ft|feet|met(?:er|r)\pL*|deg\pL*|grad\pL*)(?:[ .].*)?$`)
+
+// addStationFacts gives the table of a single station what the lines above it say of the station.
+func (s *sheet) addStationFacts() {
+	facts := s.opt.finder().Facts(s.table.Preamble)
+	if len(facts) == 0 || !s.isOfOneStation() {
+		return
+	}
+	hasID := s.provides(header.ID)
+	// Of "Station: Akron" and "Weather station number: 109", the second is the id.
+	hasNumberedID := slices.ContainsFunc(facts, func(f header.Fact) bool {
+		return f.Role == header.ID && !strings.Contains(f.Text, " ") && strings.ContainsAny(f.Text, "0123456789")
+	})
+	for _, fact := range facts {
+		switch fact.Role {
+		case header.Lon, header.Lat, header.X, header.Y, header.Alt:
+			fact.Text = numberAndUnit.ReplaceAllString(fact.Text, "$1")
+		case header.ID:
+			if hasNumberedID && header.Key(fact.Label) != header.Key(s.opt.ID) && (strings.Contains(fact.Text, " ") || !strings.ContainsAny(fact.Text, "0123456789")) {
+				fact.Label, fact.Role = string(header.Name), header.Name
+			}
+		case header.Name:
+		case "":
+			if fact.Label == s.opt.Alt {
+				fact.Text = numberAndUnit.ReplaceAllString(fact.Text, "$1")
+			}
+		default:
+			continue
+		}
+		isTaken := fact.Role == header.ID && hasID || fact.Role != header.ID && fact.Role != "" && s.provides(fact.Role)
+		if !isTaken && !s.has(fact.Label) && !s.isClaimed(&column{Column: frame.Column{Name: fact.Label}}) {
+			s.addFact(fact.Label, fact.Text, inPreamble)
+		}
+	}
+}
+
+// nameDates matches the dates in a file's name that have marks between their parts, and ranges of years.
+var nameDates = regexp.MustCompile(`(?:^|[^\d])(?:18|19|20)\d\d(?:[-_.](?:\d\d){1,2}\b){1,2}`)
+
+// addIDFromName gives a table that says nothing of its station the word of
+// its file's name that the station list knows.
+func (s *sheet) addIDFromName(list *stationList) error {
+	stem := s.stem()
+	if stem == "" || list == nil || s.tellsStationsApart() {
+		return nil
+	}
+	words := strings.FieldsFunc(nameDates.ReplaceAllString(stem, " "), func(r rune) bool { return strings.ContainsRune("_-. ()", r) })
+	candidates := [][]string{{stem, strings.ReplaceAll(stem, "_", " ")}, words, header.Words(strings.Join(words, " "))}
+	for _, exact := range []bool{true, false} {
+		for _, texts := range candidates {
+			found := map[string]bool{}
+			for _, text := range texts {
+				if id, ok := list.spelling(text); ok && (id == text || !exact && len(text) > 1) {
+					found[id] = true
+				}
+			}
+			switch ids := slices.Sorted(maps.Keys(found)); len(ids) {
+			case 0:
+			case 1:
+				s.addFact(cmp.Or(s.opt.ID, string(header.ID)), ids[0], inFileName)
+				return nil
+			default:
+				return fmt.Errorf("the table has no ids, and its name fits several stations of %s, %s: rename the file, or add a column of ids", list.source, abridge(ids, 3))
+			}
+		}
+	}
+	return nil
+}
+
+// mentionedPeriod returns the period that the lines above the header or the file's name give.
+func (s *sheet) mentionedPeriod() (found header.Mention, origin string, err error) {
+	inTitle, hasTitle := header.PeriodIn(s.table.Preamble...)
+	if labelled, ok := labelledPeriod(s.opt.finder().Facts(s.table.Preamble)); ok && (!hasTitle || inTitle.Month == 0 || labelled.Month != 0) {
+		inTitle, hasTitle = header.Mention{Date: labelled, Sure: true}, true
+	}
+	inName, hasName := header.PeriodIn(s.stem())
+	title, name := string(periodOf(inTitle.Date)), string(periodOf(inName.Date))
+	switch {
+	case hasTitle && hasName && inTitle.Sure && inName.Sure && !strings.HasPrefix(title, name) && !strings.HasPrefix(name, title):
+		if s.opt.Period != pipeline.Undated {
+			return header.Mention{}, "", nil
+		}
+		return header.Mention{}, "", fmt.Errorf("%s say %s, but %s says %s: give the right one with --period", inPreamble, title, inFileName, name)
+	case hasName && (!hasTitle || inName.Sure && (!inTitle.Sure || len(name) > len(title))):
+		return inName, inFileName, nil
+	case hasTitle:
+		return inTitle, inPreamble, nil
+	}
+	return header.Mention{}, "", nil
+}
+
+// labelledPeriod reads the likes of "Year: 1991" and "Month: 7".
+func labelledPeriod(facts []header.Fact) (date cell.Date, ok bool) {
+	for _, fact := range facts {
+		switch fact.Role {
+		case header.Year:
+			date.Year, _ = strconv.Atoi(fact.Text)
+		case header.Month:
+			if month, isMonth := cell.ParseMonth(fact.Text); isMonth {
+				date.Month = month
+			}
+		}
+	}
+	return date, date.Valid()
+}
+
+// addPeriodFact dates a table that does not date itself, or gives its months
+// their year or its days their month. Whether a whole period from outside the
+// table is used depends on the other files: see [reader.weighMentions].
+func (s *sheet) addPeriodFact() error {
+	if s.opt.PeriodColumn != "" || s.isLayer || s.hasDates() {
+		return nil
+	}
+	mention, origin, err := s.mentionedPeriod()
+	if origin == "" {
+		return err
+	}
+	hasMonths, hasDays := s.datePart(header.Month) != nil, s.datePart(header.Day) != nil
+	switch {
+	case (hasMonths || hasDays) && s.opt.Period != pipeline.Undated && !strings.HasPrefix(string(s.opt.Period), strconv.Itoa(mention.Year)):
+	case hasMonths:
+		s.addFact(string(header.Year), strconv.Itoa(mention.Year), origin)
+	case hasDays && mention.Month != 0:
+		s.addFact(string(header.Year), strconv.Itoa(mention.Year), origin)
+		s.addFact(string(header.Month), strconv.Itoa(mention.Month), origin)
+	case !hasDays:
+		text := string(periodOf(mention.Date))
+		s.addColumn(frame.Column{Name: string(header.Period), Text: func(int) string { return text }, Origin: origin})
+		s.mention = &mention
+		s.table.Daily = mention.Day != 0 && mention.Sure
+	}
+	return nil
+}
+
+// weighMentions keeps the periods from titles and names unless --period
+// overrides them or another file has none. A bare day or year may be when the
+// file was made, so it counts only if it tells the files apart or a setting confirms it.
+func (r *reader) weighMentions() {
+	mentioning := slices.DeleteFunc(slices.Clone(r.sheets), func(s *sheet) bool { return s.mention == nil })
+	periods := map[pipeline.Period]bool{}
+	undated := slices.ContainsFunc(r.sheets, func(s *sheet) bool { return s.calendar == nil })
+	fitsSetting := false
+	for _, s := range mentioning {
+		period := periodOf(s.mention.Date)
+		periods[period] = true
+		fitsSetting = fitsSetting || strings.HasPrefix(string(period), string(r.opt.Period))
+	}
+	for _, s := range mentioning {
+		period := periodOf(s.mention.Date)
+		sure := s.mention.Sure || r.opt.PeriodUnit == unitOf(period)
+		switch c := s.dates[0]; {
+		case fitsSetting && (len(periods) > 1 || sure && !undated && r.opt.Period == pipeline.Undated):
+			s.notef("the period %s is taken from %s (--period, --period-column none)", period, c.Origin)
+			continue
+		case sure && !fitsSetting:
+			s.table.Warnings = append(s.table.Warnings, fmt.Sprintf("the table was taken for %s, although %s is in %s", r.opt.Period, period, c.Origin))
+			fallthrough
+		default:
+			c.ignore(fmt.Sprintf("%s is in %s, and is not used (--period)", period, c.Origin))
+			s.calendar = nil
+		}
+	}
+}
