@@ -12,8 +12,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/xuri/excelize/v2"
-
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
 	"github.com/geostray/geostray/connectors/table/internal/header"
@@ -24,28 +22,22 @@ const Magic = "PK\x03\x04"
 
 // Read reads the named sheet, or else the first visible one that holds a table.
 // It takes the stored values, not their rounded display.
-func Read(data []byte, sheet string, finder header.Finder, limits frame.Limits) (table *frame.Frame, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			table, err = nil, damaged(fmt.Errorf("%v", cause))
-		}
-	}()
+func Read(data []byte, sheet string, finder header.Finder, limits frame.Limits) (*frame.Frame, error) {
 	budget := limits.NewBudget(len(data))
-	if err := verify(data, budget); err != nil {
+	archive, err := openArchive(data, budget)
+	if err != nil {
 		return nil, err
 	}
-	// With both limits alike, excelize writes no temporary files.
-	file, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{RawCellValue: true, UnzipSizeLimit: limits.Bytes, UnzipXMLSizeLimit: limits.Bytes})
+	file, err := openXLSX(archive)
 	if err != nil {
 		return nil, damaged(err)
 	}
-	defer file.Close()
 	b := book{file, finder, limits, budget}
 	found, err := b.tables(sheet)
 	if err != nil {
 		return nil, err
 	}
-	table, err = b.read(found[0])
+	table, err := b.read(found[0])
 	if err != nil {
 		return nil, fmt.Errorf("sheet %s: %w", cell.Quote(found[0].name), err)
 	}
@@ -57,19 +49,18 @@ func Read(data []byte, sheet string, finder header.Finder, limits frame.Limits) 
 
 func damaged(err error) error { return fmt.Errorf("the workbook is damaged or cut off: %w", err) }
 
-// verify checks the sizes and checksums of the archive, since excelize takes a
-// sheet that breaks off for a short one.
-func verify(data []byte, budget *frame.Budget) error {
+// openArchive checks the sizes and the checksums of all parts before any is parsed.
+func openArchive(data []byte, budget *frame.Budget) (*zip.Reader, error) {
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
-		return damaged(err)
+		return nil, damaged(err)
 	}
 	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }) {
-		return errors.New("this is a zip archive but no xlsx workbook: unpack it, or save it as xlsx or CSV")
+		return nil, errors.New("this is a zip archive but no xlsx workbook: unpack it, or save it as xlsx or CSV")
 	}
 	for _, entry := range archive.File {
 		if err := budget.Spend(int64(entry.UncompressedSize64)); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	for _, entry := range archive.File {
@@ -78,14 +69,14 @@ func verify(data []byte, budget *frame.Budget) error {
 			_, err = io.Copy(io.Discard, content)
 		}
 		if err != nil {
-			return damaged(err)
+			return nil, damaged(err)
 		}
 	}
-	return nil
+	return archive, nil
 }
 
 type book struct {
-	file   *excelize.File
+	file   *xlsx
 	finder header.Finder
 	limits frame.Limits
 	budget *frame.Budget
@@ -93,20 +84,21 @@ type book struct {
 
 // tab is a sheet and its header.
 type tab struct {
-	name string
+	sheet
 	header.Candidate
 }
 
 // tables returns the wanted sheet, or all that hold a table.
 func (b book) tables(wanted string) ([]tab, error) {
 	var found []tab
-	names := b.file.GetSheetList()
-	for _, name := range names {
-		if visible, _ := b.file.GetSheetVisible(name); wanted == "" && !visible || wanted != "" && !strings.EqualFold(name, wanted) {
+	var names []string
+	for _, s := range b.file.sheets {
+		names = append(names, s.name)
+		if wanted == "" && s.hidden || wanted != "" && !strings.EqualFold(s.name, wanted) {
 			continue
 		}
 		var top [][]string
-		err := b.eachRow(name, header.Reach, func(_ int, cells []string) error {
+		err := b.eachRow(s, header.Reach, func(_ int, cells []string) error {
 			top = append(top, cells)
 			return nil
 		})
@@ -114,7 +106,7 @@ func (b book) tables(wanted string) ([]tab, error) {
 			return nil, err
 		}
 		if candidate := b.finder.Find(top); candidate.Index >= 0 {
-			found = append(found, tab{name, candidate})
+			found = append(found, tab{s, candidate})
 		}
 	}
 	if slices.ContainsFunc(found, func(t tab) bool { return t.Known >= 2 }) {
@@ -129,37 +121,22 @@ func (b book) tables(wanted string) ([]tab, error) {
 	return nil, header.ErrNone
 }
 
-// eachRow visits a sheet's first rows, counted from 0.
-func (b book) eachRow(sheet string, most int, visit func(index int, cells []string) error) error {
-	rows, err := b.file.Rows(sheet)
-	if err != nil {
-		return damaged(err)
-	}
-	defer rows.Close()
-	for index := 0; index < most && rows.Next(); index++ {
-		cells, err := rows.Columns()
-		if err != nil {
-			return damaged(err)
-		}
-		size := 4 * len(cells)
+// eachRow visits a sheet's first rows with their cells trimmed, and charges them to the budget.
+func (b book) eachRow(s sheet, most int, visit func(index int, cells []string) error) error {
+	return b.file.eachRow(s, most, func(index int, cells []string) error {
+		size := 4 * (1 + len(cells))
 		for i, text := range cells {
 			cells[i], size = cell.Trim(text), size+len(text)
 		}
-		if err := cmp.Or(b.budget.Spend(int64(size)), visit(index, cells)); err != nil {
-			return err
-		}
-	}
-	if err := rows.Error(); err != nil {
-		return damaged(err)
-	}
-	return nil
+		return cmp.Or(b.budget.Spend(int64(size)), visit(index, cells))
+	})
 }
 
 func (b book) read(t tab) (*frame.Frame, error) {
 	var names []string
 	var columns []frame.Texts
 	var numbers []int // of the rows
-	err := b.eachRow(t.name, excelize.TotalRows, func(index int, cells []string) error {
+	err := b.eachRow(t.sheet, maxRows, func(index int, cells []string) error {
 		if index == t.Index {
 			names, columns = cells, make([]frame.Texts, len(cells))
 		}
@@ -188,7 +165,7 @@ func (b book) read(t tab) (*frame.Frame, error) {
 }
 
 func (b book) epoch() time.Time {
-	if props, err := b.file.GetWorkbookProps(); err == nil && props.Date1904 != nil && *props.Date1904 {
+	if b.file.from1904 {
 		return time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
 	}
 	return time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
