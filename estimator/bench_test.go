@@ -81,15 +81,6 @@ func BenchmarkFit(b *testing.B) {
 	}
 }
 
-func BenchmarkOneStart(b *testing.B) {
-	net, opt := lattice(1, 6_000, 33, 6), DefaultOptions()
-	opt.Search = OneStart
-	for b.Loop() {
-		_, err := Fit(b.Context(), net.x, net.neighborhood, net.weights, opt)
-		must(b, err)
-	}
-}
-
 // BenchmarkCancel reports the longest that a fit ran on after its context ended.
 func BenchmarkCancel(b *testing.B) {
 	for _, shape := range [][3]int{{16_400, 61, 6}, {1, 1_000_000, 6}, {25, 2_000, 100}} {

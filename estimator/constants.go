@@ -17,8 +17,6 @@ const (
 	// small subset every row pulls the scatter toward itself so much that C-steps
 	// seldom drop it.
 	exchangeRows = 12
-	// oneStartSample rows give the OneStart search its target, to within about 1%.
-	oneStartSample = 16384
 	// widestLogRatio holds ratios of determinants within e^±200, so that their products stay finite.
 	widestLogRatio = 200
 )

@@ -42,7 +42,7 @@ type move struct {
 // descend runs the descent, several times if there are few neighborhoods, and returns the best result.
 func descend(ctx context.Context, pr *Problem, mix mixing) (*state, error) {
 	runs := 1
-	if count := len(pr.groups); count > 1 && count <= fewNeighborhoods && mix.lambda > 0 && pr.opt.Search != OneStart {
+	if count := len(pr.groups); count > 1 && count <= fewNeighborhoods && mix.lambda > 0 {
 		runs = subset.Starts
 	}
 	var best *state
@@ -99,10 +99,7 @@ func newDescent(s *state) *descent {
 		shares:     make([]float64, count),
 		adjugates:  kernel.NewPanel(sym.Len(s.p), count),
 	}
-	each := 1
-	for i := range s.groups {
-		each = max(each, 1+len(s.groups[i].Starts))
-	}
+	const each = subset.Starts + 1
 	masks := s.newMasks(each)
 	for i, g := range s.groups {
 		d.moves[i].from, d.candidates[i] = masks[i*each], masks[i*each+1:][:len(g.Starts)]

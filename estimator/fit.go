@@ -84,15 +84,7 @@ func prepare(ctx context.Context, x *mat.Dense, neighborhood []int, opt Options)
 	if len(neighborhood) != n {
 		return nil, fmt.Errorf("%d rows, but neighborhoods for %d", n, len(neighborhood))
 	}
-	rows, err := mcd.CompleteRows(x, func(row int) bool { return neighborhood[row] >= 0 })
-	if err != nil {
-		return nil, err
-	}
-	sampled := rows // NewSample puts them into their canonical order
-	if opt.Search == OneStart {
-		sampled = evenlySpaced(rows, oneStartSample)
-	}
-	sample, err := mcd.NewSample(ctx, x, sampled, mcd.Rough)
+	sample, err := mcd.NewSample(ctx, x, func(row int) bool { return neighborhood[row] >= 0 }, mcd.Rough)
 	if err != nil {
 		return nil, err
 	}
@@ -104,20 +96,9 @@ func prepare(ctx context.Context, x *mat.Dense, neighborhood []int, opt Options)
 	if err != nil {
 		return nil, err
 	}
+	rows := sample.Rows
 	sample.U, sample.Rows = kernel.Panel{}, nil
 	return pr, pr.findStarts(ctx, rows, neighborhood)
-}
-
-// evenlySpaced returns count of the rows, or the list itself if it has no more.
-func evenlySpaced(rows []int, count int) []int {
-	if len(rows) <= count {
-		return rows
-	}
-	spaced := make([]int, count)
-	for i := range spaced {
-		spaced[i] = rows[int64(2*i+1)*int64(len(rows))/int64(2*count)]
-	}
-	return spaced
 }
 
 // findTarget sets the target T (Algorithm 1, step 1.1): the given one, or else the
@@ -170,19 +151,10 @@ func (pr *Problem) findStarts(ctx context.Context, rows, neighborhood []int) err
 			var z kernel.Panel
 			pr.sample.Standardize(&u, pr.x, members)
 			subset.Project(&z, &u, pr.whitening.Forward)
-			h := subset.Size(z.Rows, pr.opt.Alpha)
-			pr.groups[i] = w.Regularize(&z, pr.starts(ctx, w, &z, h), h, consistency[z.Rows])
+			pr.groups[i] = w.Regularize(ctx, &z, subset.Size(z.Rows, pr.opt.Alpha), consistency[z.Rows])
 		}
 		progress.add(to - from)
 	})
-}
-
-// starts returns the h-subsets of a neighborhood's whitened rows that the search begins with.
-func (pr *Problem) starts(ctx context.Context, w *subset.Workspace, z *kernel.Panel, h int) []kernel.Mask {
-	if pr.opt.Search == OneStart {
-		return w.MedianStart(z, h)
-	}
-	return w.SixStarts(ctx, z, h)
 }
 
 // grain returns how many neighborhoods make a piece of parallel work, if they hold

@@ -17,11 +17,6 @@ const (
 	// Paper iterates simultaneous C-steps from 6N random combinations of starts, as
 	// published. With dense weights it is cubic in the number N of neighborhoods.
 	Paper
-	// OneStart is Descent from one start in each neighborhood: the rows nearest its
-	// medians under the target. It is several times as fast, and suits data whose
-	// neighborhoods all resemble the target, such as residuals. It takes the target from
-	// at most 16,384 evenly spaced rows, so with more rows the result depends on their order.
-	OneStart
 )
 
 // Options are the settings of a fit. Start from [DefaultOptions].
@@ -40,7 +35,7 @@ type Options struct {
 	Progress func(share float64)
 	// Trace, if not nil, receives the objective after each step of each start, in
 	// order. Both count from 0; step 0 is the start itself.
-	// Descent has one start, or six if there are two to five neighborhoods. OneStart has one.
+	// Descent has one start, or six if there are two to five neighborhoods.
 	Trace func(start, step int, logObjective float64)
 }
 
@@ -53,7 +48,7 @@ func (o Options) check() error {
 	if !(o.Alpha >= 0.5 && o.Alpha <= 1) {
 		return fmt.Errorf("alpha is %v, not between 0.5 and 1", o.Alpha)
 	}
-	if o.Search < Descent || o.Search > OneStart {
+	if o.Search != Descent && o.Search != Paper {
 		return fmt.Errorf("unknown search %d", o.Search)
 	}
 	return nil

@@ -79,20 +79,3 @@ func checkGivenTarget(t *testing.T, net network, ref referenceFit) {
 		t.Errorf("the paper's search and the reference agree on %d of the %d stations that either flags, want nine in ten", both, either)
 	}
 }
-
-func TestOneStartIsCloseToTheDescent(t *testing.T) {
-	// The second has more rows than shape the target.
-	for _, net := range []network{lattice(1, 40, 32, 4), lattice(2, 2+oneStartSample/32, 32, 3)} {
-		opt := DefaultOptions()
-		want := net.detect(t, opt)
-		opt.Search = OneStart
-		got := net.detect(t, opt)
-		checkSound(t, got)
-		near(t, "target", entries(got.Target), entries(want.Target), 0.02)
-		near(t, "log objective", []float64{got.LogObjective - want.LogObjective}, []float64{0}, 0.1)
-		both := len(slices.DeleteFunc(slices.Clone(got.outliers), func(row int) bool { return !slices.Contains(want.outliers, row) }))
-		if 10*both < 9*max(len(got.outliers), len(want.outliers)) {
-			t.Errorf("one start flags %d rows and six flag %d, of which %d are the same", len(got.outliers), len(want.outliers), both)
-		}
-	}
-}

@@ -66,11 +66,7 @@ func estimate(ctx context.Context, name string, x *mat.Dense, alpha float64, sca
 	if alpha < 0.5 || alpha > 1 || math.IsNaN(alpha) {
 		return Estimate{}, fmt.Errorf("%s: alpha is %v, not between 0.5 and 1", name, alpha)
 	}
-	rows, err := mcd.CompleteRows(x, nil)
-	if err != nil {
-		return Estimate{}, fmt.Errorf("%s: %w", name, err)
-	}
-	s, err := mcd.NewSample(ctx, x, rows, scaling)
+	s, err := mcd.NewSample(ctx, x, nil, scaling)
 	if err != nil {
 		return Estimate{}, fmt.Errorf("%s: %w", name, err)
 	}

@@ -84,8 +84,7 @@ func MRCD(ctx context.Context, x *kernel.Panel, alpha float64) (*Fit, error) {
 	defer w.Release()
 	few := short(x)
 	h := subset.Size(x.Rows, alpha)
-	fewH := subset.Size(few.Rows, alpha)
-	g := w.Regularize(few, w.SixStarts(ctx, few, fewH), fewH, chisq.Consistency(x.Cols, float64(h)/float64(x.Rows)))
+	g := w.Regularize(ctx, few, subset.Size(few.Rows, alpha), chisq.Consistency(x.Cols, float64(h)/float64(x.Rows)))
 	fit, err := best(ctx, &g)
 	if err != nil {
 		return nil, err

@@ -45,12 +45,12 @@ const (
 	Precise
 )
 
-// CompleteRows lists the complete rows of x for which use, if not nil, is true. It needs two.
-func CompleteRows(x *mat.Dense, use func(row int) bool) ([]int, error) {
+// NewSample takes the complete rows of x for which use, if not nil, is true.
+func NewSample(ctx context.Context, x *mat.Dense, use func(row int) bool, scaling Scaling) (*Sample, error) {
 	if x == nil || x.IsEmpty() {
 		return nil, errors.New("no data")
 	}
-	n, _ := x.Dims()
+	n, p := x.Dims()
 	rows := make([]int, 0, n)
 	for i := range n {
 		if Complete(x.RawRowView(i)) && (use == nil || use(i)) {
@@ -60,12 +60,6 @@ func CompleteRows(x *mat.Dense, use func(row int) bool) ([]int, error) {
 	if len(rows) < 2 {
 		return nil, fmt.Errorf("%d of %d rows are complete, and a covariance needs at least 2", len(rows), n)
 	}
-	return rows, nil
-}
-
-// NewSample takes at least two complete rows of x. It keeps the list, and reorders it.
-func NewSample(ctx context.Context, x *mat.Dense, rows []int, scaling Scaling) (*Sample, error) {
-	_, p := x.Dims()
 	s := &Sample{Rows: rows, Cols: orderColumns(x, rows), Median: make([]float64, p), Scale: make([]float64, p)}
 	sortRows(x, s.Rows, s.Cols)
 	s.U = kernel.NewPanel(len(rows), p)

@@ -2,6 +2,7 @@ package subset
 
 import (
 	"bytes"
+	"context"
 	"math"
 	"slices"
 
@@ -35,11 +36,12 @@ func (g *Group) Scatter(s *Stepper, mean, k []float64, mask kernel.Mask) {
 	sym.Shrink(k, g.X.Cols, g.Rho, g.Weight/float64(max(1, g.H-1)))
 }
 
-// Regularize finds the ρ that the starts of x need (Algorithm 1, step 2, after
+// Regularize finds the starts of x and the ρ that they need (Algorithm 1, step 2, after
 // Boudt et al. 2020), for subsets of h rows with consistency factor c. Starts that
 // need an unusually large ρ hold outliers and are dropped. Fewer than two rows have
-// no scatter of their own: ρ is 1. The group takes over the list of starts.
-func (w *Workspace) Regularize(x *kernel.Panel, starts []kernel.Mask, h int, c float64) Group {
+// no scatter of their own: ρ is 1.
+func (w *Workspace) Regularize(ctx context.Context, x *kernel.Panel, h int, c float64) Group {
+	starts := w.SixStarts(ctx, x, h)
 	if h < 2 {
 		return Group{X: *x, H: h, Rho: 1, Starts: starts}
 	}

@@ -40,10 +40,13 @@ func (w *Workspace) Release() {
 // SixStarts returns the deterministic h-subsets of Hubert, Rousseeuw and Verdonck
 // (2012). Each takes its axes from a cheap robust shape, its scale along each axis
 // from Qn and its center from medians. Of a long panel, evenly spaced rows stand
-// for all in these estimates. If ctx ends, the subsets mean nothing.
+// for all in these estimates. If h is all rows, there is just one subset.
+// If ctx ends, the subsets mean nothing.
 func (w *Workspace) SixStarts(ctx context.Context, x *kernel.Panel, h int) []kernel.Mask {
 	if h == x.Rows {
-		return allRows(x)
+		all := make([]kernel.Mask, 1)
+		all[0].Reset(h, 1)
+		return all
 	}
 	p := x.Cols
 	w.shape, w.mean, w.roots = kernel.Grow(w.shape, sym.Len(p)), kernel.Grow(w.mean, p), kernel.Grow(w.roots, Starts*p*p)
@@ -79,26 +82,6 @@ func (w *Workspace) SixStarts(ctx context.Context, x *kernel.Panel, h int) []ker
 		}
 		w.Nearest(starts[k], w.squaredRadii(&view, w.medians[k*p:]), h)
 	}
-	return starts
-}
-
-// MedianStart returns one start: the h rows nearest the medians. It suits whitened
-// rows, whose scatter is about the identity.
-func (w *Workspace) MedianStart(x *kernel.Panel, h int) []kernel.Mask {
-	if h == x.Rows {
-		return allRows(x)
-	}
-	w.medians = kernel.Grow(w.medians, x.Cols)
-	w.sorter.Summarize(w.medians, nil, w.Thinned(x))
-	start := kernel.NewMask(x.Rows)
-	w.Nearest(start, w.squaredRadii(x, w.medians), h)
-	return []kernel.Mask{start}
-}
-
-// allRows returns the only start there is if no row is trimmed.
-func allRows(x *kernel.Panel) []kernel.Mask {
-	starts := make([]kernel.Mask, 1)
-	starts[0].Reset(x.Rows, 1)
 	return starts
 }
 
