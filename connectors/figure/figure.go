@@ -7,8 +7,10 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
-	"gonum.org/v1/plot"
+	"codeberg.org/go-fonts/liberation/liberationsansregular"
+	"golang.org/x/image/font/opentype"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
@@ -46,17 +48,18 @@ type Figure struct {
 
 // Write encodes the figure.
 func (f Figure) Write(w io.Writer, format Format) error {
-	plots := make([][]*plot.Plot, len(f.rows))
-	for r, row := range f.rows {
-		for _, panel := range row {
-			drawn, err := panel.plot()
-			if err != nil {
-				return fmt.Errorf("draw %q: %w", panel.title, err)
-			}
-			plots[r] = append(plots[r], drawn)
+	// All panels get the widest margins, so that their axes line up.
+	var panels []panel
+	var left, bottom, top vg.Length
+	for _, p := range slices.Concat(f.rows...) {
+		fitted, err := p.fitted()
+		if err != nil {
+			return fmt.Errorf("draw %q: %w", p.title, err)
 		}
+		l, b, t := fitted.margins()
+		panels, left, bottom, top = append(panels, fitted), max(left, l), max(bottom, b), max(top, t)
 	}
-	rows, columns := len(plots), len(plots[0])
+	rows, columns := len(f.rows), len(f.rows[0])
 	width, height := f.width*vg.Length(columns), f.height*vg.Length(rows)+legendHeight
 	var file vg.CanvasWriterTo = vgsvg.New(width, height)
 	if format == PNG {
@@ -68,10 +71,9 @@ func (f Figure) Write(w io.Writer, format Format) error {
 
 	f.drawLegend(draw.Crop(page, 0, 0, height-legendHeight, 0))
 	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: gutter, PadY: gutter, PadLeft: gutter, PadRight: gutter, PadBottom: gutter, PadTop: legendHeight}
-	for r, row := range plot.Align(plots, tiles, page) {
-		for c, tile := range row {
-			plots[r][c].Draw(tile)
-		}
+	for i, p := range panels {
+		tile := tiles.At(page, i%columns, i/columns)
+		p.draw(tile, draw.Crop(tile, left, 0, bottom, -top))
 	}
 	_, err := file.WriteTo(w)
 	return err
@@ -80,7 +82,8 @@ func (f Figure) Write(w io.Writer, format Format) error {
 // drawLegend centers the named series in one line.
 func (f Figure) drawLegend(strip draw.Canvas) {
 	const mark, gap = 6 * vg.Millimeter, 3 * vg.Millimeter
-	label := text.Style{Color: ink, Font: sans(10), YAlign: text.YCenter, Handler: plot.DefaultTextHandler}
+	label := sans(10)
+	label.YAlign = text.YCenter
 	var entries []series
 	var width vg.Length
 	for _, panel := range slices.Concat(f.rows...) {
@@ -103,6 +106,16 @@ func (f Figure) drawLegend(strip draw.Canvas) {
 	}
 }
 
-func sans(size vg.Length) font.Font {
-	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+// typeface is parsed on first use. Package plot would parse a dozen as the program
+// starts, whatever the command, so the figures draw their axes themselves.
+var typeface = sync.OnceValue(func() *font.Cache {
+	face, err := opentype.Parse(liberationsansregular.TTF)
+	if err != nil {
+		panic(err) // the font is part of the program
+	}
+	return font.NewCache(font.Collection{{Font: font.Font{Typeface: "Liberation", Variant: "Sans"}, Face: face}})
+})
+
+func sans(size vg.Length) text.Style {
+	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: text.Plain{Fonts: typeface()}}
 }

@@ -1,12 +1,12 @@
 package figure
 
 import (
+	"errors"
 	"image/color"
 	"math"
-	"strconv"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
 
@@ -31,22 +31,16 @@ type panel struct {
 	series []series
 }
 
-// axis spans the data, and at least from low to high where those differ.
-type axis struct {
-	label     string
-	log       bool
-	ticks     []plot.Tick // nil for automatic ones
-	low, high float64
-}
-
 // series is a run of points. It has a line, glyphs and error bars as far as those are set.
 type series struct {
 	name   string // in the legend
-	points plotter.XYs
-	bars   plotter.YErrors
+	points []point
 	line   draw.LineStyle
 	glyph  draw.GlyphStyle
 }
+
+// point has an error bar from low to high if those differ.
+type point struct{ x, y, low, high float64 }
 
 // newSeries returns joined points in the index-th color and shape.
 func newSeries(name string, index int) series {
@@ -58,107 +52,88 @@ func newSeries(name string, index int) series {
 	}
 }
 
-func (s *series) add(x, y float64) { s.points = append(s.points, plotter.XY{X: x, Y: y}) }
+func (s *series) add(x, y float64) { s.addWithBar(x, y, y, y) }
 
 func (s *series) addWithBar(x, y, low, high float64) {
-	s.add(x, y)
-	s.bars = append(s.bars, struct{ Low, High float64 }{max(0, y-low), max(0, high-y)})
+	s.points = append(s.points, point{x, y, min(y, low), max(y, high)})
 }
 
-func (s series) drawOn(p *plot.Plot) error {
-	if s.bars != nil {
-		bars, err := plotter.NewYErrorBars(struct {
-			plotter.XYs
-			plotter.YErrors
-		}{s.points, s.bars})
-		if err != nil {
-			return err
-		}
-		bars.Color, bars.Width, bars.CapWidth = s.glyph.Color, 0.7, 0
-		p.Add(bars)
-	}
-	line, glyphs, err := plotter.NewLinePoints(s.points)
-	if err != nil {
-		return err
-	}
-	line.LineStyle, glyphs.GlyphStyle = s.line, s.glyph
-	if s.line.Width > 0 {
-		p.Add(line)
-	}
-	if s.glyph.Shape != nil {
-		p.Add(glyphs)
-	}
-	return nil
-}
+// The lengths of a panel's parts.
+const (
+	tickLength = 3
+	textGap    = 3
+)
 
-func (p panel) plot() (*plot.Plot, error) {
-	drawn := plot.New()
-	drawn.Title.Text, drawn.Title.TextStyle.Font, drawn.Title.Padding = p.title, sans(10), 4
-	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = ruled, nil
-	drawn.Add(grid)
+// fitted returns the panel with axes that span its data and have their ticks.
+func (p panel) fitted() (panel, error) {
+	var xs, ys []float64
 	for _, s := range p.series {
-		if err := s.drawOn(drawn); err != nil {
-			return nil, err
+		for _, at := range s.points {
+			xs, ys = append(xs, at.x), append(ys, at.low, at.high)
 		}
 	}
-	p.x.apply(&drawn.X)
-	p.y.apply(&drawn.Y)
-	return drawn, nil
+	var errX, errY error
+	p.x, errX = p.x.fitted(xs)
+	p.y, errY = p.y.fitted(ys)
+	return p, errors.Join(errX, errY)
 }
 
-// apply styles an axis that already spans its data.
-func (a axis) apply(drawn *plot.Axis) {
-	drawn.Label.Text, drawn.Label.TextStyle.Font, drawn.Label.Padding = a.label, sans(9), 3
-	drawn.Tick.Label.Font, drawn.Tick.Length, drawn.Padding = sans(8), 3, 0
-	if a.low < a.high {
-		drawn.Min, drawn.Max = min(drawn.Min, a.low), max(drawn.Max, a.high)
+// margins returns the room that the texts of a fitted panel take around its data.
+func (p panel) margins() (left, bottom, top vg.Length) {
+	for _, t := range p.y.ticks {
+		left = max(left, sans(8).Width(t.label))
 	}
-	if drawn.Min == drawn.Max {
-		drawn.Max++
+	for _, t := range p.x.ticks {
+		bottom = max(bottom, sans(8).Height(t.label))
 	}
-	// The margin keeps glyphs inside the panel, where they do not shift its axes.
-	const margin = 0.06
-	if a.log {
-		pad := math.Pow(drawn.Max/drawn.Min, margin)
-		drawn.Min, drawn.Max = drawn.Min/pad, drawn.Max*pad
-		drawn.Scale, drawn.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decades)
-	} else {
-		pad := margin * (drawn.Max - drawn.Min)
-		drawn.Min, drawn.Max = drawn.Min-pad, drawn.Max+pad
-		drawn.Tick.Marker = plot.TickerFunc(roundTicks)
+	line := func(size vg.Length, text string) vg.Length {
+		if text == "" {
+			return 0
+		}
+		return sans(size).Height(text) + textGap
 	}
-	if a.ticks != nil {
-		drawn.Tick.Marker = plot.ConstantTicks(a.ticks)
-	}
+	return left + tickLength + textGap + line(9, p.y.label), bottom + tickLength + textGap + line(9, p.x.label), line(10, p.title)
 }
 
-func numberTick(value float64) plot.Tick {
-	return plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 6, 64)}
-}
+// draw fills a tile with a fitted panel. The data lie in area, and the texts around it.
+func (p panel) draw(tile, area draw.Canvas) {
+	place := func(x, y float64) vg.Point { return vg.Point{X: area.X(p.x.share(x)), Y: area.Y(p.y.share(y))} }
+	write := func(style text.Style, x text.XAlignment, y text.YAlignment, at vg.Point, words string) {
+		style.XAlign, style.YAlign = x, y
+		tile.FillText(style, at, words)
+	}
+	thin, corner := draw.LineStyle{Color: ink, Width: 0.5}, area.Min
+	for _, t := range p.y.ticks {
+		y := area.Y(p.y.share(t.value))
+		tile.StrokeLine2(draw.LineStyle{Color: ruled, Width: 0.5}, corner.X, y, area.Max.X, y)
+		tile.StrokeLine2(thin, corner.X-tickLength, y, corner.X, y)
+		write(sans(8), text.XRight, text.YCenter, vg.Point{X: corner.X - tickLength - textGap, Y: y}, t.label)
+	}
+	for _, t := range p.x.ticks {
+		x := area.X(p.x.share(t.value))
+		tile.StrokeLine2(thin, x, corner.Y-tickLength, x, corner.Y)
+		write(sans(8), text.XCenter, text.YTop, vg.Point{X: x, Y: corner.Y - tickLength}, t.label)
+	}
+	tile.StrokeLines(thin, []vg.Point{{X: corner.X, Y: area.Max.Y}, corner, {X: area.Max.X, Y: corner.Y}})
+	upright := sans(9)
+	upright.Rotation = math.Pi / 2
+	write(upright, text.XCenter, text.YTop, vg.Point{X: tile.Min.X, Y: area.Center().Y}, p.y.label)
+	write(sans(9), text.XCenter, text.YBottom, vg.Point{X: area.Center().X, Y: tile.Min.Y}, p.x.label)
+	write(sans(10), text.XCenter, text.YTop, vg.Point{X: area.Center().X, Y: tile.Max.Y}, p.title)
 
-// roundTicks marks up to seven multiples of 1, 2 or 5 times a power of ten.
-func roundTicks(low, high float64) []plot.Tick {
-	const most = 6
-	step := math.Pow(10, math.Floor(math.Log10((high-low)/most)))
-	for _, factor := range []float64{1, 2, 5, 10} {
-		if (high-low)/(step*factor) <= most {
-			step *= factor
-			break
+	for _, s := range p.series {
+		var line []vg.Point
+		for _, at := range s.points {
+			line = append(line, place(at.x, at.y))
+			if at.low < at.high {
+				tile.StrokeLines(draw.LineStyle{Color: s.glyph.Color, Width: 0.7}, []vg.Point{place(at.x, at.low), place(at.x, at.high)})
+			}
+		}
+		if s.line.Width > 0 {
+			tile.StrokeLines(s.line, line)
+		}
+		for _, at := range line {
+			tile.DrawGlyph(s.glyph, at) // it draws nothing without a shape
 		}
 	}
-	var ticks []plot.Tick
-	for i := int(math.Ceil(low / step)); float64(i)*step <= high; i++ {
-		ticks = append(ticks, numberTick(float64(i)*step))
-	}
-	return ticks
-}
-
-// decades marks the powers of ten.
-func decades(low, high float64) []plot.Tick {
-	var ticks []plot.Tick
-	for power := int(math.Ceil(math.Log10(low))); math.Pow10(power) <= high; power++ {
-		ticks = append(ticks, numberTick(math.Pow10(power)))
-	}
-	return ticks
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 
 	"github.com/geostray/geostray/pipeline/study"
@@ -84,7 +83,7 @@ func byScenario(title string, rows []study.Row, m measure) panel {
 	place := map[study.Scenario]float64{}
 	for i, rows := range groupBy(rows, func(r study.Row) study.Scenario { return r.Scenario }) {
 		place[rows[0].Scenario] = float64(i)
-		p.x.ticks = append(p.x.ticks, plot.Tick{Value: float64(i), Label: scenarioLabel(rows[0].Scenario, "\n")})
+		p.x.ticks = append(p.x.ticks, tick{float64(i), scenarioLabel(rows[0].Scenario, "\n")})
 	}
 	p.x.low, p.x.high = -0.5, float64(len(place))-0.5
 	byMethod := groupBy(rows, methodOf)
@@ -111,9 +110,9 @@ func sensitivity(rows []study.Row) Figure {
 
 // runtime has a panel per parameter, two to a row.
 func runtime(rows []study.Row) Figure {
-	const tick = 1e-4 // a coarse clock may read 0, which has no logarithm
+	const least = 1e-4 // a coarse clock may read 0, which has no logarithm
 	seconds := measure{axis{label: "CPU seconds", log: true}, func(r study.Row) study.Summary {
-		return study.Summary{Mean: max(r.CPUSeconds.Mean, tick), Low: max(r.CPUSeconds.Low, tick), High: max(r.CPUSeconds.High, tick)}
+		return study.Summary{Mean: max(r.CPUSeconds.Mean, least), Low: max(r.CPUSeconds.Low, least), High: max(r.CPUSeconds.High, least)}
 	}}
 	panels := byParameter(rows, seconds.spanning(rows))
 	return Figure{rows: slices.Collect(slices.Chunk(panels, 2)), width: 110 * vg.Millimeter, height: 60 * vg.Millimeter}

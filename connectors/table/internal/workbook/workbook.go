@@ -5,7 +5,6 @@ import (
 	"archive/zip"
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -16,9 +15,6 @@ import (
 	"github.com/geostray/geostray/connectors/table/internal/frame"
 	"github.com/geostray/geostray/connectors/table/internal/header"
 )
-
-// Magic starts a zip archive, which a workbook is.
-const Magic = "PK\x03\x04"
 
 // Read reads the named sheet, or else the first visible one that holds a table.
 // It takes the stored values, not their rounded display.
@@ -54,9 +50,6 @@ func openArchive(data []byte, budget *frame.Budget) (*zip.Reader, error) {
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, damaged(err)
-	}
-	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }) {
-		return nil, errors.New("this is a zip archive but no xlsx workbook: unpack it, or save it as xlsx or CSV")
 	}
 	for _, entry := range archive.File {
 		if err := budget.Spend(int64(entry.UncompressedSize64)); err != nil {
@@ -133,11 +126,13 @@ func (b book) eachRow(s sheet, most int, visit func(index int, cells []string) e
 }
 
 func (b book) read(t tab) (*frame.Frame, error) {
-	var names []string
+	var preamble, names []string
 	var columns []frame.Texts
 	var numbers []int // of the rows
 	err := b.eachRow(t.sheet, maxRows, func(index int, cells []string) error {
-		if index == t.Index {
+		if index < t.Index {
+			preamble = append(preamble, strings.Join(cells, "\t"))
+		} else if index == t.Index {
 			names, columns = cells, make([]frame.Texts, len(cells))
 		}
 		if index <= t.Index || cmp.Or(cells...) == "" || slices.Equal(cells, names) {
@@ -153,7 +148,7 @@ func (b book) read(t tab) (*frame.Frame, error) {
 		return nil, err
 	}
 	table := &frame.Frame{
-		Format: "xlsx", Rows: len(numbers), DecimalPoint: true, Epoch: b.epoch(),
+		Format: "xlsx", Rows: len(numbers), DecimalPoint: true, Epoch: b.epoch(), Preamble: preamble,
 		Notes: []string{fmt.Sprintf("sheet %s, with the header in row %d", cell.Quote(t.name), t.Index+1)},
 		Place: func(row int) string { return fmt.Sprintf("row %d", numbers[row]) },
 	}
