@@ -92,7 +92,7 @@ func (p panel) margins() (left, bottom, top vg.Length) {
 		}
 		return sans(size).Height(text) + textGap
 	}
-	return left + tickLength + textGap + line(9, p.y.label), bottom + tickLength + textGap + line(9, p.x.label), line(10, p.title)
+	return left + tickLength + 2*textGap + line(9, p.y.label), bottom + tickLength + textGap + line(9, p.x.label), line(10, p.title)
 }
 
 // draw fills a tile with a fitted panel. The data lie in area, and the texts around it.

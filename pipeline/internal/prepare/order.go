@@ -27,26 +27,22 @@ func Order(readings *Readings, options Options) *Stations {
 	if readings.Projected || options.Planar {
 		s.Space = geo.Plane
 	}
-	type keyed struct {
-		key uint64
-		row int
-	}
 	scaleX, scaleY := gridScale(readings.X, s.Located), gridScale(readings.Y, s.Located)
-	order := make([]keyed, len(s.Located))
-	parallel.Each(len(order), stationsPerTask, func(i int) {
+	s.keys = make([]uint64, len(readings.ID))
+	parallel.Each(len(s.Located), stationsPerTask, func(i int) {
 		row := s.Located[i]
-		order[i] = keyed{spreadBits(scaleX(readings.X[row])) | spreadBits(scaleY(readings.Y[row]))<<1, row}
+		s.keys[row] = spreadBits(scaleX(readings.X[row])) | spreadBits(scaleY(readings.Y[row]))<<1
 	})
+	parallel.SortByKeys(s.Located, 1, func(row, _ int) uint64 { return s.keys[row] })
+	s.keys = Gather(s.keys, s.Located)
 	compare := readings.compareBy(readings.SortedColumns())
-	slices.SortFunc(order, func(a, b keyed) int {
-		if a.key != b.key {
-			return cmp.Compare(a.key, b.key)
+	for from, to := 0, 1; from < len(s.keys); from, to = to, to+1 {
+		for to < len(s.keys) && s.keys[to] == s.keys[from] {
+			to++
 		}
-		return cmp.Or(compare(a.row, b.row), strings.Compare(readings.ID[a.row], readings.ID[b.row]))
-	})
-	s.keys = make([]uint64, len(order))
-	for i, next := range order {
-		s.keys[i], s.Located[i] = next.key, next.row
+		if to-from > 1 {
+			slices.SortFunc(s.Located[from:to], func(a, b int) int { return cmp.Or(compare(a, b), strings.Compare(readings.ID[a], readings.ID[b])) })
+		}
 	}
 	return s
 }
@@ -85,15 +81,23 @@ type Twin struct{ Row, Station int }
 func (s *Stations) Distinct(columns []int) (rows []int, twins []Twin) {
 	readings, compare := s.Readings, s.Readings.compareBy(columns)
 	rows = make([]int, 0, len(s.Located))
+	reports := make([]bool, len(readings.ID)) // filled in the input's order, which is that of memory
+	for _, v := range columns {
+		for row, value := range readings.Values[v] {
+			reports[row] = reports[row] || finite.Is(value)
+		}
+	}
 	var run []int // of rows with one key
 	for i, row := range s.Located {
-		if slices.ContainsFunc(columns, func(v int) bool { return finite.Is(readings.Values[v][row]) }) {
+		if reports[row] {
 			run = append(run, row)
 		}
 		if i+1 < len(s.keys) && s.keys[i+1] == s.keys[i] {
 			continue
 		}
-		slices.SortFunc(run, func(a, b int) int { return cmp.Or(compare(a, b), strings.Compare(readings.ID[a], readings.ID[b])) })
+		if len(run) > 1 {
+			slices.SortFunc(run, func(a, b int) int { return cmp.Or(compare(a, b), strings.Compare(readings.ID[a], readings.ID[b])) })
+		}
 		for j, row := range run {
 			if j > 0 && compare(row, run[j-1]) == 0 {
 				twins = append(twins, Twin{Row: row, Station: len(rows) - 1})

@@ -90,7 +90,7 @@ func (n *Network) EachStation(visit func(station, row int)) {
 
 func (n *Network) placeStations() (err error) {
 	readings := n.Readings
-	rows := n.Located
+	rows := readings.usableRows() // those of Located, in the order of memory
 	if len(rows) < leastComplete {
 		return fmt.Errorf("too few stations: %d of %d have a position, and a fit needs %d", len(rows), len(readings.ID), leastComplete)
 	}
@@ -110,16 +110,7 @@ func (n *Network) placeStations() (err error) {
 	n.X = mat.NewDense(len(n.Rows), len(columns), nil)
 	n.Points = make([]orb.Point, len(n.Rows))
 	n.Complete = make([]bool, len(n.Rows))
-	n.EachStation(func(station, row int) {
-		n.Points[station], n.Complete[station] = orb.Point{readings.X[row], readings.Y[row]}, true
-		values := n.X.RawRowView(station)
-		for v, column := range columns {
-			values[v] = column[row]
-			if !finite.Is(values[v]) {
-				values[v], n.Complete[station] = math.NaN(), false
-			}
-		}
-	})
+	parallel.Do(len(n.Rows), gatherRows, func(from, to int) { n.gather(from, to, columns) })
 	switch complete := n.CountComplete(); {
 	case complete < leastComplete:
 		return fmt.Errorf("too few stations: %d have a position and values, and a fit needs %d", complete, leastComplete)
@@ -127,6 +118,33 @@ func (n *Network) placeStations() (err error) {
 		n.warnf("only %d stations are complete: with fewer than %d, chance alone flags some", complete, amplyComplete)
 	}
 	return nil
+}
+
+// gatherRows stations stay in the cache while their columns are filled in turn.
+const gatherRows = 2048
+
+// gather fills in a range of the stations. Their rows lie all over memory, and going
+// column by column keeps the loops so short that the processor waits for many at once.
+func (n *Network) gather(from, to int, columns [][]float64) {
+	rows, points, x := n.Rows[from:to], n.Points[from:to], n.X.RawMatrix()
+	for i, row := range rows {
+		points[i] = n.Point(row)
+	}
+	for v, column := range columns {
+		values := x.Data[from*x.Stride+v:]
+		for i, row := range rows {
+			values[i*x.Stride] = column[row]
+		}
+	}
+	for station := from; station < to; station++ {
+		n.Complete[station] = true
+		values := n.X.RawRowView(station)
+		for v, value := range values {
+			if !finite.Is(value) {
+				values[v], n.Complete[station] = math.NaN(), false
+			}
+		}
+	}
 }
 
 // CountComplete returns the number of stations that report every fitted variable.
