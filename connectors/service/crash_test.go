@@ -29,6 +29,7 @@ type mortal struct {
 	mu     sync.Mutex
 	left   int // writes until death; below 0 it lives on
 	busy   bool
+	done   bool
 	died   bool
 	giveUp func(time.Duration)
 }
@@ -47,7 +48,7 @@ func (m *mortal) write(effect func() error) error {
 	if m.died {
 		return errDead
 	}
-	if !m.busy {
+	if !m.busy || m.done {
 		return effect()
 	}
 	var err error
@@ -100,9 +101,12 @@ type heldDelivery struct {
 func (d heldDelivery) Release(time.Duration) {}
 
 func (d heldDelivery) Done(ctx context.Context) error {
+	d.mortal.mu.Lock()
+	defer d.mortal.mu.Unlock()
 	if d.mortal.died {
 		return errDead
 	}
+	d.mortal.done = true
 	return d.Delivery.Done(ctx)
 }
 

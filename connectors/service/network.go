@@ -13,11 +13,21 @@ import (
 )
 
 func networkOf(job *config.Job) (worker.Network, error) {
+	mode := cmp.Or(worker.Mode(job.Batches), worker.ModeReplace)
+	if mode != worker.ModeReplace && mode != worker.ModeMerge {
+		return worker.Network{}, fmt.Errorf("batches %q is unknown: choose from replace, merge", mode)
+	}
 	network := worker.Network{
 		Settings: job.Settings,
 		Read: func(body []byte, period pipeline.Period) (*pipeline.Batch, error) {
 			return table.ReadBatch(body, period, job.Reading)
 		},
+		ReadPiece: func(body []byte, period pipeline.Period) (*pipeline.Batch, error) {
+			reading := job.Reading
+			reading.Piece = true
+			return table.ReadBatch(body, period, reading)
+		},
+		Merge:    mode == worker.ModeMerge,
 		MaxBytes: cmp.Or(job.Reading.Limits.Bytes, math.MaxUint32), // at 0, Read applies its own limit
 		Digest:   job.Settings.Digest() + "/" + job.Reading.Digest(),
 	}

@@ -228,7 +228,7 @@ func TestSweepTakesOnlyOldOrphans(t *testing.T) {
 		for _, info := range must(must(r.js.ObjectStore(r.ctx, "geostray_files"))(r).List(r.ctx, jetstream.ListObjectsShowDeleted()))(r) {
 			names = append(names, info.Name)
 		}
-		if all := strings.Join(names, " "); len(names) != 2*6+1+1 || strings.Contains(all, "20200101") {
+		if all := strings.Join(names, " "); len(names) != 2*7+1+1 || strings.Contains(all, "20200101") {
 			r.Errorf("want two revisions, the open alerts and the young object, but have %s", all)
 		}
 	})

@@ -4,41 +4,26 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
-	"slices"
+	"reflect"
 	"time"
 
 	"github.com/geostray/geostray/pipeline"
 )
 
-// Alerts follow a network's newest period. Each layer that is at least as new
-// as the last one is compared with the alerts that are open, so raised and
-// cleared alternate for a station in whatever order batches arrive.
-
-const (
-	alertRaised  = "raised"
-	alertCleared = "cleared"
-)
-
-type alert struct {
-	State   string          `json:"state"`
-	Since   pipeline.Period `json:"since"` // when it was raised
-	Station station         `json:"station"`
-}
+// Alerts follow a network's newest period. Each layer is compared with the
+// alerts that are open, so raised and cleared alternate for a station in
+// whatever order batches arrive.
 
 // alertState names the last layer that a network's alerts have followed.
 type alertState struct {
 	Key
-	Revision int       `json:"revision"`
-	Time     time.Time `json:"time"`
-	Ledger   File      `json:"ledger,omitzero"`
-	Unsent   bool      `json:"unsent,omitempty"` // the ledger's news are still to be published
-}
-
-// openAlerts is an object, since it grows with the network.
-type openAlerts struct {
-	Open map[string]alert `json:"open"` // by station
-	News []alert          `json:"news"`
+	Revision  int  `json:"revision"`
+	Withdrawn bool `json:"withdrawn,omitempty"` // and no layer was left to follow
+	// Again is set if this revision has had alert events before. It keeps the ids of the new ones apart.
+	Again  uint64    `json:"again,omitempty"`
+	Time   time.Time `json:"time"`
+	Open   File      `json:"ledger,omitzero"`  // holds the openAlerts
+	Unsent bool      `json:"unsent,omitempty"` // their news are still to be published
 }
 
 // alertsName keeps years, months and days of one network apart.
@@ -47,41 +32,118 @@ func alertsName(key Key) string {
 	return key.Network + "." + kinds[len(key.Period)]
 }
 
+// after reports whether the alerts follow a later period. The first release also followed periods that had not begun.
+func (s *alertState) after(period pipeline.Period) bool {
+	return s.Period > period && !s.Withdrawn && s.Begun()
+}
+
 // alert publishes what is new in a layer.
 func (r *run) alert(ctx context.Context, layer *entry, found *summary) error {
-	state, version, err := r.announcedAlerts(ctx, layer.Key())
-	if err != nil || !state.precedes(layer) {
+	if !layer.Begun() {
+		return nil
+	}
+	state, version, err := r.announcedAlerts(ctx)
+	if err != nil || state.Period == layer.Period && state.Revision >= layer.Revision {
 		return err
 	}
+	// Read after the state: if the layer is replaced or withdrawn from here on, the swap fails or is followed by another.
+	current, _, err := r.catalog.layers.get(ctx, r.job.String())
+	if current == nil || current.Revision != layer.Revision {
+		return err
+	}
+	next := alertState{Key: layer.Key(), Revision: layer.Revision, Time: layer.Created}
+	news := verdicts{
+		period: layer.Period, summary: found, older: state.after(layer.Period), backfill: layer.Batch.Backfill,
+		upgrade: layer.Unsent.Upgrade, partial: lacksStations(layer.Notices) && !layer.Unsent.Withdrawal,
+	}
+	if news.older {
+		next = alertState{Key: state.Key, Revision: state.Revision, Again: version, Time: time.Now().UTC()}
+	}
+	return r.follow(ctx, state, version, next, news)
+}
+
+// alertWithdrawal has the alerts leave the job's period, which has no layer any more.
+func (r *run) alertWithdrawal(ctx context.Context) error {
+	state, version, err := r.announcedAlerts(ctx)
+	if err != nil || state.Period < r.job.Period || state.Withdrawn {
+		return err
+	}
+	entries, err := r.catalog.layers.all(ctx)
+	if err != nil {
+		return err
+	}
+	var newest *entry
+	for _, e := range entries {
+		if e.Key() == r.job.Key {
+			return nil // it is back
+		}
+		if e.Network == r.job.Network && len(e.Period) == len(r.job.Period) && (newest == nil || e.Period > newest.Period) && e.Begun() {
+			newest = e
+		}
+	}
+	next := alertState{Key: state.Key, Revision: state.Revision, Again: version, Time: time.Now().UTC()}
+	news := verdicts{period: r.job.Period, summary: &summary{}, older: true}
+	switch {
+	case state.Period > r.job.Period:
+	case newest == nil:
+		next.Withdrawn, news = true, verdicts{summary: &summary{}}
+	case newest.Period > r.job.Period: // its own job is about to follow it
+	default:
+		found, err := r.summaryOf(ctx, newest)
+		if err != nil {
+			return r.unlessLost(err)
+		}
+		next.Key, next.Revision = newest.Key(), newest.Revision
+		news = verdicts{period: newest.Period, summary: found, backfill: newest.Batch.Backfill}
+	}
+	return r.follow(ctx, state, version, next, news)
+}
+
+// follow applies a period's verdicts to the open alerts, moves the state on and publishes the news.
+func (r *run) follow(ctx context.Context, state *alertState, version uint64, next alertState, news verdicts) error {
 	before, err := r.readOpenAlerts(ctx, state)
 	if err != nil {
 		return err
 	}
-	after := before.after(layer.Period, found)
-	next := &alertState{layer.Key(), layer.Revision, layer.Created, state.Ledger, len(after.News) > 0}
-	if next.Unsent {
+	after := before.after(news)
+	changed := len(after.Open)+len(before.Open) > 0 && !reflect.DeepEqual(after.Open, before.Open)
+	if !changed && news.older {
+		return nil
+	}
+	next.Open, next.Unsent = state.Open, len(after.News) > 0
+	if changed {
 		data, err := encode(after)
 		if err != nil {
 			return err
 		}
-		stored, err := r.store(ctx, layer.Key(), Content{"alerts.json", jsonType, data})
+		content := Content{"alerts.json", jsonType, data}
+		stored, err := r.store(ctx, next.Key, []File{describe(content)}, []Content{content})
 		if err != nil {
 			return err
 		}
-		next.Ledger = stored[0]
+		next.Open = stored[0]
 	}
-	version, err = r.alerts.swap(ctx, alertsName(layer.Key()), next, version)
-	if err != nil || !next.Unsent {
+	version, err = r.catalog.alerts.swap(ctx, alertsName(next.Key), &next, version)
+	if err != nil {
 		return err
 	}
-	return r.sendAlerts(ctx, next, version, after.News)
+	if changed {
+		r.catalog.openAlerts.Store(alertsName(next.Key), cachedAlerts{next.Open, after})
+	}
+	if opened := after.unannounced() - before.unannounced(); opened > 0 {
+		r.log.Warn("the new algorithm finds further suspects: their alerts are open but were not sent, see 'geostray alerts list'", "count", opened)
+	}
+	if !next.Unsent {
+		return nil
+	}
+	return r.sendAlerts(ctx, &next, version, after.News)
 }
 
-// announcedAlerts returns a network's state once its news are out.
-func (r *run) announcedAlerts(ctx context.Context, key Key) (state *alertState, version uint64, err error) {
+// announcedAlerts returns the state of the job's network once its news are out.
+func (r *run) announcedAlerts(ctx context.Context) (state *alertState, version uint64, err error) {
 	err = r.awaitOther(ctx, func() (busy bool, err error) {
-		state, version, err = r.alerts.get(ctx, alertsName(key))
-		return state != nil && state.Unsent && state.Key != key, err
+		state, version, err = r.catalog.alerts.get(ctx, alertsName(r.job.Key))
+		return state != nil && state.Unsent && state.Key != r.job.Key, err
 	})
 	if err != nil || state == nil || !state.Unsent {
 		return cmp.Or(state, &alertState{}), version, err
@@ -93,19 +155,16 @@ func (r *run) announcedAlerts(ctx context.Context, key Key) (state *alertState, 
 	if err != nil {
 		return nil, 0, err
 	}
-	return r.announcedAlerts(ctx, key)
+	return r.announcedAlerts(ctx)
 }
 
 func (r *run) readOpenAlerts(ctx context.Context, state *alertState) (*openAlerts, error) {
-	if state.Ledger == (File{}) {
-		return &openAlerts{}, nil
-	}
-	stored, err := readStored[openAlerts](ctx, r.catalog, state.Ledger)
+	open, err := r.catalog.readOpenAlerts(ctx, state)
 	if errors.Is(err, ErrMissing) {
 		r.log.Error("the list of open alerts is lost: suspects will be raised anew", "error", err)
 		return &openAlerts{}, nil
 	}
-	return stored, err
+	return open, err
 }
 
 func (r *run) sendAlerts(ctx context.Context, state *alertState, version uint64, news []alert) error {
@@ -120,55 +179,6 @@ func (r *run) sendAlerts(ctx context.Context, state *alertState, version uint64,
 	}
 	sent := *state
 	sent.Unsent = false
-	_, err := r.alerts.swap(ctx, alertsName(state.Key), &sent, version)
+	_, err := r.catalog.alerts.swap(ctx, alertsName(state.Key), &sent, version)
 	return err
-}
-
-// precedes reports whether the alerts should follow the layer next.
-func (s *alertState) precedes(layer *entry) bool {
-	if layer.Period == s.Period {
-		return layer.Revision > s.Revision
-	}
-	// A mistyped year must not silence the network until that year comes.
-	mistyped := notBegun(s.Period) && !notBegun(layer.Period)
-	if layer.Revision > 1 {
-		return layer.Period > s.Period && !notBegun(layer.Period)
-	}
-	return layer.Period > s.Period || mistyped
-}
-
-func notBegun(period pipeline.Period) bool {
-	start, _ := period.Span()
-	return time.Until(start) > 24*time.Hour // it has begun in no time zone
-}
-
-// after returns the ledger that follows from a period's verdicts. A station
-// that is absent or unchecked brings no news, unless the very reading that
-// raised its alert has been withdrawn.
-func (l *openAlerts) after(period pipeline.Period, found *summary) *openAlerts {
-	next := &openAlerts{Open: map[string]alert{}}
-	for _, suspect := range found.Suspects {
-		open, known := l.Open[suspect.ID]
-		if !known {
-			open = alert{alertRaised, period, suspect}
-			next.News = append(next.News, open)
-		}
-		next.Open[suspect.ID] = open
-	}
-	judged := found.statuses()
-	for _, id := range found.Unjudged {
-		delete(judged, id)
-	}
-	for _, id := range slices.Sorted(maps.Keys(l.Open)) {
-		open := l.Open[id]
-		switch status := judged[id]; {
-		case status == pipeline.StatusSuspect:
-		case status == "" && open.Since < period:
-			next.Open[id] = open
-		default:
-			cleared := station{ID: id, Name: open.Station.Name, Position: open.Station.Position}
-			next.News = append(next.News, alert{alertCleared, open.Since, cleared})
-		}
-	}
-	return next
 }

@@ -7,53 +7,95 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"sync"
+	"time"
 )
 
-// entry is a period's record in the catalog.
+// entry is a period's current revision in the catalog. The commands of the
+// first release read it too, so members may be added but not changed.
 type entry struct {
 	Listing
-	Batch    Origin   `json:"batch"` // the last one that holds these readings
-	Inputs   inputs   `json:"inputs"`
-	Summary  File     `json:"summary"`
-	Warnings []string `json:"warnings,omitempty"`
-	// Source is the sequence of the batch that the revision was computed from.
+	Selection selection `json:"selection,omitzero"` // the batches that hold these readings
+	Batch     Origin    `json:"batch"`              // the last of them
+	// Source is the last batch at the time when the revision was computed.
 	Source uint64 `json:"source"`
+	// Arrived is when the readings arrived, if they have come again since.
+	Arrived time.Time `json:"arrived,omitzero"`
+	Inputs  inputs    `json:"inputs"`
+
+	Summary      File   `json:"summary"`
+	Record       File   `json:"record,omitzero"` // what later periods take as history
+	RecordDigest string `json:"record_digest,omitempty"`
+
+	Warnings    []string `json:"warnings,omitempty"`
+	Silent      []string `json:"silent,omitempty"` // the first few
+	SilentCount int      `json:"silent_count,omitempty"`
+	// Dropped counts the stations that the readings lack of those they replaced, if that deserves a notice.
+	Dropped int `json:"dropped,omitempty"`
+
 	// Unsent is set until the revision's events are stored.
 	Unsent *unsent `json:"unsent,omitempty"`
 }
 
 type unsent struct {
-	Job     string   `json:"job"`
-	Changes []change `json:"changes"`
-	Changed int      `json:"changed"`
+	Job        string   `json:"job"`
+	Changes    []change `json:"changes"`
+	Changed    int      `json:"changed"`
+	Withdrawal bool     `json:"withdrawal,omitempty"` // the revision leaves out a withdrawn batch
+	Upgrade    bool     `json:"upgrade,omitempty"`    // it has the readings of the last, under a new algorithm
 }
 
-func (e *entry) objects() []File { return append(slices.Clone(e.Files), e.Summary) }
+// selection fills in what the first release did not store.
+func (e *entry) selection() selection {
+	if e.Selection.Sequences == nil {
+		return alone(e.Batch.Sequence)
+	}
+	return e.Selection
+}
+
+func (e *entry) arrived() time.Time {
+	if e.Arrived.IsZero() {
+		return e.Batch.Received
+	}
+	return e.Arrived
+}
+
+func (e *entry) objects() []File {
+	return slices.DeleteFunc(append(slices.Clone(e.Files), e.Summary, e.Record), func(f File) bool { return f.Object == "" })
+}
 
 const olderPrefix = "revisions"
 
-// Catalog reads what workers have stored. It is safe for concurrent use.
+// Catalog reads what workers have stored, and stores what operators decide. It is safe for concurrent use.
 type Catalog struct {
 	objects  Objects
-	layers   *records[entry] // by NETWORK.PERIOD
-	older    *records[entry] // by NETWORK.PERIOD.REVISION
+	logs     *records[batchLog] // by NETWORK.PERIOD
+	layers   *records[entry]    // by NETWORK.PERIOD
+	older    *records[entry]    // by NETWORK.PERIOD.REVISION
+	reviews  *records[storedReview]
+	alerts   *records[alertState]
 	failures *records[Failure]
 	settings *records[declaration]
+
+	openAlerts sync.Map // cachedAlerts by the name of their state
 }
 
 // NewCatalog returns the catalog of a backend.
 func NewCatalog(backend Backend) *Catalog {
-	records := backend.Records
+	store := backend.Records
 	return &Catalog{
 		objects:  backend.Objects,
-		layers:   newRecords[entry](records, "layers"),
-		older:    newRecords[entry](records, olderPrefix),
-		failures: newRecords[Failure](records, "failures"),
-		settings: newRecords[declaration](records, "settings"),
+		logs:     newRecords[batchLog](store, "periods"),
+		layers:   newRecords[entry](store, "layers"),
+		older:    newRecords[entry](store, olderPrefix),
+		reviews:  newRecords[storedReview](store, "reviews"),
+		alerts:   newRecords[alertState](store, "alerts"),
+		failures: newRecords[Failure](store, "failures"),
+		settings: newRecords[declaration](store, "settings"),
 	}
 }
 
-// Layers lists the current revision of every period, by network and period.
+// Layers lists the current revision of every period that is not withdrawn, by network and period.
 func (c *Catalog) Layers(ctx context.Context) ([]Listing, error) {
 	entries, err := c.sorted(ctx)
 	listings := make([]Listing, len(entries))
@@ -79,7 +121,13 @@ func (c *Catalog) Layer(ctx context.Context, key Key, revision int) (Listing, er
 	case err != nil:
 		return Listing{}, err
 	case current == nil:
-		return Listing{}, fmt.Errorf("network %s has no layer for %s", key.Network, key.Period)
+		log, _, err := c.logs.get(ctx, key.String())
+		if log == nil || log.Revision == 0 {
+			return Listing{}, cmp.Or(err, fmt.Errorf("network %s has no layer for %s", key.Network, key.Period))
+		}
+		if revision < 1 || revision > log.Revision {
+			return Listing{}, fmt.Errorf("network %s has no layer for %s: it was withdrawn at revision %d", key.Network, key.Period, log.Revision)
+		}
 	case revision == 0 || revision == current.Revision:
 		return current.Listing, nil
 	case revision < 0 || revision > current.Revision:
@@ -90,6 +138,19 @@ func (c *Catalog) Layer(ctx context.Context, key Key, revision int) (Listing, er
 		return Listing{}, cmp.Or(err, fmt.Errorf("revision %d of %s is no longer kept", revision, key))
 	}
 	return older.Listing, nil
+}
+
+// olderRevisions returns the kept revisions before an entry, newest first.
+func (c *Catalog) olderRevisions(ctx context.Context, current *entry) ([]*entry, error) {
+	var kept []*entry
+	for revision := current.Revision - 1; revision >= 1; revision-- {
+		older, _, err := c.older.get(ctx, revisionName(current.Key(), revision))
+		if older == nil {
+			return kept, err
+		}
+		kept = append(kept, older)
+	}
+	return kept, nil
 }
 
 func revisionName(key Key, revision int) string { return key.String() + "." + strconv.Itoa(revision) }

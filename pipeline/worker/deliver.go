@@ -6,14 +6,20 @@ import (
 	"fmt"
 )
 
+// errDirectory marks a fault of the output directory. It may concern one network alone.
+var errDirectory = errors.New("write to the output directory")
+
 // deliver copies a committed entry to the directory and, if that is still to
 // do, publishes its events.
 func (r *run) deliver(ctx context.Context, committed *entry, version uint64) error {
-	if err := r.export(ctx); err != nil {
-		return fmt.Errorf("write to the output directory: %w", err)
+	if err := r.export(ctx); err != nil || committed.Unsent == nil {
+		return err
 	}
-	if committed.Unsent == nil {
-		return nil
+	if previous := r.draft.previous; previous != nil { // its alerts would be dropped if they came after these
+		if _, err := r.awaitEvents(ctx, *previous); err != nil {
+			return err
+		}
+		r.draft.previous = nil
 	}
 	if err := r.announce(ctx, committed); err != nil {
 		return err
@@ -35,38 +41,63 @@ func (r *run) export(ctx context.Context) error {
 	defer r.timed("export")()
 	unlock, err := directory.Lock(ctx, key)
 	if err != nil {
-		return err
+		return directoryFault(err)
 	}
 	defer unlock()
 	for written := 0; ; {
-		current, err := r.catalog.Layer(ctx, key, 0)
-		if err != nil || current.Revision == written || directory.Holds(key, current.Files) {
+		current, _, err := r.catalog.layers.get(ctx, key.String())
+		if err != nil {
 			return err
 		}
-		contents := r.draft.contents
-		if !r.draft.matches(current.Files) {
-			contents, err = r.catalog.Fetch(ctx, current)
+		if current == nil {
+			if remover, removes := directory.(Remover); removes {
+				return directoryFault(remover.Remove(key))
+			}
+			return nil
 		}
+		if current.Revision == written || directory.Holds(key, current.Files) {
+			return nil
+		}
+		contents, err := r.contents(ctx, current)
 		if err != nil {
 			return r.unlessLost(err)
 		}
 		if err := directory.Save(key, contents); err != nil {
-			return err
+			return directoryFault(err)
 		}
 		written = current.Revision
 	}
 }
 
-func (r *run) announce(ctx context.Context, committed *entry) (err error) {
-	defer r.timed("announce")()
-	found := r.draft.summary
-	if stored := r.draft.stored; stored == nil || stored[len(stored)-1] != committed.Summary {
-		found, err = readStored[summary](ctx, r.catalog, committed.Summary)
-		if err != nil {
-			return r.unlessLost(err)
-		}
+func directoryFault(err error) error {
+	if err == nil {
+		return nil
 	}
-	layer, err := layerMessage(committed)
+	return fmt.Errorf("%w: %w", errDirectory, err)
+}
+
+// contents returns an entry's files, from memory if they are the draft's.
+func (r *run) contents(ctx context.Context, e *entry) ([]Content, error) {
+	if r.draft.matches(e.Files) {
+		return public(r.draft.contents), nil
+	}
+	return r.catalog.Fetch(ctx, e.Listing)
+}
+
+func (r *run) summaryOf(ctx context.Context, e *entry) (*summary, error) {
+	if r.draft.matches(e.Files) {
+		return r.draft.summary, nil
+	}
+	return readStored[summary](ctx, r.catalog, e.Summary)
+}
+
+func (r *run) announce(ctx context.Context, committed *entry) error {
+	defer r.timed("announce")()
+	found, err := r.summaryOf(ctx, committed)
+	if err != nil {
+		return r.unlessLost(err)
+	}
+	layer, err := layerMessage(committed, leading(found.Silent, r.backend.Events.MaxBytes()/4))
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"time"
+
+	"github.com/geostray/geostray/pipeline"
 )
 
 const (
@@ -45,15 +47,20 @@ func eventID(topic string, key Key, id string) string {
 	return fmt.Sprintf("%s/%s/%s/%s", topic, key.Network, key.Period, id)
 }
 
-func layerMessage(e *entry) (Message, error) {
+func layerMessage(e *entry, silent []string) (Message, error) {
 	return newMessage("layers", "layer", e.Key(), fmt.Sprint(e.Revision), e.Created, struct {
 		Listing
-		Batch    Origin   `json:"batch"`
-		Warnings []string `json:"warnings,omitempty"`
-		Changed  int      `json:"changed"`
-		Changes  []change `json:"changes"`
-	}{e.Listing, e.Batch, e.Warnings, e.Unsent.Changed, e.Unsent.Changes})
+		Batch    Origin            `json:"batch"`
+		Warnings []string          `json:"warnings,omitempty"`
+		Notices  []pipeline.Notice `json:"notices"`
+		Silent   []string          `json:"silent"`
+		Changed  int               `json:"changed"`
+		Changes  []change          `json:"changes"`
+	}{e.Listing, e.Batch, e.Warnings, orEmpty(e.Notices), orEmpty(silent), e.Unsent.Changed, orEmpty(e.Unsent.Changes)})
 }
+
+// orEmpty keeps a list from being null in JSON.
+func orEmpty[T any](list []T) []T { return append([]T{}, list...) }
 
 func outliersMessage(e *entry, flagged string) Message {
 	return Message{e.Key(), "outliers", eventID("outliers", e.Key(), fmt.Sprint(e.Revision)), geoJSONType, []byte(flagged)}
@@ -61,8 +68,11 @@ func outliersMessage(e *entry, flagged string) Message {
 
 func alertMessage(state *alertState, a alert) (Message, error) {
 	id := fmt.Sprintf("%d/%s", state.Revision, shortDigest(a.Station.ID))
-	name := fmt.Sprintf("%s/%s/%s", state.Network, a.Since, shortDigest(a.Station.ID))
-	a.Station.ID = clip(a.Station.ID)
+	if state.Again != 0 {
+		id += fmt.Sprint("/", state.Again)
+	}
+	name := a.name(state.Network)
+	a.Station.ID, a.Last = clip(a.Station.ID), ""
 	return newMessage("alerts", "alert."+a.State, state.Key, id, state.Time, struct {
 		Key
 		Revision int    `json:"revision"`
@@ -71,8 +81,10 @@ func alertMessage(state *alertState, a alert) (Message, error) {
 	}{state.Key, state.Revision, name, a})
 }
 
+const shortDigestLength = 16
+
 // shortDigest lets any station id be part of a header.
-func shortDigest(text string) string { return digest([]byte(text))[:16] }
+func shortDigest(text string) string { return digest([]byte(text))[:shortDigestLength] }
 
 func failureMessage(failure *Failure) (Message, error) {
 	return newMessage("failed", "failed", failure.Key, failure.Job, failure.Time, failure)

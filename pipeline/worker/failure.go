@@ -3,7 +3,6 @@ package worker
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -41,9 +40,46 @@ func (c *Catalog) Dismiss(ctx context.Context, failure Failure) error {
 // Retry returns the task that runs the failed batch again.
 func (f Failure) Retry() Task { return Task{f.Key, KindRetry, f.Batch} }
 
-// fail records and announces the refusal.
-func (r *run) fail(ctx context.Context) error {
-	name, cause := sequenceName(r.origin.Sequence), clip(r.refusal.Error())
+// reject reports that the job's batch can never count, and then notes that in the period's log.
+func (r *run) reject(ctx context.Context) error {
+	if err := r.fail(ctx, r.job.Batch, r.rejected); err != nil {
+		return err
+	}
+	return r.catalog.updateLog(ctx, r.job.Key, func(l *batchLog) error {
+		if !l.accepts(r.job.Batch.Sequence) {
+			l.add(r.job.Batch, loggedBatch{Failed: true})
+		}
+		return nil
+	})
+}
+
+// clearFailures takes off the list the period's batches that have become part
+// of a layer, were withdrawn or were replaced, after the log had accepted them.
+func (r *run) clearFailures(ctx context.Context, log *batchLog, inLayer selection) error {
+	if len(log.Batches) == 1 && r.job.Kind == KindNew && !r.job.Repeat {
+		return nil
+	}
+	failures, err := r.catalog.Failures(ctx)
+	if err != nil {
+		return err
+	}
+	selected := log.selected()
+	for _, failure := range failures {
+		sequence := failure.Batch.Sequence
+		if failure.Key != r.job.Key || !log.accepts(sequence) || selected.has(sequence) && !inLayer.has(sequence) {
+			continue
+		}
+		if err := r.catalog.Dismiss(ctx, failure); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fail records and announces why a batch gave no layer.
+func (r *run) fail(ctx context.Context, batch Origin, reason error) error {
+	name, cause := sequenceName(batch.Sequence), clip(reason.Error())
+	r.outcome, r.failed, r.cause = OutcomeFailed, batch.Sequence, cause
 	failure, _, err := r.catalog.failures.get(ctx, name)
 	switch {
 	case err != nil:
@@ -52,7 +88,7 @@ func (r *run) fail(ctx context.Context) error {
 	case failure != nil && failure.Cause == cause && r.job.Kind == KindRefresh:
 		return nil // a schedule would report it at every tick
 	default:
-		failure = &Failure{r.job.safe(), r.origin, cause, time.Now().UTC(), r.job.ID}
+		failure = &Failure{r.job.safe(), batch, cause, time.Now().UTC(), r.job.ID}
 		if err := r.catalog.failures.put(ctx, name, failure); err != nil {
 			return err
 		}
@@ -82,8 +118,7 @@ func (r *run) countingCrashes(ctx context.Context, step func(context.Context) er
 		r.marks = *cmp.Or(left, new(0)) + 1
 	}
 	if r.marks > maxCrashes {
-		_, err := r.locate(ctx)
-		return cmp.Or[error](err, refusal{fmt.Errorf("workers died %d times on this batch, perhaps for lack of memory", r.marks)})
+		return refusal{fmt.Errorf("workers died %d times on this batch, perhaps for lack of memory", r.marks)}
 	}
 	if err := r.crashes.put(ctx, r.job.ID, &r.marks); err != nil {
 		return err
@@ -91,7 +126,7 @@ func (r *run) countingCrashes(ctx context.Context, step func(context.Context) er
 	err := step(ctx)
 	wiping, cancel := context.WithTimeout(context.WithoutCancel(ctx), maxBackoff)
 	defer cancel()
-	if wipeErr := r.crashes.remove(wiping, r.job.ID); wipeErr != nil && !errors.As(err, new(refusal)) {
+	if wipeErr := r.crashes.remove(wiping, r.job.ID); wipeErr != nil && !isRefusal(err) {
 		r.draft = nil
 		return wipeErr
 	}

@@ -3,146 +3,88 @@ package worker
 import (
 	"context"
 	"errors"
-	"maps"
+	"fmt"
 	"slices"
-
-	"github.com/hashicorp/golang-lru/v2/simplelru"
 
 	"github.com/geostray/geostray/pipeline"
 )
 
-// history returns the batches that the job's period remembers, oldest first.
-func (r *run) history(ctx context.Context) ([]*pipeline.Batch, error) {
+// recordCacheBytes bounds the records that a worker keeps in memory.
+const recordCacheBytes = 512 << 20
+
+// earlier returns the entries of the periods that a period remembers, oldest first.
+func (c *Catalog) earlier(ctx context.Context, key Key) ([]*entry, error) {
+	var names []string
+	for p := previous(key.Period); key.Period.Remembers(p); p = previous(p) {
+		names = append(names, Key{key.Network, p}.String())
+	}
+	slices.Reverse(names)
+	return c.layers.among(ctx, names)
+}
+
+// previous returns the period of the same kind that ends where p starts.
+func previous(p pipeline.Period) pipeline.Period {
+	start, _ := p.Span()
+	return pipeline.Period(start.AddDate(0, 0, -1).Format("2006-01-02"[:len(p)]))
+}
+
+// history returns the records of the earlier entries. A record that was never
+// stored, or is lost, is made up from its batches, with no value checked. The
+// digest tells which records were used.
+func (r *run) history(ctx context.Context, earlier []*entry) (history []*pipeline.Record, used string, err error) {
 	defer r.timed("history")()
-	candidates, err := r.candidates(ctx)
-	if err != nil {
-		return nil, err
-	}
-	var history []*pipeline.Batch
-	for _, period := range slices.Sorted(maps.Keys(candidates)) {
-		for _, sequence := range slices.Backward(candidates[period]) {
-			batch, err := r.load(ctx, Key{r.job.Network, period}, sequence)
-			if err == nil {
-				history = append(history, batch)
-				break
+	earlier = slices.Clone(earlier)
+	for i, e := range earlier {
+		record, err := r.record(ctx, e)
+		if errors.Is(err, ErrMissing) {
+			r.log.Warn("a layer's record is lost or was just replaced: if that layer is not stale, reprocess it", "of", e.Period, "error", err)
+			without := *e
+			without.Record, without.RecordDigest = File{}, ""
+			earlier[i] = &without
+		} else if err != nil {
+			return nil, "", err
+		}
+		if record == nil {
+			record, err = r.uncheckedRecord(ctx, e)
+			if isRefusal(err) {
+				r.log.Warn("period left out of the history", "of", e.Period, "cause", clip(err.Error()))
+				continue
+			} else if err != nil {
+				return nil, "", err
 			}
-			if !errors.As(err, new(refusal)) {
-				return nil, err
-			}
-			r.log.Warn("batch left out of the history", "sequence", sequence, "cause", clip(err.Error()))
 		}
+		history = append(history, record)
 	}
-	return history, nil
+	return history, recordsDigest(earlier), nil
 }
 
-// candidates lists, for each remembered period, the sequence of its current
-// batch and of later ones that other workers are busy with. Counting on those
-// lets many workers take a network's periods in order without leaving stale layers.
-func (r *run) candidates(ctx context.Context) (map[pipeline.Period][]uint64, error) {
-	// Asked first, so that a batch that ends meanwhile is in one list or the other.
-	inFlight, err := r.backend.Batches.InFlight(ctx, r.job.Network)
+// record returns nil for a layer of the first release, which stored none.
+func (r *run) record(ctx context.Context, e *entry) (*pipeline.Record, error) {
+	if record, found := r.records.get(e.Record.SHA256); found || e.Record == (File{}) {
+		return record, nil
+	}
+	data, err := r.catalog.read(ctx, e.Record)
 	if err != nil {
 		return nil, err
 	}
-	entries, err := r.catalog.layers.all(ctx)
+	record, err := pipeline.ParseRecord(data)
+	if err != nil {
+		return nil, fmt.Errorf("object %s is %w: %w", e.Record.Object, ErrMissing, err)
+	}
+	r.records.add(e.Record.SHA256, record, record.Size())
+	return record, nil
+}
+
+func (r *run) uncheckedRecord(ctx context.Context, e *entry) (*pipeline.Record, error) {
+	name := e.Key().String() + "/" + e.Inputs.Batch
+	if record, found := r.records.get(name); found {
+		return record, nil
+	}
+	batch, err := r.readings(ctx, e.Key(), e.selection())
 	if err != nil {
 		return nil, err
 	}
-	candidates := map[pipeline.Period][]uint64{}
-	for _, entry := range entries {
-		if entry.Network == r.job.Network && r.job.Period.Remembers(entry.Period) {
-			candidates[entry.Period] = []uint64{entry.Batch.Sequence}
-		}
-	}
-	if r.job.Repeat {
-		return candidates, nil // an untried batch may be what killed the last worker
-	}
-	for _, other := range inFlight {
-		known, sequence := candidates[other.Period], other.Batch.Sequence
-		if other.Check() != nil || !r.job.Period.Remembers(other.Period) || len(known) > 0 && sequence <= known[0] {
-			continue
-		}
-		if sound, err := r.likelySound(ctx, other); err != nil {
-			return nil, err
-		} else if sound {
-			candidates[other.Period] = append(known, sequence)
-		}
-	}
-	return candidates, nil
-}
-
-// likelySound reports whether a batch has neither failed nor may be killing workers.
-func (w *Worker) likelySound(ctx context.Context, job Job) (bool, error) {
-	failure, _, err := w.catalog.failures.get(ctx, sequenceName(job.Batch.Sequence))
-	if failure != nil || err != nil {
-		return false, err
-	}
-	marks, _, err := w.crashes.get(ctx, job.ID)
-	return marks == nil, err
-}
-
-// load returns a kept batch, decoded under the current settings.
-func (w *Worker) load(ctx context.Context, key Key, sequence uint64) (*pipeline.Batch, error) {
-	if batch := w.cache.get(key, sequence); batch != nil {
-		return batch, nil
-	}
-	network := w.network(key.Network)
-	body, err := w.backend.Batches.Body(ctx, sequence, network.MaxBytes)
-	if errors.Is(err, ErrMissing) || errors.Is(err, ErrTooLarge) {
-		return nil, refusal{err}
-	} else if err != nil {
-		return nil, err
-	}
-	batch, err := recovering(func() (*pipeline.Batch, error) { return network.Read(body, key.Period) })
-	if err != nil {
-		return nil, refusal{err}
-	}
-	w.cache.add(key, sequence, batch)
-	return batch, nil
-}
-
-const (
-	cacheBatches = 256
-	cacheBytes   = 512 << 20
-)
-
-// batchCache holds the last used batch of recently used periods.
-type batchCache struct {
-	lru   *simplelru.LRU[Key, cachedBatch]
-	bytes int
-}
-
-type cachedBatch struct {
-	batch    *pipeline.Batch
-	sequence uint64
-	bytes    int
-}
-
-func newBatchCache() *batchCache {
-	cache := &batchCache{}
-	// NewLRU fails only for a size below 1.
-	cache.lru, _ = simplelru.NewLRU(cacheBatches, func(_ Key, old cachedBatch) { cache.bytes -= old.bytes })
-	return cache
-}
-
-func (c *batchCache) get(key Key, sequence uint64) *pipeline.Batch {
-	if cached, found := c.lru.Get(key); found && cached.sequence == sequence {
-		return cached.batch
-	}
-	return nil
-}
-
-func (c *batchCache) add(key Key, sequence uint64, batch *pipeline.Batch) {
-	const numberBytes, stringBytes = 8, 16
-	bytes := batch.Len() * numberBytes * (len(batch.Variables) + 3)
-	for _, column := range [][]string{batch.ID, batch.Name, batch.Group} {
-		for _, text := range column {
-			bytes += stringBytes + len(text)
-		}
-	}
-	c.lru.Remove(key)
-	c.lru.Add(key, cachedBatch{batch, sequence, bytes})
-	for c.bytes += bytes; c.bytes > cacheBytes; {
-		c.lru.RemoveOldest()
-	}
+	record := pipeline.UncheckedRecord(batch)
+	r.records.add(name, record, record.Size())
+	return record, nil
 }

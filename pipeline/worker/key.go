@@ -3,21 +3,19 @@ package worker
 import (
 	"cmp"
 	"fmt"
-	"regexp"
+	"strings"
 	"time"
 
 	"github.com/geostray/geostray/pipeline"
 )
 
-// networkName admits nothing that has a meaning in a subject, a key or a path.
-var networkName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$`)
-
 // invalidName stands in for a name that cannot be used.
 const invalidName = "_"
 
-// CheckNetwork reports whether name can name a network.
+// CheckNetwork reports whether name can name a network. It admits nothing that has a meaning in a subject, a key or a path.
 func CheckNetwork(name string) error {
-	if !networkName.MatchString(name) {
+	const allowed = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_"
+	if name == "" || len(name) > 64 || name[0] == '-' || name[0] == '_' || strings.Trim(name, allowed) != "" {
 		return fmt.Errorf("%q is not a network name: use up to 64 letters, digits, - and _, starting with a letter or digit", name)
 	}
 	return nil

@@ -14,6 +14,8 @@ type Listing struct {
 	Created  time.Time       `json:"created"`
 	Counts   pipeline.Counts `json:"counts"`
 	Files    []File          `json:"files"`
+	// Notices tell of accidents of the whole batch.
+	Notices []pipeline.Notice `json:"notices,omitempty"`
 	// Bounds holds the least and greatest longitude and latitude, as west, south, east and north.
 	// It is nil for projected positions, and for layers of the first release.
 	Bounds *[4]float64 `json:"bounds,omitempty"`

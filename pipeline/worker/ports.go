@@ -4,11 +4,14 @@
 // takes these steps, and whoever receives it again after a crash picks up at
 // the first one that is not done:
 //
-//  1. store the layer's files under new names
-//  2. point the catalog at them, by compare-and-set
-//  3. copy them to the output directory
-//  4. publish the events, and note that in the catalog
-//  5. acknowledge the job
+//  1. wait for the earlier jobs that it builds on (order.go)
+//  2. read its batch, merge and fit the period's readings (draft.go)
+//  3. add the batch to the period's log, which says what counts (batchlog.go)
+//  4. store the layer's files under new names (store.go)
+//  5. point the catalog at them, by compare-and-set (commit.go)
+//  6. copy them to the output directory (deliver.go)
+//  7. publish the events and the alerts, and note that in the catalog
+//  8. acknowledge the job
 package worker
 
 import (
@@ -47,6 +50,13 @@ type Queue interface {
 	Enqueue(ctx context.Context, id string, task Task) (uint64, error)
 }
 
+// OrderedQueue is a [Queue] that lets several workers recompute a network's periods in order.
+type OrderedQueue interface {
+	Queue
+	// Ahead lists the unfinished tasks that were added shortly before a task, oldest first.
+	Ahead(ctx context.Context, task Job) ([]Job, error)
+}
+
 // Delivery is a job that stays with its worker until Done or Release, or until
 // the worker dies.
 type Delivery interface {
@@ -76,7 +86,7 @@ type Kind string
 const (
 	KindNew       Kind = "new"       // a batch has arrived
 	KindRetry     Kind = "retry"     // run a failed batch again
-	KindReprocess Kind = "reprocess" // recompute from the period's current batch
+	KindReprocess Kind = "reprocess" // recompute from the period's current batches
 	KindRefresh   Kind = "refresh"   // the same, if the layer is stale
 )
 
@@ -155,11 +165,22 @@ type Directory interface {
 	Save(key Key, files []Content) error
 }
 
+// Remover is a [Directory] that follows withdrawals.
+type Remover interface {
+	// Remove takes a period's files away, if there are any. It is called under the lock.
+	Remove(key Key) error
+}
+
 // Observer is told what a worker does.
 type Observer interface {
 	Finished(kind Kind, outcome Outcome)
 	Timed(stage string, took time.Duration)
 	Faulted()
+}
+
+// NoticeObserver is an [Observer] that is also told of each notice of a new revision.
+type NoticeObserver interface {
+	Noticed(network, code string)
 }
 
 // Outcome is how a job ended.

@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -40,12 +41,17 @@ type records[T any] struct {
 	prefix string
 
 	mu     sync.Mutex
-	mirror map[string]*T // what all has seen
-	seen   uint64
+	mirror map[string]mirrored[T] // a copy in memory, by key
+	seen   uint64                 // the version that it has reached
+}
+
+type mirrored[T any] struct {
+	value   *T
+	version uint64
 }
 
 func newRecords[T any](store Records, prefix string) *records[T] {
-	return &records[T]{store: store, prefix: prefix + ".", mirror: map[string]*T{}}
+	return &records[T]{store: store, prefix: prefix + ".", mirror: map[string]mirrored[T]{}}
 }
 
 // get returns nil for a name that is not set, and the version to swap at.
@@ -58,7 +64,11 @@ func (s *records[T]) get(ctx context.Context, name string) (*T, uint64, error) {
 	return value, record.Version, err
 }
 
+// swap sets a record that is still at the version. A nil value deletes it.
 func (s *records[T]) swap(ctx context.Context, name string, value *T, version uint64) (uint64, error) {
+	if value == nil {
+		return s.store.Swap(ctx, s.prefix+name, nil, version)
+	}
 	data, err := encode(value)
 	if err != nil {
 		return 0, err
@@ -87,16 +97,42 @@ func (s *records[T]) remove(ctx context.Context, name string) error {
 	})
 }
 
-// all returns every record, in no order and not to be changed. It fetches only
-// what has changed since the last call.
+// all returns every record, in the order of their last changes. They must not be changed.
 func (s *records[T]) all(ctx context.Context) ([]*T, error) {
+	if err := s.update(ctx); err != nil {
+		return nil, err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	values := make([]*T, 0, len(s.mirror))
+	for _, m := range slices.SortedFunc(maps.Values(s.mirror), func(a, b mirrored[T]) int { return cmp.Compare(a.version, b.version) }) {
+		values = append(values, m.value)
+	}
+	return values, nil
+}
+
+// among returns those of the named records that are set. They must not be changed.
+func (s *records[T]) among(ctx context.Context, names []string) ([]*T, error) {
+	if err := s.update(ctx); err != nil {
+		return nil, err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var values []*T
+	for _, name := range names {
+		if m, found := s.mirror[s.prefix+name]; found {
+			values = append(values, m.value)
+		}
+	}
+	return values, nil
+}
+
+// update fetches what has changed since the last call, so its cost does not grow with the number of records.
+func (s *records[T]) update(ctx context.Context) error {
 	s.mu.Lock()
 	seen := s.seen
 	s.mu.Unlock()
-	changed, err := s.store.Since(ctx, s.prefix, seen)
-	if err != nil {
-		return nil, err
-	}
+	changed, cutShort := s.store.Since(ctx, s.prefix, seen)
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -109,13 +145,13 @@ func (s *records[T]) all(ctx context.Context) ([]*T, error) {
 		} else {
 			value, err := decode[T](record.Key, record.Value)
 			if err != nil {
-				return nil, err
+				return err
 			}
-			s.mirror[record.Key] = value
+			s.mirror[record.Key] = mirrored[T]{value, record.Version}
 		}
 		s.seen = record.Version
 	}
-	return slices.Collect(maps.Values(s.mirror)), nil
+	return cutShort
 }
 
 // retryOnConflict repeats a read-and-swap while other workers get in between.

@@ -10,46 +10,73 @@ import (
 	"github.com/geostray/geostray/internal/retry"
 )
 
-// prune removes a period's revisions beyond those to keep, with their batches.
+// prune removes a period's revisions beyond those to keep, and the batches that no kept revision needs.
 func (w *Worker) prune(ctx context.Context, current *entry) error {
-	key, keep := current.Key(), w.config.KeepRevisions
+	keep := w.config.KeepRevisions
 	if keep == 0 {
 		return nil
 	}
-	oldestKept := current
-	var expired []*entry
-	for revision := current.Revision - 1; revision >= 1; revision-- {
-		older, _, err := w.catalog.older.get(ctx, revisionName(key, revision))
-		if err != nil {
+	older, err := w.catalog.olderRevisions(ctx, current)
+	if err != nil {
+		return err
+	}
+	firstNeeded := current.selection().Base
+	// Oldest first and the record first: a crash leaves no gap and no record without files.
+	for _, revision := range slices.Backward(older) {
+		if revision.Revision > current.Revision-keep {
+			firstNeeded = min(firstNeeded, revision.selection().Base)
+			continue
+		}
+		if err := w.catalog.older.remove(ctx, revisionName(current.Key(), revision.Revision)); err != nil {
 			return err
 		}
-		if older == nil {
-			break
-		}
-		if revision > current.Revision-keep {
-			oldestKept = older
-		} else {
-			expired = append(expired, older)
+		if err := w.remove(ctx, revision.objects()); err != nil {
+			return err
 		}
 	}
-	// Oldest first and the record first: a crash leaves no gap and no record without files.
-	for _, older := range slices.Backward(expired) {
-		if err := w.catalog.older.remove(ctx, revisionName(key, older.Revision)); err != nil {
-			return err
-		}
-		if err := w.remove(ctx, older.objects()); err != nil {
-			return err
-		}
+	if firstNeeded == 0 {
+		return nil // a revision is made of pieces alone, and every piece counts
+	}
+	return w.discard(ctx, current.Key(), firstNeeded)
+}
+
+// discard removes a period's batches before a sequence, but for those that
+// count, have failed, are withdrawn or are still at work. The log hears of it
+// first, so that no withdrawal falls back on a batch that is gone.
+func (w *Worker) discard(ctx context.Context, key Key, before uint64) error {
+	inFlight, err := w.backend.Batches.InFlight(ctx, key.Network)
+	if err != nil {
+		return err
 	}
 	failures, err := w.catalog.Failures(ctx)
 	if err != nil {
 		return err
 	}
-	failed := make([]uint64, len(failures))
-	for i, failure := range failures {
-		failed[i] = failure.Batch.Sequence
+	var spare []uint64
+	err = w.catalog.updateLog(ctx, key, func(l *batchLog) error {
+		before, spare = min(before, l.selected().Base), nil
+		for _, failure := range failures {
+			spare = append(spare, failure.Batch.Sequence)
+		}
+		for _, job := range inFlight {
+			if _, read := l.find(job.Batch.Sequence); !read {
+				spare = append(spare, job.Batch.Sequence)
+			}
+		}
+		for _, withdrawal := range l.Withdrawals {
+			spare = append(spare, withdrawal.Sequences...)
+		}
+		for i, batch := range l.Batches {
+			if batch.Sequence < before && !slices.Contains(spare, batch.Sequence) {
+				l.Batches[i].Discarded = true
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
-	return w.backend.Batches.Discard(ctx, key, oldestKept.Batch.Sequence, failed)
+	return w.backend.Batches.Discard(ctx, key, before, spare)
 }
 
 const (
@@ -110,9 +137,9 @@ func (w *Worker) usedObjects(ctx context.Context) (map[string]bool, error) {
 			}
 		}
 	}
-	states, err := w.alerts.all(ctx)
+	states, err := w.catalog.alerts.all(ctx)
 	for _, state := range states {
-		used[state.Ledger.Object] = true
+		used[state.Open.Object] = true
 	}
 	return used, err
 }

@@ -15,6 +15,9 @@ const schedulePoll = time.Second
 func (w *Worker) keepSchedules(ctx context.Context) {
 	due := map[string]time.Time{}
 	for w.hasSchedule() && retry.Sleep(ctx, schedulePoll) == nil {
+		if w.StandingBy() {
+			continue
+		}
 		if err := w.checkSchedules(ctx, due); err != nil && ctx.Err() == nil {
 			w.config.Log.Warn("schedule delayed", "error", err)
 		}

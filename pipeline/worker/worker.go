@@ -2,9 +2,11 @@ package worker
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/geostray/geostray/internal/retry"
@@ -18,6 +20,9 @@ const (
 	// the job rests for releaseDelay, so that other jobs and workers get a turn.
 	patience     = 30 * time.Second
 	releaseDelay = 10 * time.Second
+	// directoryDelay is how long a job rests if its files cannot be written. It is
+	// given back at once, since the folders of other networks may be in order.
+	directoryDelay = 3 * time.Second
 )
 
 // Network says how one network's batches become layers.
@@ -26,6 +31,10 @@ type Network struct {
 	// Read decodes a batch of at most MaxBytes. Any error is the batch's fault.
 	Read     func(body []byte, period pipeline.Period) (*pipeline.Batch, error)
 	MaxBytes int64
+	// ReadPiece is Read for a batch that is merged, which may lack positions and variables. If it is nil, Read serves.
+	ReadPiece func(body []byte, period pipeline.Period) (*pipeline.Batch, error)
+	// Merge makes [ModeMerge] the mode of a batch that names none.
+	Merge bool
 	// Digest changes whenever Settings or the way of reading do.
 	Digest string
 	// Schedule, if set, gives the first time after its argument at which to
@@ -47,22 +56,26 @@ type Config struct {
 	KeepRevisions int
 	// Drain is how long a running job may go on once the worker is told to stop.
 	Drain time.Duration
-	// Courtesy is about how long to wait for another worker's events before
-	// publishing them in its place. Too little does no harm but to repeat them.
+	// Courtesy is about how long to wait for another worker's layer or events before
+	// making them in its place. Too little does no harm but to repeat the work.
 	Courtesy time.Duration
 }
 
 // Worker takes one job at a time from a queue.
 type Worker struct {
-	config   Config
-	backend  Backend
-	catalog  *Catalog
-	declared *declaration
-	cache    *batchCache
+	config     Config
+	backend    Backend
+	catalog    *Catalog
+	declared   *declaration
+	standingBy atomic.Bool
 
-	alerts  *records[alertState]
 	crashes *records[int]
 	ticks   *records[time.Time]
+
+	records *cache[*pipeline.Record]
+	merged  *cache[mergedReadings] // by period
+	passed  *cache[bool]           // the jobs that no later one need wait for, by id
+	blocked map[string]time.Time   // until when a network's folder is taken to be unwritable
 }
 
 // New returns a worker that writes to the backend's catalog.
@@ -70,19 +83,17 @@ func New(backend Backend, catalog *Catalog, config Config) *Worker {
 	if config.Observer == nil {
 		config.Observer = unobserved{}
 	}
-	declared := &declaration{pipeline.AlgorithmVersion, config.Default.Digest, map[string]string{}}
-	for name, network := range config.Networks {
-		declared.Networks[name] = network.Digest
-	}
 	return &Worker{
 		config:   config,
 		backend:  backend,
 		catalog:  catalog,
-		declared: declared,
-		cache:    newBatchCache(),
-		alerts:   newRecords[alertState](backend.Records, "alerts"),
+		declared: newDeclaration(config),
 		crashes:  newRecords[int](backend.Records, "crashes"),
 		ticks:    newRecords[time.Time](backend.Records, "ticks"),
+		records:  newCache[*pipeline.Record](recordCacheBytes),
+		merged:   newCache[mergedReadings](mergedCacheBytes),
+		passed:   newCache[bool](0),
+		blocked:  map[string]time.Time{},
 	}
 }
 
@@ -93,16 +104,24 @@ func (w *Worker) Run(ctx context.Context) {
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(w.config.Drain, abandon) })()
 
 	// The errors of retry are logged, and end in another round or with ctx.
-	declare := func() error { return w.catalog.settings.put(ctx, declarationName, w.declared) }
-	for w.retry(ctx, w.config.Log, declare) != nil && ctx.Err() == nil {
+	declarer := w.newDeclarer()
+	defer declarer.leave(ctx)
+	for w.retry(ctx, w.config.Log, func() error { return declarer.poll(ctx) }) != nil && ctx.Err() == nil {
 		continue
 	}
 	var background sync.WaitGroup
 	defer background.Wait()
+	defer abandon()
+	background.Go(func() { declarer.keep(jobCtx) })
+	background.Go(func() { w.surveyCatalog(ctx) })
 	background.Go(func() { w.keepSchedules(ctx) })
 	background.Go(func() { w.keepSweeping(ctx) })
 
 	for ctx.Err() == nil {
+		if w.StandingBy() {
+			_ = retry.Sleep(ctx, firstBackoff) // the loop sees ctx end
+			continue
+		}
 		var delivery Delivery
 		_ = w.retry(ctx, w.config.Log, func() (err error) {
 			delivery, err = w.backend.Queue.Next(ctx)
@@ -114,10 +133,29 @@ func (w *Worker) Run(ctx context.Context) {
 	}
 }
 
+// surveyCatalog loads the catalog ahead of the first job, and tells of layers that an older algorithm made.
+func (w *Worker) surveyCatalog(ctx context.Context) {
+	states, _ := w.catalog.statesUnder(ctx, w.declared) // the first job meets the same fault, and logs it
+	outdated := map[string]int{}
+	for _, state := range states {
+		if state.Stale == "algorithm" {
+			outdated[state.Network]++
+		}
+	}
+	for network, layers := range outdated {
+		w.config.Log.Warn("another version of the algorithm made these layers: run 'geostray reprocess --stale' before the next batch, "+
+			"which opens the alerts of further suspects without sending them", "network", network, "layers", layers)
+	}
+}
+
 // handle works under jobCtx, but waits out faults only while ctx lasts.
 func (w *Worker) handle(ctx, jobCtx context.Context, delivery Delivery) {
 	started := time.Now()
 	r := w.newRun(delivery.Job())
+	if r.job.Repeat && started.Before(w.blocked[r.job.Network]) {
+		delivery.Release(directoryDelay)
+		return
+	}
 	err := w.retry(ctx, r.log, func() error {
 		if err := r.advance(jobCtx); err != nil {
 			return err
@@ -126,11 +164,17 @@ func (w *Worker) handle(ctx, jobCtx context.Context, delivery Delivery) {
 	})
 	switch {
 	case err == nil:
+		w.passed.add(r.job.ID, true, 0)
 		w.config.Observer.Finished(r.job.Kind, r.outcome)
 		r.report(time.Since(started))
 	case ctx.Err() != nil:
 		r.log.Warn("stopping: job given back")
 		delivery.Release(0)
+	case errors.Is(err, errDirectory):
+		w.config.Observer.Faulted()
+		w.blocked[r.job.Network] = time.Now().Add(directoryDelay / 2)
+		r.log.Error("job put off", "delay", directoryDelay, "error", err)
+		delivery.Release(directoryDelay)
 	default:
 		r.log.Error("job put off", "delay", releaseDelay, "error", err)
 		delivery.Release(releaseDelay)
@@ -139,10 +183,14 @@ func (w *Worker) handle(ctx, jobCtx context.Context, delivery Delivery) {
 
 // retry repeats a step with backoff until it works, ctx ends or patience runs out.
 func (w *Worker) retry(ctx context.Context, log *slog.Logger, step func() error) error {
-	return retry.Policy{First: firstBackoff, Max: maxBackoff, Patience: patience, Notify: func(err error, wait time.Duration) {
-		w.config.Observer.Faulted()
-		log.Warn("passing fault", "retry_in", wait, "error", err)
-	}}.Do(ctx, step)
+	return retry.Policy{
+		First: firstBackoff, Max: maxBackoff, Patience: patience,
+		If: func(err error) bool { return !errors.Is(err, errDirectory) },
+		Notify: func(err error, wait time.Duration) {
+			w.config.Observer.Faulted()
+			log.Warn("passing fault", "retry_in", wait, "error", err)
+		},
+	}.Do(ctx, step)
 }
 
 func (w *Worker) network(name string) Network {
