@@ -104,9 +104,13 @@ func newFailedRetryCommand() *cobra.Command {
 		for i, failure := range failures {
 			tasks[i] = failure.Retry()
 		}
-		return f.runTasks(ctx, cmd, tasks, wait, func(task worker.Task) (worker.Result, error) {
-			return f.catalog.Result(ctx, task.Key, task.Batch.Sequence)
+		receipts, err := f.runTasks(ctx, tasks, wait, func(task worker.Task) (worker.Result, error) {
+			return f.catalog.Await(ctx, task.Key, task.Batch.Sequence)
 		})
+		if err != nil {
+			return err
+		}
+		return f.printReceipts(cmd, receipts)
 	})
 }
 

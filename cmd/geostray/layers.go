@@ -22,7 +22,7 @@ import (
 func init() { register(newLayersCommand) }
 
 func newLayersCommand() *cobra.Command {
-	return newGroup("layers", "List and fetch the layers that the workers have stored", newLayersListCommand(), newLayersGetCommand())
+	return newGroup("layers", "List, fetch and export the layers that the workers have stored", newLayersListCommand(), newLayersGetCommand(), newLayersExportCommand())
 }
 
 // newGroup returns a command that only holds others.
@@ -74,12 +74,12 @@ func (l *layersListCommand) list(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	var networks []string
+	var layers []worker.Listing
 	for _, state := range states {
-		networks = append(networks, state.Network)
+		layers = append(layers, state.Listing)
 	}
-	if l.network != "" && !slices.Contains(networks, l.network) {
-		fmt.Fprintln(l.cmd.ErrOrStderr(), noLayers(l.network, networks))
+	if unknown := knownNetwork(l.network, layers); unknown != nil {
+		fmt.Fprintln(l.cmd.ErrOrStderr(), unknown)
 	}
 	states = slices.DeleteFunc(states, func(s worker.State) bool {
 		return l.network != "" && s.Network != l.network || l.period != "" && string(s.Period) != l.period
@@ -89,14 +89,6 @@ func (l *layersListCommand) list(ctx context.Context) error {
 		n := s.Counts
 		return []any{s.Network, s.Period, s.Revision, n.Stations, n.Suspect, n.Outlier, n.Unchecked, s.Created.Format(time.RFC3339), s.Stale}
 	})
-}
-
-// noLayers tells that a network is not among the sorted networks of all layers.
-func noLayers(network string, networks []string) string {
-	if len(networks) == 0 {
-		return fmt.Sprintf("network %s has no layers, nor has any other", network)
-	}
-	return fmt.Sprintf("network %s has no layers; these have: %s", network, strings.Join(slices.Compact(networks), ", "))
 }
 
 type layersGetCommand struct {
@@ -119,7 +111,7 @@ OUT's extension picks the format (.geojson, .parquet, .arrow); a directory gets 
 	}}
 	flags := g.cmd.Flags()
 	flags.StringVar(&g.network, "network", "", "the network's `NAME`")
-	flags.StringVar(&g.period, "period", "", "the `PERIOD` (default: the newest)")
+	flags.StringVar(&g.period, "period", "", "the `PERIOD` (default: the newest that has begun)")
 	flags.IntVar(&g.revision, "revision", 0, "the revision (default: the current one)")
 	flags.StringVar(&g.file, "file", "", "fetch the file of this `NAME`, such as neighborhoods.geojson")
 	flags.StringVarP(&g.out, "out", "o", "", "write to `OUT`, a file or a directory")
@@ -137,7 +129,7 @@ func (g *layersGetCommand) check([]string) error {
 	}
 	if extension := strings.ToLower(filepath.Ext(g.out)); !slices.Contains([]string{".geojson", ".parquet", ".arrow"}, extension) {
 		return usagef("layers are kept as .geojson, .parquet and .arrow, not as %s: "+
-			"for CSV or another format, fetch the GeoJSON and convert it, as with 'ogr2ogr stations.csv stations.geojson'", extension)
+			"for CSV or GeoPackage, use 'geostray layers export'", extension)
 	}
 	return nil
 }
@@ -179,15 +171,16 @@ func (g *layersGetCommand) toDirectory() bool {
 func (g *layersGetCommand) find(ctx context.Context) (worker.Listing, error) {
 	key := worker.Key{Network: g.network, Period: pipeline.Period(g.period)}
 	if g.period == "" {
-		layers, err := g.catalog.Layers(ctx)
+		layers, err := g.layersIn(ctx, periodRange{network: g.network})
 		if err != nil {
 			return worker.Listing{}, err
 		}
-		layers = slices.DeleteFunc(layers, func(l worker.Listing) bool { return l.Network != g.network })
-		if len(layers) == 0 {
-			return worker.Listing{}, fmt.Errorf("network %s has no layers", g.network)
-		}
 		key = layers[len(layers)-1].Key()
+		for _, layer := range layers {
+			if layer.Begun() {
+				key = layer.Key()
+			}
+		}
 	}
 	return g.catalog.Layer(ctx, key, g.revision)
 }
@@ -205,15 +198,4 @@ func (g *layersGetCommand) copy(ctx context.Context, w io.Writer, layer worker.L
 	defer reader.Close()
 	_, err = io.Copy(w, reader)
 	return err
-}
-
-func pickFile(layer worker.Listing, name string) (worker.File, error) {
-	var names []string
-	for _, file := range layer.Files {
-		if file.Name == name {
-			return file, nil
-		}
-		names = append(names, file.Name)
-	}
-	return worker.File{}, usagef("a layer has no %s, but %s", name, strings.Join(names, ", "))
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 	"time"
 
@@ -54,7 +55,11 @@ func run() int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintln(os.Stderr, "geostray:", err)
+	lines := strings.Split(err.Error(), "\n")
+	for i, line := range lines {
+		lines[i] = oneLine(line) // an error may quote a file
+	}
+	fmt.Fprintln(os.Stderr, "geostray:", strings.Join(lines, "\n"))
 	if !started || errors.As(err, new(usageError)) || errors.As(err, new(config.InvalidError)) {
 		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 		return 2

@@ -59,6 +59,7 @@ Settings are read once, at the start: restart the worker to change them.`,
 	flags.StringVar(&logFormat, "log-format", "text", "text or json")
 	flags.StringVar(&logLevel, "log-level", "info", "info, warn or error")
 	flags.String("schedule", "", "recompute stale layers at the times of this `CRON` expression, in UTC")
+	flags.String("batches", "", "the `MODE` of a batch that names none: replace (default) its period's readings, or merge with them")
 	config.NewJob().Bind(flags)
 	_ = flags.MarkHidden("period") // the subject gives it
 	return cmd

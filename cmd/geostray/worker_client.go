@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,6 +11,7 @@ import (
 	"text/tabwriter"
 	"time"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -19,7 +19,6 @@ import (
 	"github.com/geostray/geostray/connectors/broker"
 	"github.com/geostray/geostray/connectors/config"
 	"github.com/geostray/geostray/internal/retry"
-	"github.com/geostray/geostray/pipeline"
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
@@ -88,10 +87,22 @@ func (c *client) connect(ctx context.Context) error {
 	return refused
 }
 
+// printIndented also escapes the control characters that JSON allows but a terminal obeys.
 func printIndented[T any](w io.Writer, value T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(value)
+	text, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return err
+	}
+	escaped := make([]byte, 0, len(text)+1)
+	for _, r := range string(text) {
+		if r != '\n' && unicode.IsControl(r) {
+			escaped = fmt.Appendf(escaped, `\u%04x`, r)
+		} else {
+			escaped = utf8.AppendRune(escaped, r)
+		}
+	}
+	_, err = w.Write(append(escaped, '\n'))
+	return err
 }
 
 // printRows writes the items as a JSON array or as a table.
@@ -119,102 +130,4 @@ func oneLine(text string) string {
 		}
 		return r
 	}, text)
-}
-
-// checkSelection checks a network and periods, each of which may be empty.
-func checkSelection(network string, periods ...string) error {
-	if network != "" {
-		if err := worker.CheckNetwork(network); err != nil {
-			return usageError{err}
-		}
-	}
-	for _, period := range periods {
-		if _, err := pipeline.ParsePeriod(period); period != "" && err != nil {
-			return usageError{err}
-		}
-	}
-	return nil
-}
-
-func requireNetwork(network string, periods ...string) error {
-	if network == "" {
-		return usagef("name the network with --network")
-	}
-	return checkSelection(network, periods...)
-}
-
-// receipt is one line of what publish, reprocess and failed retry print.
-type receipt struct {
-	worker.Key
-	Sequence uint64 `json:"sequence,omitempty"`
-	worker.Result
-}
-
-const outcomeQueued worker.Outcome = "queued"
-
-// printReceipts prints the receipts, and fails if any of them tells of a failure.
-func (c *client) printReceipts(cmd *cobra.Command, receipts []receipt) error {
-	err := printRows(cmd.OutOrStdout(), c.json, receipts, "NETWORK PERIOD OUTCOME DETAIL", func(r receipt) []any {
-		detail := r.Cause
-		if layer := r.Layer; layer != nil {
-			counts := layer.Counts
-			detail = fmt.Sprintf("revision %d: %d stations, %d suspect, %d outlier", layer.Revision, counts.Stations, counts.Suspect, counts.Outlier)
-		} else if r.Outcome == outcomeQueued && r.Sequence != 0 {
-			detail = fmt.Sprint("batch ", r.Sequence)
-		}
-		return []any{r.Network, r.Period, r.Outcome, detail}
-	})
-	var failures []error
-	for i, r := range receipts {
-		if i == len(receipts)-1 { // an archive's would be too many; --json has them all
-			for _, warning := range r.Warnings {
-				fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s: %s\n", r.Period, oneLine(warning))
-			}
-		}
-		if r.Outcome == worker.OutcomeFailed {
-			failures = append(failures, fmt.Errorf("%s %s failed: %s", r.Network, r.Period, oneLine(r.Cause)))
-		}
-	}
-	if len(failures) > 1 {
-		return fmt.Errorf("%w (and %d more)", failures[0], len(failures)-1)
-	}
-	return errors.Join(append(failures, err)...)
-}
-
-// awaitReceipts fills in each receipt's result as the workers get to it.
-func awaitReceipts(receipts []receipt, result func(i int) (worker.Result, error)) (err error) {
-	bar := newProgress("waiting for the workers")
-	defer bar.clear()
-	for i := range receipts {
-		receipts[i].Result, err = result(i)
-		if err != nil {
-			return err
-		}
-		bar.set(float64(i+1) / float64(len(receipts)))
-	}
-	return nil
-}
-
-// runTasks queues tasks and prints their receipts, if told to wait with the result of each.
-func (c *client) runTasks(ctx context.Context, cmd *cobra.Command, tasks []worker.Task, wait bool, result func(worker.Task) (worker.Result, error)) (err error) {
-	receipts, numbers := make([]receipt, len(tasks)), make([]uint64, len(tasks))
-	for i, task := range tasks {
-		numbers[i], err = c.Backend().Queue.Enqueue(ctx, rand.Text(), task)
-		if err != nil {
-			return fmt.Errorf("%d of %d tasks queued: %w", i, len(tasks), err)
-		}
-		receipts[i] = receipt{task.Key, task.Batch.Sequence, worker.Result{Outcome: outcomeQueued}}
-	}
-	if wait {
-		err = awaitReceipts(receipts, func(i int) (worker.Result, error) {
-			if err := c.AwaitTask(ctx, numbers[i]); err != nil {
-				return worker.Result{}, err
-			}
-			return result(tasks[i])
-		})
-	}
-	if err != nil {
-		return err
-	}
-	return c.printReceipts(cmd, receipts)
 }

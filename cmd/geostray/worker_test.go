@@ -225,7 +225,7 @@ func TestOperations(t *testing.T) {
 			for i, name := range []string{"january.csv", "february.csv", "march.csv"} {
 				need(t, os.WriteFile(filepath.Join(env.WorkDir, name), csv[periods[i]], 0o600))
 			}
-			return nil
+			return os.Rename(writeMonths(t, periods, csv), filepath.Join(env.WorkDir, "quarter.csv"))
 		},
 	})
 }
