@@ -4,6 +4,7 @@ package broker
 import (
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"math"
 	"net"
@@ -63,6 +64,9 @@ func Connect(opt Options, log *slog.Logger) (*Broker, error) {
 	switch {
 	case errors.Is(err, nats.ErrNoServers) || errors.As(err, &network) && network.Op == "dial":
 		return nil, fmt.Errorf("%w at %s", errUnreachable, hosts)
+	case errors.Is(err, io.EOF) || network != nil && (network.Op == "read" || network.Op == "write"):
+		// A proxy or load balancer takes the connection even while its server is down.
+		return nil, fmt.Errorf("%w at %s: %w", errUnreachable, hosts, err)
 	case err != nil:
 		return nil, fmt.Errorf("connect to %s: %w", hosts, err)
 	}

@@ -186,3 +186,13 @@ func TestUserWhoMayNotCreateConsumersListsRecords(t *testing.T) {
 		t.Errorf("a worker starts with %v", err)
 	}
 }
+
+func TestProxyWithoutItsServerIsAPassingFault(t *testing.T) {
+	t.Parallel()
+	stopped := startServer(t, "")
+	proxy := link.To(t, stopped.Addr().String())
+	stopped.Shutdown()
+	if _, err := broker.Connect(broker.Options{URL: proxy.Address}, quiet); !broker.Passing(err) {
+		t.Errorf("got %v", err)
+	}
+}
