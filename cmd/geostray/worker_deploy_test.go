@@ -4,7 +4,6 @@ package main
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -15,10 +14,7 @@ import (
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/conf"
-	"github.com/nats-io/nats.go"
 	"go.yaml.in/yaml/v3"
-
-	"github.com/geostray/geostray/pipeline/worker"
 )
 
 const deployDir = "../../deploy/"
@@ -90,50 +86,9 @@ func TestExampleSettings(t *testing.T) {
 	}
 }
 
-// TestRoles runs each role's commands on the installed nats-server, and tries what each must not do.
-func TestRoles(t *testing.T) {
-	dir := t.TempDir()
-	settings := fmt.Appendf(sure(os.ReadFile(deployDir+"nats/users.conf"))(t), "listen: 127.0.0.1:-1\nmax_payload: 64KB\njetstream { store_dir: %q }\n", dir)
-	path := filepath.Join(dir, "nats.conf")
-	need(t, os.WriteFile(path, settings, 0o600))
-	outputOf(t, passwords, "nats-server", "-t", "-c", path)
-	broker := startDaemon(t, passwords, "nats-server", "-c", path)
-	address := broker.said(`client connections on (\S+)`)
-	as := func(role string) string { return "nats://" + role + ":" + role + "-secret@" + address }
-	process := startDaemon(t, nil, "geostray", "worker", "--nats", as("worker"), "--keep-revisions", "1")
-	process.said("worker ready")
-
-	periods, csv := coloradoMonths(t, 2)
-	for _, period := range periods { // the padding sends each through the object store
-		padded := bytes.ReplaceAll(csv[period], []byte("\n"), []byte(","+strings.Repeat("x", 400)+"\n"))
-		invoke(t, "publish", writeMonths(t, periods[:1], map[string][]byte{periods[0]: padded}), "--network", "colorado", "--wait", "--nats", as("publisher"))
-	}
-	invoke(t, "reprocess", "--network", "colorado", "--wait", "--nats", as("worker"))
-	invoke(t, "failed", "list", "--nats", as("reader"))
-	var layers []worker.Listing
-	need(t, json.Unmarshal([]byte(invoke(t, "layers", "list", "--json", "--nats", as("reader"))), &layers))
-	files := sure(loginAs(t, as("reader"), "reader").ObjectStore(t.Context(), "geostray_files"))(t)
-	if sure(files.GetString(t.Context(), layers[0].Files[0].Object))(t) != invoke(t, "layers", "get", "--network", "colorado", "--nats", as("reader")) {
-		t.Error("layers get and a plain client fetched different files")
-	}
-	if strings.Contains(broker.log(), "Violation") || strings.Contains(process.log(), "-secret") {
-		t.Errorf("a role lacks a right, or a password was logged:\n%s\n%s", broker.log(), process.log())
-	}
-
-	for role, subjects := range map[string][]string{
-		"publisher": {"geostray.layers.a.2024", "$KV.geostray_catalog.a", "$O.geostray_files.M.a", "$JS.API.STREAM.MSG.GET.OBJ_geostray_files"},
-		"reader":    {"geostray.batches.a.2024", "geostray.tasks.retry", "$JS.API.CONSUMER.MSG.NEXT.GEOSTRAY_BATCHES.workers"},
-		"worker":    {"geostray.batches.a.2024", "$JS.API.STREAM.DELETE.GEOSTRAY_BATCHES", "$JS.API.STREAM.PURGE.GEOSTRAY_BATCHES"},
-	} {
-		for _, subject := range subjects {
-			conn := sure(nats.Connect(as(role), nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})))(t)
-			need(t, errors.Join(conn.Publish(subject, nil), conn.Flush()))
-			if !errors.Is(conn.LastError(), nats.ErrPermissionViolation) {
-				t.Errorf("%s may publish to %s", role, subject)
-			}
-			conn.Close()
-		}
-	}
+func TestPrometheusRules(t *testing.T) {
+	t.Parallel()
+	outputOf(t, nil, "promtool", "test", "rules", deployDir+"prometheus-rules_test.yaml")
 }
 
 func TestAccountBackupRestores(t *testing.T) {

@@ -38,7 +38,7 @@ type Metrics struct {
 func New(catalog *worker.Catalog, backlog backlogFunc) *Metrics {
 	outcomes := func(name, help string) *prometheus.CounterVec {
 		counter := prometheus.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, []string{"outcome"})
-		for _, outcome := range []worker.Outcome{worker.OutcomeLayer, worker.OutcomeUnchanged, worker.OutcomeSuperseded, worker.OutcomeFailed} {
+		for _, outcome := range []worker.Outcome{worker.OutcomeLayer, worker.OutcomeUnchanged, worker.OutcomeSuperseded, worker.OutcomeWithdrawn, worker.OutcomeFailed} {
 			counter.WithLabelValues(string(outcome)) // at 0, so that the first one shows as an increase
 		}
 		return counter

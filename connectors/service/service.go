@@ -86,6 +86,7 @@ func (s *Service) start(ctx context.Context, opt Options) error {
 	}
 	config.Observer = observer
 	s.worker = worker.New(backend, catalog, config)
+	observer.WatchStandby(s.worker.StandingBy)
 	s.site.open(catalog, observer, opt.Web, func(probe context.Context) error {
 		if err := ctx.Err(); err != nil {
 			return err // draining
