@@ -39,6 +39,7 @@ func configuredServer(path string) (*server.Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	options.Cluster.NoAdvertise = true // or clients would learn of a way around the test's links
 	return server.NewServer(options)
 }
 
@@ -91,9 +92,11 @@ func (c *natsCluster) restartDead() {
 	}
 }
 
-func (c *natsCluster) url(role string) string {
+func (c *natsCluster) url(role string) string { return roleURL(role, c.addresses...) }
+
+func roleURL(role string, addresses ...string) string {
 	login := "nats://" + role + ":" + role + "-secret@"
-	return login + strings.Join(c.addresses, ","+login)
+	return login + strings.Join(addresses, ","+login)
 }
 
 func (c *natsCluster) login(role string) jetstream.JetStream { return loginAs(c, c.url(role), role) }

@@ -3,224 +3,227 @@
 package main
 
 import (
-	"bytes"
 	"context"
-	"crypto/sha256"
-	"encoding/json"
 	"flag"
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"net/http"
+	"os/exec"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/geostray/geostray/connectors/table"
-	"github.com/geostray/geostray/pipeline"
-	"github.com/geostray/geostray/pipeline/worker"
+	"github.com/geostray/geostray/internal/link"
 )
 
 var (
 	soakBatches = flag.Int("soak.batches", 60, "batches to publish in TestSoak")
-	soakKills   = flag.Int("soak.kills", 6, "processes to kill in TestSoak; every third is a broker")
+	soakKills   = flag.Int("soak.kills", 6, "processes to kill in TestSoak; every fifth is a broker")
 	soakSeed    = flag.Uint64("soak.seed", 1, "seed of TestSoak")
 )
 
-// soak publishes to a cluster with three workers, and remembers what was accepted.
+// soak is a cluster with three workers, which reach it through links that can fail.
 type soak struct {
 	*testing.T
+	random  *rand.Rand
 	cluster *natsCluster
+	links   []*link.Link
 	workers [3]*daemon
 	out     string
-	random  *rand.Rand
-	js      jetstream.JetStream
+	hook    *soakReceiver
 
-	periods  []string
-	months   map[string][]byte
-	lastGood map[string]map[string][]byte // by network and period
-	good     int
-	bad      []uint64
+	publisher, operator jetstream.JetStream
+	feed                soakFeed
+	tally               map[string]int // what the run has done
+	logRead             [3]int         // bytes of each worker's log
 }
 
-// TestSoak kills workers and brokers while batches flow, and then holds the
-// outcome to every promise.
+// TestSoak publishes, withdraws and reviews while processes are killed, links are cut
+// and delayed, streams fill up and the webhook fails. Then it checks every promise.
 func TestSoak(t *testing.T) {
-	s := &soak{
-		T: t, cluster: startCluster(t), out: t.TempDir(), random: rand.New(rand.NewPCG(*soakSeed, 0)),
-		lastGood: map[string]map[string][]byte{},
+	s := startSoak(t)
+	for round := range *soakKills {
+		killBroker := round%5 == 2
+		if killBroker {
+			s.cluster.awaitWhole()
+		}
+		s.disturb(round)
+		for s.feed.accepted < (round+1)**soakBatches / *soakKills {
+			s.awaitBacklog(6)
+			s.publish()
+			s.answer()
+		}
+		time.Sleep(time.Duration(s.random.IntN(150)) * time.Millisecond)
+		if victim := s.random.IntN(3); killBroker {
+			s.cluster.nodes[victim].kill()
+			s.tally["brokers killed"]++
+		} else {
+			s.cluster.restartDead()
+			s.restartWorker(victim)
+		}
+		if round%50 == 49 {
+			t.Log(time.Now().Format(time.TimeOnly), s.summary())
+		}
 	}
-	s.periods, s.months = coloradoMonths(t, min(36, *soakBatches/8))
+	s.cluster.restartDead()
+	s.cluster.awaitWhole()
+	s.calm()
+
+	s.finishFeed()
+	s.checkBatches()
+	s.checkLayers()
+	s.checkEvents()
+	t.Log(s.summary())
+}
+
+func startSoak(t *testing.T) *soak {
+	t.Setenv("GOGC", "200") // the many short-lived processes then start and collect cheaply
+	s := &soak{T: t, random: rand.New(rand.NewPCG(*soakSeed, 0)), cluster: startCluster(t), out: t.TempDir(), tally: map[string]int{}}
+	s.hook, s.feed = startSoakReceiver(t), newSoakFeed(t, min(18, max(1, *soakBatches/12)))
+	for _, address := range s.cluster.addresses {
+		s.links = append(s.links, link.To(t, address))
+	}
 	for i := range s.workers {
 		s.startWorker(i)
 	}
 	for _, process := range s.workers {
 		process.said("worker ready")
 	}
-	s.js = s.cluster.login("publisher")
+	s.publisher, s.operator = s.cluster.login("publisher"), s.cluster.login("worker")
+	return s
+}
 
-	for round := range *soakKills {
-		if round%3 == 2 {
-			s.cluster.awaitWhole()
-		}
-		for s.good+len(s.bad) < (round+1)**soakBatches / *soakKills {
-			s.publish()
-		}
-		time.Sleep(time.Duration(s.random.IntN(150)) * time.Millisecond)
-		victim := s.random.IntN(3)
-		if round%3 == 2 {
-			s.cluster.nodes[victim].kill()
-			continue
-		}
-		s.cluster.restartDead()
-		s.workers[victim].kill()
-		s.startWorker(victim)
+func (s *soak) summary() string {
+	var parts []string
+	for _, what := range slices.Sorted(maps.Keys(s.tally)) {
+		parts = append(parts, fmt.Sprint(what, ": ", s.tally[what]))
 	}
-	s.cluster.restartDead()
-	s.cluster.awaitWhole()
-
-	s.js = s.cluster.login("worker")
-	s.awaitAcknowledged()
-	s.checkOutcomes()
-	for network, months := range s.lastGood {
-		s.command("reprocess", "--network", network, "--stale", "--wait")
-		equalsDetect(t, s.out, network, writeMonths(t, slices.Sorted(maps.Keys(months)), months))
-	}
-	revisions := s.checkEvents()
-	t.Logf("%d good and %d bad batches, %d kills, %d revisions", s.good, len(s.bad), *soakKills, revisions)
+	return strings.Join(parts, ", ")
 }
 
 func (s *soak) startWorker(i int) {
-	s.workers[i] = startDaemon(s, nil, "geostray", "worker", "--nats", s.cluster.url("worker"), "--replicas", "3", "--ack-wait", "3s", "--out", s.out)
+	url := roleURL("worker", s.links[0].Address, s.links[1].Address, s.links[2].Address)
+	s.workers[i] = startDaemon(s, nil, "geostray", "worker", "--nats", url, "--replicas", "3", "--ack-wait", "3s",
+		"--out", s.out, "--webhook", s.hook.url, "--stream-max-bytes", "96KiB")
+	s.logRead[i] = 0
 }
 
-func (s *soak) command(args ...string) []byte {
-	s.Helper()
-	return []byte(invoke(s, append(args, "--json", "--nats", s.cluster.url("worker"))...))
-}
-
-// publish sends a first issue or a reissue, a duplicate or a bad batch.
-func (s *soak) publish() {
-	network, period := []string{"north", "south"}[s.random.IntN(2)], s.periods[s.random.IntN(len(s.periods))]
-	body, draw := s.lastGood[network][period], s.random.IntN(10)
-	rows := slices.Collect(bytes.Lines(s.months[period]))
-	switch {
-	case draw == 0:
-		body = [][]byte{[]byte("PAR1 cut short"), bytes.Join(rows[:2], nil), nil}[s.random.IntN(3)]
-	case draw > 2 || body == nil:
-		left := 1 + s.random.IntN(len(rows)-10)
-		body = bytes.Join(slices.Delete(rows, left, left+10), nil)
+func (s *soak) restartWorker(i int) {
+	s.makeRoom()
+	s.workers[i].kill()
+	if s.workers[i].cmd.ProcessState.Exited() {
+		s.Errorf("a worker ended by itself:\n%s", s.workers[i].log())
 	}
+	s.tally["workers killed"]++
+	s.startWorker(i)
+}
 
-	var ack *jetstream.PubAck
-	id := fmt.Sprint(s.good + len(s.bad))
-	until(s, "the stream to accept a batch", func() bool {
-		ctx, cancel := context.WithTimeout(s.Context(), time.Second)
-		defer cancel()
-		ack, _ = s.js.PublishMsg(ctx, &nats.Msg{Subject: "geostray.batches." + network + "." + period, Data: body}, jetstream.WithMsgID(id))
-		return ack != nil
-	})
-	if draw == 0 {
-		s.bad = append(s.bad, ack.Sequence)
+// disturb sets the links and the webhook's receiver for a round.
+func (s *soak) disturb(round int) {
+	s.calm()
+	if round%4 == 1 {
+		s.links[s.random.IntN(3)].Cut()
+		s.tally["links cut"]++
+	}
+	if round%7 == 3 {
+		s.links[s.random.IntN(3)].Delay(time.Duration(5+s.random.IntN(60)) * time.Millisecond)
+		s.tally["links delayed"]++
+	}
+	if round%3 == 1 {
+		s.hook.status.Store([]int32{http.StatusServiceUnavailable, http.StatusBadRequest, hangUp}[s.random.IntN(3)])
+	}
+}
+
+func (s *soak) calm() {
+	s.hook.status.Store(http.StatusOK)
+	for _, l := range s.links {
+		l.Delay(0)
+	}
+}
+
+var fullStream = regexp.MustCompile(`stream (\S+) is full`)
+
+// makeRoom does what an operator would about the streams that the workers' logs have newly called full.
+func (s *soak) makeRoom() {
+	for i, process := range s.workers {
+		log := process.log()
+		for _, match := range fullStream.FindAllStringSubmatch(log[s.logRead[i]:], -1) {
+			s.enlarge(match[1])
+		}
+		s.logRead[i] = len(log)
+	}
+}
+
+// enlarge doubles the limit of a stream that is nearly full. If it fails, the stream is called full again.
+func (s *soak) enlarge(name string) {
+	ctx, cancel := context.WithTimeout(s.Context(), 2*time.Second)
+	defer cancel()
+	stream, err := s.operator.Stream(ctx, name)
+	if err != nil {
 		return
 	}
-	if s.lastGood[network] == nil {
-		s.lastGood[network] = map[string][]byte{}
+	const largestWrite = 256 << 10 // the files of three layers
+	config := stream.CachedInfo().Config
+	if int64(stream.CachedInfo().State.Bytes)+largestWrite < config.MaxBytes {
+		return
 	}
-	s.lastGood[network][period] = body
-	s.good++
+	config.MaxBytes *= 2
+	if _, err := s.operator.UpdateStream(ctx, config); err == nil {
+		s.tally["limits raised on "+name]++
+	}
 }
 
-func (s *soak) awaitAcknowledged() {
-	until(s, "every batch to be acknowledged", func() bool {
-		consumer, err := s.js.Consumer(s.Context(), "GEOSTRAY_BATCHES", "workers")
+// await is until for a condition that a full stream may hold up.
+func (s *soak) await(what string, holds func(context.Context) bool) {
+	s.Helper()
+	until(s, what, func() bool {
+		ctx, cancel := context.WithTimeout(s.Context(), time.Second)
+		defer cancel()
+		if holds(ctx) {
+			return true
+		}
+		s.makeRoom()
 		time.Sleep(100 * time.Millisecond)
-		return err == nil && consumer.CachedInfo().NumPending == 0 && consumer.CachedInfo().NumAckPending == 0
+		return false
 	})
 }
 
-// checkOutcomes holds that exactly the bad batches failed, and that each period is at its last good one.
-func (s *soak) checkOutcomes() {
-	var failures []worker.Failure
-	need(s, json.Unmarshal(s.command("failed", "list"), &failures))
-	var failed []uint64
-	for _, failure := range failures {
-		failed = append(failed, failure.Batch.Sequence)
-	}
-	if !slices.Equal(failed, s.bad) {
-		s.Errorf("the bad batches are %v, but these failed: %+v", s.bad, failures)
-	}
-	for network, months := range s.lastGood {
-		for period, body := range months {
-			var model pipeline.Model
-			need(s, json.Unmarshal([]byte(invoke(s, "layers", "get", "--network", network, "--period", period, "--file", "model.json", "--nats", s.cluster.url("reader"))), &model))
-			if want := sure(table.ReadBatch(body, model.Period, table.Options{}))(s).Digest(); model.Inputs.Batch != want {
-				s.Errorf("%s %s is not at its last good batch", network, period)
-			}
-		}
-	}
+// awaitBacklog keeps the publisher from running away from the workers, so that kills meet with work at every stage.
+func (s *soak) awaitBacklog(most uint64) {
+	s.await("the workers to catch up", func(ctx context.Context) bool {
+		batches, batchesErr := s.backlog(ctx, "GEOSTRAY_BATCHES", "workers")
+		tasks, tasksErr := s.backlog(ctx, "GEOSTRAY_TASKS", "workers")
+		return batchesErr == nil && tasksErr == nil && batches <= most && tasks <= 4*most
+	})
 }
 
-// checkEvents reads all events as a plain client. Each revision and each bad batch
-// must have one, every file they name must be whole, and alerts must alternate.
-func (s *soak) checkEvents() (revisions int) {
-	js := s.cluster.login("reader")
-	files := sure(js.ObjectStore(s.Context(), "geostray_files"))(s)
-	events := sure(js.Stream(s.Context(), "GEOSTRAY_EVENTS"))(s)
-	// A cluster may leave a new consumer's first pull unanswered. An ordered one then starts anew.
-	consumer := sure(events.OrderedConsumer(s.Context(), jetstream.OrderedConsumerConfig{}))(s)
-	messages := sure(consumer.Messages(jetstream.PullHeartbeat(time.Second)))(s)
-	defer messages.Stop()
-	bodies, open := map[string][]byte{}, map[string]bool{}
-	for range events.CachedInfo().State.Msgs {
-		message := sure(messages.Next(jetstream.NextMaxWait(time.Minute)))(s)
-		id := message.Headers().Get(jetstream.MsgIDHeader)
-		if first, repeated := bodies[id]; repeated {
-			if !bytes.Equal(first, message.Data()) {
-				s.Errorf("event %s was repeated with another body", id)
-			}
-			continue
-		}
-		bodies[id] = message.Data()
-		var event struct {
-			Data struct {
-				Files        []worker.File
-				Alert, State string
-			}
-		}
-		need(s, json.Unmarshal(message.Data(), &event))
-		for _, file := range event.Data.Files {
-			if data := sure(files.GetBytes(s.Context(), file.Object))(s); fmt.Sprintf("%x", sha256.Sum256(data)) != file.SHA256 {
-				s.Errorf("event %s: %s is not whole", id, file.Name)
-			}
-		}
-		if alert, raised := event.Data.Alert, event.Data.State == "raised"; alert != "" {
-			if open[alert] == raised {
-				s.Errorf("event %s is out of turn", id)
-			}
-			open[alert] = raised
-		}
+func (s *soak) backlog(ctx context.Context, stream, name string) (uint64, error) {
+	consumer, err := s.operator.Consumer(ctx, stream, name)
+	if err != nil {
+		return 0, err
 	}
+	return consumer.CachedInfo().NumPending + uint64(consumer.CachedInfo().NumAckPending), nil
+}
 
-	var layers []worker.Listing
-	need(s, json.Unmarshal(s.command("layers", "list"), &layers))
-	for _, layer := range layers {
-		for revision := 1; revision <= layer.Revision; revision++ {
-			for _, topic := range []string{"layers", "outliers"} {
-				if id := fmt.Sprintf("%s/%s/%s/%d", topic, layer.Network, layer.Period, revision); bodies[id] == nil {
-					s.Errorf("event %s is missing", id)
-				}
-			}
-			revisions++
-		}
+// try runs an operator's command once, and returns what it printed.
+func (s *soak) try(args ...string) (string, error) {
+	output, err := exec.Command("geostray", append(args, "--nats", s.cluster.url("worker"))...).CombinedOutput()
+	if match := fullStream.FindSubmatch(output); match != nil {
+		s.enlarge(string(match[1]))
 	}
-	for _, sequence := range s.bad {
-		if !slices.ContainsFunc(slices.Collect(maps.Keys(bodies)), func(id string) bool { return strings.HasSuffix(id, fmt.Sprint("/batch-", sequence)) }) {
-			s.Errorf("bad batch %d has no event", sequence)
-		}
-	}
-	return revisions
+	return string(output), err
+}
+
+// insist runs an operator's command until it succeeds.
+func (s *soak) insist(args ...string) {
+	s.Helper()
+	s.await(fmt.Sprint(args), func(context.Context) bool {
+		_, err := s.try(args...)
+		return err == nil
+	})
 }
