@@ -71,11 +71,7 @@ func (p *publishCommand) split(paths []string) error {
 	if err := p.reading.Load(); err != nil {
 		return err
 	}
-	sources, err := table.Open(paths, p.cmd.InOrStdin())
-	if err != nil {
-		return err
-	}
-	parts, report, err := table.Split(sources, p.reading)
+	parts, report, err := table.Files{Paths: paths, Stdin: p.cmd.InOrStdin()}.Split(p.reading)
 	if err != nil {
 		return err
 	}
@@ -118,7 +114,7 @@ func (p *publishCommand) send(ctx context.Context) error {
 	return p.printReceipts(p.cmd, receipts)
 }
 
-// keepDaily takes a lone date on the first or last of a month for a day, if the network is one of days.
+// keepDaily takes a lone date for a day rather than its month, if most of the network's periods are days.
 func (p *publishCommand) keepDaily(ctx context.Context) error {
 	if len(p.parts) != 1 {
 		return nil
