@@ -15,7 +15,7 @@ import (
 	"github.com/geostray/geostray/pipeline"
 )
 
-// The page finds a station's neighbors anew, and must find those that the fit used.
+// The page finds a station's neighbors anew, and must find those that the fit used. A suspect shows others: those that report its variable.
 func TestMapShowsTheNeighborsOfTheFit(t *testing.T) {
 	dir, b := t.TempDir(), openBrowser(t)
 	world := firstBatch(t, reference.Path(t, "data/climat/monthly.csv.gz"), "t", "tx", "tn", "rr")
@@ -38,8 +38,15 @@ func TestMapShowsTheNeighborsOfTheFit(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		b.visit("file://" + reportOf(t, dir, c.batch, settings))
+		layer, err := pipeline.Run(t.Context(), c.batch, nil, settings)
+		if err != nil {
+			t.Fatal(err)
+		}
+		b.visit("file://" + reportOf(t, dir, layer))
 		for _, site := range sampleSites(scene) {
+			if layer.Verdicts[scene.Rows[site]].Status == pipeline.StatusSuspect {
+				continue
+			}
 			var want []int
 			for _, neighbor := range scene.Neighbors[site] {
 				want = append(want, scene.Rows[neighbor])
@@ -80,12 +87,8 @@ func firstBatch(t *testing.T, path string, variables ...string) *pipeline.Batch 
 	return batches[0]
 }
 
-func reportOf(t *testing.T, dir string, batch *pipeline.Batch, settings pipeline.Settings) string {
+func reportOf(t *testing.T, dir string, layer *pipeline.Layer) string {
 	t.Helper()
-	layer, err := pipeline.Run(t.Context(), batch, nil, settings)
-	if err != nil {
-		t.Fatal(err)
-	}
 	file, err := os.Create(filepath.Join(dir, "report.html"))
 	if err != nil {
 		t.Fatal(err)

@@ -26,7 +26,8 @@ import (
 )
 
 const (
-	listedStations = "#list tbody tr"
+	listedStations = "#list tr[data-row]"
+	firstListed    = "#list button.station"
 	shownPeriod    = `document.getElementById("period").value`
 	shownScale     = `new URLSearchParams(location.hash).get("map")?.split(",")[2]`
 	markupName     = `</script><img src=x onerror=alert(1)><b>Peak</b>`
@@ -36,10 +37,10 @@ var retakeScreenshot = flag.Bool("screenshot", false, "write docs/images/demo.pn
 
 // mappedStation is a row of a layer's GeoJSON, against which the page is checked.
 type mappedStation struct {
-	Period, ID, Name, Note string
-	Status                 pipeline.Status
-	Outlier                bool
-	SuspectScore           float64 `json:"suspect_score"`
+	Period, ID, Name, Note, Since string
+	Status                        pipeline.Status
+	Outlier                       bool
+	SuspectScore                  float64 `json:"suspect_score"`
 }
 
 func mappedStations(t testing.TB, path string) (stations []mappedStation) {
@@ -64,21 +65,26 @@ func (d servedDemo) stationsFile(period string) string {
 	return filepath.Join(d.dir, "geostray-demo", "network=colorado", "period="+period, "stations.geojson")
 }
 
-// latestSuspect returns the highest-scoring suspect in the newest period up to a month of 1997 that has one.
-func (d servedDemo) latestSuspect(t testing.TB, month int) (worst mappedStation, flagged int) {
-	t.Helper()
-	for ; worst.ID == ""; month-- {
-		flagged = 0
-		for _, station := range mappedStations(t, d.stationsFile(fmt.Sprintf("1997-%02d", month))) {
-			if station.Status == pipeline.StatusSuspect || station.Status == pipeline.StatusOutlier {
-				flagged++
-			}
-			if station.Status == pipeline.StatusSuspect && station.SuspectScore > worst.SuspectScore {
-				worst = station
-			}
+// worstNewSuspect returns the highest-scoring of those that became suspects in a period.
+func worstNewSuspect(stations []mappedStation, period string) (worst mappedStation) {
+	for _, station := range stations {
+		if station.Period == period && station.Since == period && station.SuspectScore > worst.SuspectScore {
+			worst = station
 		}
 	}
-	return worst, flagged
+	return worst
+}
+
+// latestSuspect returns the worst new suspect of the last period up to a month of 1997 that has one, and how many suspects that period has.
+func (d servedDemo) latestSuspect(t testing.TB, month int) (worst mappedStation, suspects int) {
+	t.Helper()
+	for ; ; month-- {
+		period := fmt.Sprintf("1997-%02d", month)
+		stations := mappedStations(t, d.stationsFile(period))
+		if worst := worstNewSuspect(stations, period); worst.ID != "" {
+			return worst, len(slices.DeleteFunc(stations, func(s mappedStation) bool { return s.Status != pipeline.StatusSuspect }))
+		}
+	}
 }
 
 // writeLattice writes months of 100 stations. In the last, the station named with markup is far too warm.
@@ -111,16 +117,16 @@ func (b browser) choose(selectID, value string) {
 
 func (b browser) awaitMarkupAsText() {
 	b.t.Helper()
-	b.awaitText("#list tbody button", markupName)
-	b.click("#list tbody button")
+	b.awaitText(firstListed, markupName)
+	b.click(firstListed)
 	b.awaitText("#panel h2", markupName)
-	b.awaitCount("#history svg.chart", 2)
+	b.awaitCount("#history svg.chart", 1)
 	b.awaitCount("img", 0)
 }
 
 func TestMapOfTheDemo(t *testing.T) {
 	demo, b := serveDemo(t), openBrowser(t)
-	suspect, flagged := demo.latestSuspect(t, 11)
+	suspect, suspects := demo.latestSuspect(t, 11)
 	step := func(name string, run func(b browser)) {
 		t.Run(name, func(t *testing.T) { run(browser{t, b.ctx}) })
 	}
@@ -133,8 +139,8 @@ func TestMapOfTheDemo(t *testing.T) {
 		b.await(shownPeriod, "1997-11")
 		b.choose("period", suspect.Period)
 		b.await("document.title", "colorado "+suspect.Period+" · geostray")
-		b.awaitCount(listedStations, flagged)
-		b.click("#list tbody button")
+		b.await(`[...document.querySelectorAll("#show-new b, #show-continuing b")].reduce((sum, b) => sum + Number(b.textContent), 0)`, fmt.Sprint(suspects))
+		b.click(firstListed)
 		b.awaitText("#sentence", suspect.Note)
 		b.awaitCount("#panel .scroller .line.own.suspect", 1)
 		b.awaitCount("#panel .scroller .line.neighbor", len(b.texts("#neighbors tbody tr")))
@@ -150,12 +156,14 @@ func TestMapOfTheDemo(t *testing.T) {
 		b.await(`document.getElementById("panel").hidden`, "false")
 	})
 	step("the README's picture", func(b browser) {
-		newest, _ := demo.latestSuspect(b.t, 12)
+		// The suspect of longest standing makes the most telling chart.
+		suspects := slices.DeleteFunc(mappedStations(b.t, demo.stationsFile("1997-12")), func(s mappedStation) bool { return s.Since == "" })
+		shown := slices.MinFunc(suspects, func(a, b mappedStation) int { return strings.Compare(a.Since, b.Since) })
 		b.do(chromedp.EmulateViewport(1366, 920, chromedp.EmulateScale(1.5)))
 		defer b.do(chromedp.EmulateViewport(1366, 800))
-		b.visit(demo.url + "/#period=" + newest.Period + "&station=" + newest.ID)
-		b.awaitText("#sentence", newest.Note)
-		b.awaitCount("#history svg.chart", 2)
+		b.visit(demo.url + "/#period=" + shown.Period + "&station=" + shown.ID)
+		b.awaitText("#sentence", shown.Note)
+		b.awaitCount("#history svg.chart", 1)
 		b.await(`getComputedStyle(document.getElementById("map")).opacity`, "1")
 		if *retakeScreenshot {
 			if err := os.WriteFile("../../docs/images/demo.png", resultOf(b, chromedp.CaptureScreenshot()), 0o644); err != nil {
@@ -181,9 +189,9 @@ func TestMapOfTheDemo(t *testing.T) {
 		b.do(chromedp.Focus(chromedp.CSS("#sort-name")))
 		b.press(kb.Enter)
 		b.await("document.activeElement.parentElement.ariaSort", "ascending")
-		ascending := b.texts("#list tbody button")
+		ascending := b.texts(firstListed)
 		b.press(kb.Enter)
-		b.awaitText("#list tbody button", slices.Max(ascending))
+		b.awaitText(firstListed, slices.Max(ascending))
 		b.press("/")
 		b.await("document.activeElement.id", "search")
 		b.press(kb.Backspace + suspect.ID + kb.Enter) // unlike a keyboard, the driver types the slash as well
@@ -197,7 +205,7 @@ func TestMapOfTheDemo(t *testing.T) {
 		b.visit(month + "&map=-105,39,50")
 		b.pinch(180, 200, 60, 180)
 		b.await(shownScale, "150")
-		b.click("#list tbody button")
+		b.click(firstListed)
 		b.await("document.activeElement.id", "close")
 		b.await("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]", "360,740")
 		b.press(kb.Escape)
@@ -208,7 +216,20 @@ func TestMapOfTheDemo(t *testing.T) {
 		outputIn(b.t, demo.dir, "geostray", "publish", writeLattice(b.t, demo.dir, "1998-01"), "--network", "colorado", "--nats", demo.nats, "--wait")
 		b.await(shownPeriod, "1998-01")
 		b.awaitText("#notice", "New layer: colorado 1998-01")
+		b.await(`document.querySelector("#notices [data-code]") !== null`, "true") // these are other stations, with other variables
 		b.awaitMarkupAsText()
+	})
+	step("a month that has not begun", func(b browser) {
+		outputIn(b.t, demo.dir, "geostray", "publish", writeLattice(b.t, demo.dir, "2204-07"), "--network", "colorado", "--nats", demo.nats, "--wait")
+		b.visit(demo.url)
+		b.await(shownPeriod, "1998-01")
+		b.click("#later")
+		b.awaitCount("#notices [data-code=future-period]", 1)
+		b.click("#downloads summary")
+		b.checkAccessibility()
+		b.do(chromedp.Navigate(demo.url + "/api?f=html"))
+		b.awaitText("h1", "The geostray API")
+		b.checkAccessibility()
 	})
 }
 
@@ -250,13 +271,13 @@ func TestReportFromDisk(t *testing.T) {
 	b.awaitCount(".ellipses ellipse", 4)
 	b.awaitCount(`[aria-label^="Histogram"], [aria-label^="Scores of lof"]`, 2)
 	b.do(chromedp.SendKeys(chromedp.CSS("#search"), "point 99"))
-	b.awaitText("#list tbody button", "Pôint 99")
+	b.awaitText(firstListed, "Pôint 99")
 
 	moss := reference.Path(t, "data/kola/moss.csv")
 	for _, variables := range []string{"Ni", "Ni,Cu,Co,Pb,Zn,Cd,As,Ag,Hg"} { // projected and undated
 		report(moss, "--x", "XCOO", "--y", "YCOO", "--vars", variables)
 		b.suspectPixel()
-		b.click("#list tbody button")
+		b.click(firstListed)
 		b.awaitCount("#neighbors tbody tr", 10)
 		b.click("#fit")
 		b.awaitCount(`[aria-label^="Histogram"]`, 1)

@@ -90,9 +90,10 @@ func TestViewTellsOfTheBatch(t *testing.T) {
 	february.Batch.ID[7], march.Batch.ID[7], march.Batch.ID[8] = "other", "other", "another"
 	march.Model.Silent, march.Model.Notices = []string{"s07", "s08", "unknown"}, []pipeline.Notice{{Code: "values-shifted", Message: "Look at t."}}
 	catalog := sampleCatalog(t).put(t, "alps", february, march, sampleLayer("2204-07"))
+	catalog.listings[2].Notices = []pipeline.Notice{{Code: "future-period", Message: "It was then."}, {Code: "stations-missing", Message: "Merge."}, march.Model.Notices[0]}
 	handler := Handler(catalog, Options{})
 
-	const want = "{[{values-shifted Look at t.}] [{s07 Station 7 2024-01 7} {s08 Station 8 2024-02 8} {unknown   0}]}"
+	const want = "{[{values-shifted Look at t.} {stations-missing Merge.}] [{s07 Station 7 2024-01 7} {s08 Station 8 2024-02 8} {unknown   0}]}"
 	if got := fmt.Sprint(askJSON[batchView](t, handler, "/map/alps/latest")); got != want {
 		t.Errorf("the view tells %s", got)
 	}

@@ -92,7 +92,7 @@ func (s Server) Layer(r *http.Request) (respond.Resource, error) {
 			}
 		}
 	}
-	return s.resource(fmt.Sprint("view", store.ContentKey(recent...), listing.Begun()), func() ([]byte, error) {
+	return s.resource(fmt.Sprint("view", store.ContentKey(recent...), listing.Notices, listing.Begun()), func() ([]byte, error) {
 		layer, err := s.Store.Layer(context.WithoutCancel(r.Context()), listing)
 		if err != nil {
 			return nil, err
@@ -115,7 +115,13 @@ func noticesOf(listing worker.Listing, ofModel []pipeline.Notice) (notices []pip
 		notices = append(notices, pipeline.Notice{Code: noticeFuturePeriod, Message: fmt.Sprintf(
 			"%s has not begun. If the name is a mistake, take it out with 'geostray withdraw --network %s --period %[1]s'.", listing.Period, listing.Network)})
 	}
-	return append(notices, ofModel...)
+	notices = append(notices, ofModel...)
+	for _, listed := range listing.Notices {
+		if listed.Code != noticeFuturePeriod && !slices.ContainsFunc(ofModel, func(n pipeline.Notice) bool { return n.Code == listed.Code }) {
+			notices = append(notices, listed)
+		}
+	}
+	return notices
 }
 
 // ViewOf returns the view of a layer. It ranges over the stations of the earlier

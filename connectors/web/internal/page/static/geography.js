@@ -17,12 +17,12 @@ const STEPS_PER_DEGREE = 100;
 /** The lines are good to a few kilometres. Between these scales, in pixels per degree of latitude, they fade out. */
 const FADE_START = 1200;
 const FADE_END = 3000;
+const BOLD_BORDERS_SCALE = 20;
 
 /** @type {WeakMap<Projection, Geography>} */
 const geographies = new WeakMap();
 
 /**
- * Fills the whole canvas.
  * @param {CanvasRenderingContext2D} context
  * @param {Camera} camera
  * @param {Projection} projection
@@ -30,6 +30,7 @@ const geographies = new WeakMap();
 export function drawGeography(context, camera, projection) {
   const strength = Math.min(1, (FADE_END - camera.scale) / (FADE_END - FADE_START));
   if (strength <= 0) return;
+  context.save();
   const { land, lakes, countries, states } = geographyIn(projection);
   /** @type {(outlines: Outline[], stroke: string, fill?: string) => void} */
   const draw = (outlines, stroke, fill) => {
@@ -41,12 +42,14 @@ export function drawGeography(context, camera, projection) {
     context.stroke();
   };
   Object.assign(context, { globalAlpha: strength, fillStyle: themeColor("water") });
-  context.fillRect(0, 0, camera.width, camera.height);
+  const [north, south] = [90, -90].map((pole) => Math.max(0, Math.min(camera.height, camera.screenY(projection.forward(0, pole)[1]))));
+  context.fillRect(0, north, camera.width, south - north);
   draw(land, "coast", "map");
   draw(lakes, "coast", "water");
+  if (camera.scale > BOLD_BORDERS_SCALE) context.lineWidth = 1.5; // apart from the neighborhoods' hairlines
   draw(states, "state");
   draw(countries, "border");
-  context.globalAlpha = 1;
+  context.restore();
 }
 
 /**

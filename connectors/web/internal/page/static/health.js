@@ -12,7 +12,7 @@ import { sizeCanvas } from "./raster.js";
 
 const GRID_ROW = 16;
 const GRID_HEADER = 52;
-const WIDEST_CELL = 40;
+const WIDEST_CELL = 72;
 const OVERVIEW_GAP = 14;
 
 /** The height of a cell as a share of its row, so that color is not the only cue. */

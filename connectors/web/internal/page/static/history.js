@@ -68,7 +68,7 @@ function samplesOf(entries, variable) {
     const names = Object.keys(readings);
     const name = names.includes(variable) ? variable : names.find((other) => other.toLowerCase() === variable.toLowerCase());
     const [observed = null, expected = null, error = null] = name === undefined ? [] : (readings[name] ?? []);
-    return { observed, expected, error, flag: name === undefined ? "" : (flags?.[name] ?? "") };
+    return { observed, expected, error, flag: Object.entries(flags ?? {}).find(([key]) => key === name)?.[1] ?? "" };
   });
   const negative = values.some(({ observed, expected, flag }) => (expected ?? 0) < 0 || ((observed ?? 0) < 0 && !isFault(flag)));
   const floor = negative ? -Infinity : 0;

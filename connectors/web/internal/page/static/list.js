@@ -10,8 +10,9 @@ import { blamedVariables, isContinuing, lastReportOf, nameOf, scoreOf } from "./
 /** @import { Go, Route } from "./route.js" */
 /** @import { Layer } from "./types.js" */
 
-/** How many rows of a group show at first. Each "Show more" multiplies that. */
-const LIST_PAGE = 40;
+/** How many rows show at first: few of each group, so that the next group is near. Each "Show more" multiplies them. */
+const ROWS_PER_GROUP = 10;
+const ROWS_OF_ONE_GROUP = 200;
 const LIST_GROWTH = 5;
 const LIST_COLUMNS = { status: "Status", name: "Station", variable: "Variable", score: "Score" };
 
@@ -101,9 +102,9 @@ export class StationList {
       if (!groups.get(group)?.push(row)) groups.set(group, [row]);
     }
     const bodies = [...groups].map(([group, rows]) => {
-      const length = this.#lengths.get(group) ?? (groups.size > 1 ? LIST_PAGE : LIST_PAGE * LIST_GROWTH);
+      const length = this.#lengths.get(group) ?? (groups.size > 1 ? ROWS_PER_GROUP : ROWS_OF_ONE_GROUP);
       const onclick = () => {
-        this.#lengths.set(group, length * LIST_GROWTH);
+        this.#lengths.set(group, Math.max(ROWS_OF_ONE_GROUP, length * LIST_GROWTH));
         this.#render(layer, route);
         this.go({});
       };

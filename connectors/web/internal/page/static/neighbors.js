@@ -19,7 +19,6 @@ export function neighborsOfFit(layer, row) {
   const { k, radius } = layer.settings;
   const fitted = layer.variables.filter((variable) => variable.fitted).map((variable) => variable.observed);
   const eligible = (/** @type {number} */ other) => layer.neighborhood[other] !== "" && fitted.every((values) => values[other] !== null);
-  if (!eligible(row)) return [];
   const candidates = byDistance(layer, row, eligible).filter(({ distance }) => distance <= (radius || Infinity));
 
   const contentOf = (/** @type {number} */ at) => [layer.fitX, layer.fitY, ...fitted].map((values) => values[at]).join();

@@ -1,7 +1,7 @@
 // Offers the command that stores an operator's verdict. The page itself changes nothing.
 
 import { caption } from "./chart.js";
-import { html, setOptions } from "./dom.js";
+import { fill, html, setOptions } from "./dom.js";
 import { blamedVariables } from "./layer.js";
 
 /** @import { Layer } from "./types.js" */
@@ -39,13 +39,13 @@ export function reviewForm(network, layer, row, variable) {
     const [action, ...when] = verdicts[verdict.value].words;
     const about = scope.value ? ["--variable", scope.value] : [];
     const words = ["geostray", "review", action, "--network", network || "default", "--station", layer.id[row], ...about, ...when];
-    command.textContent = words.map(shellWord).join(" ");
+    fill(command, ...words.flatMap((word, i) => [i > 0 && " ", html("span", {}, shellWord(word))]));
   }
   update();
   return [
     html("div", { class: "controls" }, verdict, scope, copy),
     command,
-    caption("Run this command to store your verdict. This page only reads."),
+    caption("The page only reads. Run the command to store a verdict."),
   ];
 }
 

@@ -19,8 +19,8 @@ import { nearestReporting, neighborsOfFit } from "./neighbors.js";
 export function selectedAt(layer, row, route) {
   const wanted = route.chart || (blamedVariables(layer, row).includes(route.variable) ? route.variable : "");
   const variable = layer.variables.find(({ name }) => name === wanted) ?? leadingVariable(layer, row);
-  const ofFit = layer.status[row] === "suspect" || route.chart ? [] : neighborsOfFit(layer, row);
-  const nearby = ofFit.length > 0 ? ofFit : nearestReporting(layer, row, variable);
+  const ofFit = layer.status[row] !== "suspect" && layer.neighborhood[row] !== "" && !route.chart;
+  const nearby = ofFit ? neighborsOfFit(layer, row) : nearestReporting(layer, row, variable);
   const neighbors = nearby.map((neighbor) => neighbor.row);
   const format = formatLike(variable.observed, [row, ...neighbors]);
   return {
@@ -28,7 +28,7 @@ export function selectedAt(layer, row, route) {
     variable,
     neighbors,
     distances: nearby.map(({ distance }) => distance),
-    ofFit: ofFit.length > 0,
+    ofFit,
     reading: (/** @type {number} */ at) => format(variable.observed[at]),
   };
 }

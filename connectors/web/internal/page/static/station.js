@@ -167,7 +167,7 @@ function neighborsTable(layer, { row, neighbors, distances, variable, reading },
  */
 function columnsTable({ columns, texts, numbers, booleans }, row) {
   const rows = columns.flatMap((name) => {
-    const [coded, number] = [texts[name], numbers[name]?.[row]];
+    const [coded, number] = Object.hasOwn(texts, name) ? [texts[name], null] : [undefined, numbers[name]?.[row]];
     const text = coded && decodeTexts(Array.isArray(coded) ? [coded[row]] : { ...coded, codes: coded.codes[row] })?.[0];
     const value = text || (number != null && (booleans.includes(name) ? String(number === 1) : formatNumber(number, 12)));
     return value ? html("tr", {}, ...cells(name, value)) : [];
