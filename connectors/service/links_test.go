@@ -125,23 +125,23 @@ func TestUnansweredRequestEnds(t *testing.T) {
 	}
 }
 
-// catalogRequests counts the calls to the JetStream API that do makes about the catalog.
-func (r *rig) catalogRequests(do func()) (count int) {
+// requests counts the calls to the JetStream API that do makes.
+func (r *rig) requests(do func()) (count int) {
 	calls := must(r.conn.SubscribeSync("$JS.API.>"))(r)
 	check(r, r.conn.Flush())
 	do()
 	check(r, r.conn.Flush())
 	for {
-		call, err := calls.NextMsg(0)
-		if err != nil {
+		if _, err := calls.NextMsg(0); err != nil {
 			check(r, calls.Unsubscribe())
 			return count
 		}
-		if strings.Contains(call.Subject, catalogStream) {
-			count++
-		}
+		count++
 	}
 }
+
+// grew compares two counts of requests, each of which may have missed the very last one.
+func grew(before, after int) bool { return before == 0 || after > before+1 }
 
 func TestListingRecordsTakesTheSameRequestsForAnyNumber(t *testing.T) {
 	t.Parallel()
@@ -153,7 +153,7 @@ func TestListingRecordsTakesTheSameRequestsForAnyNumber(t *testing.T) {
 		for i := range count {
 			must(records.Swap(r.ctx, fmt.Sprint(prefix, i), value, 0))(t)
 		}
-		requests = append(requests, r.catalogRequests(func() {
+		requests = append(requests, r.requests(func() {
 			for i, record := range must(records.Since(r.ctx, prefix, 0))(t) {
 				if record.Key == fmt.Sprint(prefix, i) && bytes.Equal(record.Value, value) {
 					count--
@@ -164,7 +164,7 @@ func TestListingRecordsTakesTheSameRequestsForAnyNumber(t *testing.T) {
 			t.Errorf("%d records of %s are missing or wrong", count, prefix)
 		}
 	}
-	if requests[0] != requests[1] || requests[0] == 0 || requests[0] > 12 {
+	if grew(requests[0], requests[1]) || requests[0] > 12 {
 		t.Errorf("%d requests for 100 records, and %d for 1,000", requests[0], requests[1])
 	}
 }

@@ -58,21 +58,35 @@ func TestMetricsFollowTheNewestPeriodThatHasBegun(t *testing.T) {
 	}
 }
 
-func TestFirstScrapeOfALongCatalogOnADistantServer(t *testing.T) {
+func TestScrapeTakesTheSameRoundTripsForAnyNumberOfLayers(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, plainServer(t))
 	_, stop := r.work()
-	r.expect(worker.OutcomeLayer, "2024", month(1))
+	r.expect(worker.OutcomeLayer, "1900", month(1, 0))
 	r.settle()
 	stop()
-	records := r.broker.Backend().Records
-	entry := must(records.Get(r.ctx, "layers.alps.2024"))(t).Value
-	for year := 1001; year <= 2000; year++ { // copies, whose history does not match
-		must(records.Swap(r.ctx, fmt.Sprint("layers.alps.", year), bytes.ReplaceAll(entry, []byte(`"2024"`), fmt.Appendf(nil, `"%d"`, year)), 0))(t)
-	}
 	slow, flag := r.slowLink()
 	slow.Delay(20 * time.Millisecond)
-	running := must(Start(r.ctx, r.options(flag, "--http", "127.0.0.1:0"), quiet))(t) // not run, so it has read nothing yet
-	defer running.Close()
-	r.scrape(running, `geostray_broker_up 1`, `geostray_stale_layers{network="alps"} 1000`)
+	records := r.broker.Backend().Records
+	entry := must(records.Get(r.ctx, "layers.alps.1900"))(t).Value
+
+	var requests [][2]int // of the first scrape and the second
+	year := 1901
+	for _, layers := range []int{100, 1000} {
+		for ; year < 1900+layers; year++ { // copies, which are stale since they lack their history
+			copied := bytes.ReplaceAll(entry, []byte(`"1900"`), fmt.Appendf(nil, `"%d"`, year))
+			must(records.Swap(r.ctx, fmt.Sprint("layers.alps.", year), copied, 0))(t)
+		}
+		// It is not run, so it has read nothing yet.
+		running := must(Start(r.ctx, r.options(flag, "--http", "127.0.0.1:0"), quiet))(t)
+		scrape := func() {
+			r.scrape(running, `geostray_broker_up 1`, fmt.Sprint(`geostray_stale_layers{network="alps"} `, layers-1))
+		}
+		requests = append(requests, [2]int{r.requests(scrape), r.requests(scrape)})
+		running.Close()
+	}
+	t.Logf("requests for the first and second scrape: %v at 100 layers, %v at 1,000", requests[0], requests[1])
+	if grew(requests[0][0], requests[1][0]) || grew(requests[0][1], requests[1][1]) {
+		t.Error("they grow")
+	}
 }
