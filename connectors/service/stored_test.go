@@ -9,6 +9,7 @@ import (
 
 	"github.com/geostray/geostray/connectors/broker"
 	"github.com/geostray/geostray/connectors/table"
+	"github.com/geostray/geostray/pipeline"
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
@@ -40,17 +41,20 @@ func writeStore(t *testing.T) {
 	check(t, errors.Join(archive.AddFS(os.DirFS(store)), archive.Close(), file.Close()))
 }
 
+func releasedRig(t *testing.T) *rig {
+	archive, store := must(zip.OpenReader(releasedStore))(t), t.TempDir()
+	defer archive.Close()
+	check(t, os.CopyFS(store, archive))
+	return newRig(t, serve(t, store))
+}
+
 // TestReleasedStoreOpensWhole reads each stored form of the first release, and carries on from there.
 func TestReleasedStoreOpensWhole(t *testing.T) {
 	t.Parallel()
 	if *rewrite {
 		writeStore(t)
 	}
-	archive, store := must(zip.OpenReader(releasedStore))(t), t.TempDir()
-	defer archive.Close()
-	check(t, os.CopyFS(store, archive))
-	r := newRig(t, serve(t, store))
-
+	r := releasedRig(t)
 	r.equal("catalog", r.states(), "2024-01/1", "2024-02/2")
 	for revision := 1; revision <= 2; revision++ {
 		layer := must(r.catalog.Layer(r.ctx, key("2024-02"), revision))(t)
@@ -72,4 +76,41 @@ func TestReleasedStoreOpensWhole(t *testing.T) {
 	if failures := must(r.catalog.Failures(r.ctx))(t); len(failures) != 1 || failures[0].Period != "2024-03" {
 		t.Errorf("failures: %+v", failures)
 	}
+}
+
+func TestReleasedStoreTakesPiecesWithdrawalsAndReviews(t *testing.T) {
+	t.Parallel()
+	r := releasedRig(t)
+	r.equal("open alerts", r.open(), "S00")
+	r.work()
+	r.settle()
+	r.logged("another version of the algorithm")
+	r.expect(worker.OutcomeLayer, "2024-03", month(3, 0))
+	r.equal("before reprocessing", r.states(), "2024-01/2", "2024-02/2 algorithm", "2024-03/1 history")
+
+	r.await(worker.OutcomeLayer, "2024-01", r.sendPiece("2024-01", []byte(correction)))
+	r.withdraw("2024-02", 3) // the reissue, which leaves the first issue
+	r.reprocess(worker.KindRefresh)
+	r.matches(map[string][]byte{"2024-01": withTemperature(month(1), 0, "0.25"), "2024-02": month(2), "2024-03": month(3, 0)})
+
+	check(t, r.catalog.Review(r.ctx, worker.Review{Network: "alps", Review: pipeline.Review{Verdict: pipeline.ReviewAccept, Station: "S00", Period: "2024-03"}}))
+	r.refresh("2024-03")
+	r.equal("alerts", r.alerts(), "2024-02 raised S00", "2024-03 cleared S00")
+}
+
+// The review stands in for a check that only the new algorithm has.
+func TestUpgradeOpensFurtherAlertsWithoutSendingThem(t *testing.T) {
+	t.Parallel()
+	r := releasedRig(t)
+	check(t, r.catalog.Review(r.ctx, worker.Review{Network: "alps", Review: pipeline.Review{Verdict: pipeline.ReviewReject, Station: "S01", Period: "2024-02"}}))
+	r.work()
+	r.settle()
+	r.reprocess(worker.KindRefresh)
+	r.logged("open but were not sent")
+	r.equal("open alerts", r.open(), "S00", "S01")
+	r.equal("alerts", r.alerts(), "2024-02 raised S00")
+
+	r.expect(worker.OutcomeLayer, "2024-03", month(3, 2))
+	r.equal("open alerts", r.open(), "S02")
+	r.equal("alerts", r.alerts(), "2024-02 raised S00", "2024-03 raised S02", "2024-03 cleared S00")
 }

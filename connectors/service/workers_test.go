@@ -106,6 +106,27 @@ func TestPeriodsBehindABlockedFolderEndFresh(t *testing.T) {
 	})
 }
 
+func TestLargeLayerIsStreamed(t *testing.T) {
+	onOneServer(t, func(r *rig) {
+		files := must(r.js.Stream(r.ctx, "OBJ_geostray_files"))(r)
+		limit := func(bytes int64) {
+			config := files.CachedInfo().Config
+			config.MaxBytes = bytes
+			must(r.js.UpdateStream(r.ctx, config))(r)
+		}
+		limit(2_000_000) // a store that fills up in the middle of a file is no fault of the batch
+		r.work()
+		body := network(30_000, 1)
+		sequence := must(r.broker.Publish(r.ctx, key("2024-01"), body))(r)
+		r.logged("maximum bytes exceeded")
+		limit(-1)
+		r.await(worker.OutcomeLayer, "2024-01", sequence)
+		r.reprocess(worker.KindReprocess)
+		r.equal("catalog", r.states(), "2024-01/1")
+		r.matches(map[string][]byte{"2024-01": body})
+	})
+}
+
 // requestsFor counts what a fresh worker, and then one that is warm, asks of
 // the server for a new day of a network that has so many days stored.
 func requestsFor(t testing.TB, stored int) (cold, warm int) {

@@ -117,7 +117,7 @@ func (r *run) follow(ctx context.Context, state *alertState, version uint64, nex
 			return err
 		}
 		content := Content{"alerts.json", jsonType, data}
-		stored, err := r.store(ctx, next.Key, []File{describe(content)}, []Content{content})
+		stored, err := r.store(ctx, next.Key, []File{describe(content)}, nil, []Content{content})
 		if err != nil {
 			return err
 		}

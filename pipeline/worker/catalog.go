@@ -1,8 +1,11 @@
 package worker
 
 import (
+	"bytes"
 	"cmp"
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
 	"io"
 	"slices"
@@ -174,19 +177,26 @@ func (c *Catalog) Fetch(ctx context.Context, layer Listing) ([]Content, error) {
 }
 
 func (c *Catalog) read(ctx context.Context, file File) ([]byte, error) {
+	data := bytes.NewBuffer(make([]byte, 0, file.Size))
+	err := c.copy(ctx, data, file)
+	return data.Bytes(), err
+}
+
+// copy fails with [ErrMissing] if what it has written is not the file.
+func (c *Catalog) copy(ctx context.Context, w io.Writer, file File) error {
 	reader, err := c.Open(ctx, file)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer reader.Close()
-	data := make([]byte, file.Size)
-	if _, err := io.ReadFull(reader, data); err != nil {
-		return nil, fmt.Errorf("read %s: %w", file.Object, err)
+	sum := sha256.New()
+	if _, err := io.Copy(io.MultiWriter(w, sum), io.LimitReader(reader, file.Size)); err != nil {
+		return fmt.Errorf("read %s: %w", file.Object, err)
 	}
-	if digest(data) != file.SHA256 {
-		return nil, fmt.Errorf("object %s is %w", file.Object, ErrMissing)
+	if hex.EncodeToString(sum.Sum(nil)) != file.SHA256 {
+		return fmt.Errorf("object %s is %w", file.Object, ErrMissing)
 	}
-	return data, nil
+	return nil
 }
 
 // readStored reads and decodes one of the worker's own objects.

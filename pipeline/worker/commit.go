@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/geostray/geostray/internal/retry"
@@ -123,7 +124,10 @@ func (r *run) commitUnfit(ctx context.Context, p period) error {
 
 func (r *run) commitLayer(ctx context.Context, p period) error {
 	next, err := r.successor(ctx, p)
-	if err != nil {
+	if isRefusal(err) {
+		r.draft.unfit = err
+		return r.commitUnfit(ctx, p)
+	} else if err != nil {
 		return err
 	}
 	version := p.entryVersion
@@ -182,11 +186,14 @@ func (r *run) successor(ctx context.Context, p period) (*entry, error) {
 
 // alreadyStored reports whether the entry's files are those of the draft, and whole.
 func (r *run) alreadyStored(ctx context.Context, current *entry) (bool, error) {
-	if !r.draft.matches(current.Files) || current.RecordDigest != r.draft.record.Digest() {
+	if current.RecordDigest != r.draft.record.Digest() || current.Inputs.Algorithm != r.draft.inputs.Algorithm {
 		return false, nil
 	}
+	if err := r.draft.digestStreams(ctx); err != nil || !r.draft.matches(current.Files) {
+		return false, ctx.Err() // if the encoder failed, it will do so again when the files are stored
+	}
 	for _, file := range current.objects() {
-		if _, err := r.catalog.read(ctx, file); errors.Is(err, ErrMissing) {
+		if err := r.catalog.copy(ctx, io.Discard, file); errors.Is(err, ErrMissing) {
 			return false, nil
 		} else if err != nil {
 			return false, err

@@ -58,12 +58,8 @@ func (r *run) export(ctx context.Context) error {
 		if current.Revision == written || directory.Holds(key, current.Files) {
 			return nil
 		}
-		contents, err := r.contents(ctx, current)
-		if err != nil {
+		if err := r.save(ctx, current); err != nil {
 			return r.unlessLost(err)
-		}
-		if err := directory.Save(key, contents); err != nil {
-			return directoryFault(err)
 		}
 		written = current.Revision
 	}
@@ -76,12 +72,20 @@ func directoryFault(err error) error {
 	return fmt.Errorf("%w: %w", errDirectory, err)
 }
 
-// contents returns an entry's files, from memory if they are the draft's.
-func (r *run) contents(ctx context.Context, e *entry) ([]Content, error) {
-	if r.draft.matches(e.Files) {
-		return public(r.draft.contents), nil
+// save writes an entry's files to the directory. It fetches them unless they are the draft's.
+func (r *run) save(ctx context.Context, e *entry) error {
+	directory, own := r.config.Directory, r.draft.matches(e.Files)
+	switch {
+	case own && r.draft.streams != nil:
+		return directoryFault(directory.(StreamDirectory).SaveStreams(e.Key(), r.draft.streams))
+	case own:
+		return directoryFault(directory.Save(e.Key(), public(r.draft.contents)))
 	}
-	return r.catalog.Fetch(ctx, e.Listing)
+	contents, err := r.catalog.Fetch(ctx, e.Listing)
+	if err != nil {
+		return err
+	}
+	return directoryFault(directory.Save(e.Key(), contents))
 }
 
 func (r *run) summaryOf(ctx context.Context, e *entry) (*summary, error) {

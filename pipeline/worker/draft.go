@@ -28,8 +28,9 @@ type fitted struct {
 	bounds   *[4]float64
 	record   *pipeline.Record
 	summary  *summary
-	contents []Content // the public files, then the summary and the record
-	files    []File    // the same, described; with their objects' names once they are stored
+	streams  []Stream  // the public files of a large layer
+	contents []Content // those of a small one; then, for both, the summary and the record
+	files    []File    // all of them, described; with their objects' names once they are stored
 	storedAs int       // the revision for which they were stored
 }
 
@@ -210,23 +211,31 @@ func (r *run) step(ctx context.Context, input pipeline.Input) (*pipeline.Layer, 
 
 func (r *run) encodeLayer(layer *pipeline.Layer) (*fitted, error) {
 	defer r.timed("encode")()
-	contents, err := r.config.Encoder.Files(layer)
-	if err != nil {
-		return nil, err
+	var contents []Content
+	streams := r.streams(layer)
+	if streams == nil {
+		var err error
+		contents, err = r.config.Encoder.Files(layer)
+		if err != nil {
+			return nil, err
+		}
 	}
 	flagged, err := r.config.Encoder.Flagged(layer, r.backend.Events.MaxBytes())
 	if err != nil {
 		return nil, err
 	}
-	f := &fitted{model: layer.Model, bounds: boundsOf(layer.Batch), record: layer.Record, summary: summarize(layer, flagged)}
+	f := &fitted{model: layer.Model, bounds: boundsOf(layer.Batch), record: layer.Record, summary: summarize(layer, flagged), streams: streams}
 	summary, summaryErr := encode(f.summary)
 	record, recordErr := layer.Record.MarshalBinary()
 	if err := errors.Join(summaryErr, recordErr); err != nil {
 		return nil, err
 	}
 	f.contents = append(slices.Clip(contents), Content{"summary.json", jsonType, summary}, Content{"record.bin", "application/octet-stream", record})
-	f.files = make([]File, len(f.contents))
-	parallel.Each(len(f.files), 1, func(i int) { f.files[i] = describe(f.contents[i]) })
+	f.files = make([]File, len(streams)+len(f.contents))
+	for i, stream := range streams {
+		f.files[i] = File{Name: stream.Name, MediaType: stream.MediaType}
+	}
+	parallel.Each(len(f.contents), 1, func(i int) { f.files[len(streams)+i] = describe(f.contents[i]) })
 	return f, nil
 }
 

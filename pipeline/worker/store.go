@@ -24,22 +24,26 @@ func (r *run) storeDraft(ctx context.Context, revision int) error {
 		return nil
 	}
 	defer r.timed("store")()
-	stored, err := r.store(ctx, r.job.Key, r.draft.files, r.draft.contents)
+	stored, err := r.store(ctx, r.job.Key, r.draft.files, r.draft.streams, r.draft.contents)
 	if err == nil {
 		r.draft.files, r.draft.storedAs = stored, revision
 	}
 	return err
 }
 
-// store puts all of the contents or none under names that were never used, and returns their files with those names.
-func (w *Worker) store(ctx context.Context, key Key, described []File, contents []Content) ([]File, error) {
+// store puts all of the streams and then the contents, or none, under names that were never used. It returns their files with those names.
+func (w *Worker) store(ctx context.Context, key Key, described []File, streams []Stream, contents []Content) ([]File, error) {
 	folder := fmt.Sprintf("%s/%s/%s-%.10s/", key.Network, key.Period, time.Now().UTC().Format(stampLayout), rand.Text())
 	files := make([]File, len(described))
 	var puts errgroup.Group // they wait on the network, so there is one for each whatever the number of cores
 	for i, file := range described {
 		file.Object = folder + file.Name
 		files[i] = file
-		puts.Go(func() error { return w.backend.Objects.Put(ctx, file.Object, contents[i].Data) })
+		if i < len(streams) {
+			puts.Go(func() error { return w.putStream(ctx, &files[i], streams[i]) })
+		} else {
+			puts.Go(func() error { return w.backend.Objects.Put(ctx, file.Object, contents[i-len(streams)].Data) })
+		}
 	}
 	if err := puts.Wait(); err != nil {
 		_ = w.remove(ctx, files) // what stays behind falls to the sweep
