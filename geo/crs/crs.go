@@ -125,10 +125,13 @@ func (s *System) ToLonLat(point orb.Point) orb.Point {
 	if s.inverse != nil {
 		lon, lat = s.inverse(point[0]*s.unit, point[1]*s.unit)
 	}
-	if !(math.Abs(lat) <= math.Pi/2 && math.Abs(lon) <= 2*math.Pi) {
+	onGlobe := func() bool { return math.Abs(lat) <= math.Pi/2 && math.Abs(lon) <= 3*math.Pi }
+	if onGlobe() {
+		lon, lat = s.datum.toWGS84(lon, lat)
+	}
+	if !onGlobe() {
 		return orb.Point{math.NaN(), math.NaN()}
 	}
-	lon, lat = s.datum.toWGS84(lon, lat)
 	const steps = 1e8 // per degree
 	return orb.Point{math.Round(math.Remainder(lon/degree, 360)*steps) / steps, math.Round(lat/degree*steps) / steps}
 }

@@ -87,10 +87,12 @@ func TestRefusals(t *testing.T) {
 	for definition, want := range map[string]string{
 		"EPSG:99999": "not among", "ESRI:102003": "neither", "UTM 33": "neither", "EPSG:27200": "New Zealand Map Grid", "EPSG:2163": "ellipsoid",
 		`{"name":"mine"}`: "no EPSG code", `PROJCS["p",GEOGCS["g"]`: "damaged", strings.Repeat("A[", 99) + "]": "damaged",
-		`GEOGCS["g",DATUM["local",SPHEROID["s",6377397,299]]]`:                      "shift",
-		`PROJCS["p",` + base + `,PROJECTION["Robinson"]]`:                           "Robinson",
-		`PROJCS["p",` + base + `,PROJECTION["Mercator"],PARAMETER["Height",1]]`:     "Height",
-		`PROJCS["p",` + base + `,PROJECTION["Krovak"],PARAMETER["X_Scale",1.0000]]`: "Krovak",
+		strings.TrimSuffix(base, "]") + `,PRIMEM["Greenwich"]]`:                        "damaged",
+		`PROJCS["p",` + base + `,PROJECTION["Mercator"],PARAMETER["False_Easting",x]]`: "damaged",
+		`GEOGCS["g",DATUM["local",SPHEROID["s",6377397,299]]]`:                         "shift",
+		`PROJCS["p",` + base + `,PROJECTION["Robinson"]]`:                              "Robinson",
+		`PROJCS["p",` + base + `,PROJECTION["Mercator"],PARAMETER["Height",1]]`:        "Height",
+		`PROJCS["p",` + base + `,PROJECTION["Krovak"],PARAMETER["X_Scale",1.0000]]`:    "Krovak",
 	} {
 		if _, err := Parse(definition); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", definition, err, want)

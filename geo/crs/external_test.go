@@ -27,7 +27,7 @@ func gdaltransform(t *testing.T, from, to, points string) string {
 // The grids cover the middle half of each system's area, since its corners often lie abroad.
 func TestGridsAgreeWithGDALTransform(t *testing.T) {
 	const onOtherDatums = "27700 31467 28992 2056 31287 27572 31370"
-	for _, code := range strings.Fields("32633 26913 3035 2154 5070 2263 3857 3413 " + onOtherDatums) {
+	for code := range strings.FieldsSeq("32633 26913 3035 2154 5070 2263 3857 3413 " + onOtherDatums) {
 		system := mustParse(t, code)
 		var grid strings.Builder
 		for i := range 81 {

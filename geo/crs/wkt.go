@@ -4,9 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/geostray/geostray/internal/finite"
 )
 
 // node is KEYWORD[…] in well-known text, or one of the values between the brackets.
@@ -136,6 +140,9 @@ func parseWKT(text string) (*System, error) {
 func (s *System) defineByWKT(root *node) error {
 	geographic := cmp.Or(root.child(geographicKeywords), root)
 	s.datum, s.unit = datumOf(geographic), degreesOf(geographic.unit(degree))
+	if !finite.Is(s.datum.primeMeridian) || !(s.unit > 0) {
+		return errDamagedWKT
+	}
 	if err := s.datum.settle(); err != nil || !hasWord(projectedKeywords, root.text) {
 		return err
 	}
@@ -146,6 +153,9 @@ func (s *System) defineByWKT(root *node) error {
 		if err := p.set(given.value(0), given.number(1), degreesOf(given.unit(angular*degree)), given.unit(linear)); err != nil {
 			return err
 		}
+	}
+	if !(linear > 0) || slices.ContainsFunc(slices.Collect(maps.Values(p)), math.IsNaN) {
+		return errDamagedWKT
 	}
 	s.unit = linear
 	return s.project(methodOf(root, conversion), p)
