@@ -83,11 +83,7 @@ func (d *detectCommand) run(cmd *cobra.Command, paths []string) error {
 
 // readBatches reads the files and tells on log how it understood them.
 func readBatches(paths []string, options table.Options, log io.Writer) ([]*pipeline.Batch, error) {
-	sources, err := table.Open(paths, os.Stdin)
-	if err != nil {
-		return nil, err
-	}
-	batches, report, err := table.Read(sources, options)
+	batches, report, err := table.Files{Paths: paths, Stdin: os.Stdin}.Read(options)
 	if err != nil {
 		return nil, err
 	}

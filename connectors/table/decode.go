@@ -13,7 +13,6 @@ import (
 	"github.com/geostray/geostray/connectors/table/internal/columnar"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
 	"github.com/geostray/geostray/connectors/table/internal/gis"
-	"github.com/geostray/geostray/connectors/table/internal/header"
 	"github.com/geostray/geostray/connectors/table/internal/workbook"
 )
 
@@ -96,7 +95,7 @@ func decodeFormat(data []byte, opt Options) (*frame.Frame, error) {
 	case strings.HasPrefix(start, columnar.ArrowMagic) || strings.HasPrefix(start, columnar.ArrowStreamMagic):
 		return columnar.ReadArrow(data, limits)
 	case archive.IsZip(data) && archive.IsWorkbook(data):
-		return workbook.Read(data, opt.Sheet, header.Finder{Named: opt.columnNames()}, limits)
+		return workbook.Read(data, opt.Sheet, opt.finder(), limits)
 	}
 	layer, err := decodeFeatures(data, gis.Request{Layer: opt.Sheet, Choice: "choose the readings with --sheet, or copy one layer out with ogr2ogr", Encoding: opt.Encoding, Limits: limits})
 	if layer != nil && err == nil {
