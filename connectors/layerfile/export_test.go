@@ -108,11 +108,12 @@ func TestExportOfTheFirstRelease(t *testing.T) {
 	want, suspects := decode(GeoJSON, must(os.ReadFile(dir+"stations.geojson"))), 0
 	file := export(GeoPackage, CleanFill, old, store(sampleLayer("2025", 1, "rr")))
 	for row, got := range decode(GeoPackage, file)[:len(want)] {
-		if want[row]["status"] == "suspect" {
+		switch want[row]["status"] {
+		case "suspect":
 			suspects++
 			variable := want[row]["top_variable"].(string)
 			want[row][variable], want[row]["flag_"+variable] = want[row]["expected_"+variable], "suspect"
-		} else if want[row]["status"] == "ok" {
+		case "ok":
 			want[row]["flag_tmin"] = "ok"
 		}
 		want[row]["period_start"], want[row]["rr"] = want[row]["period"].(string)+"-01", nil

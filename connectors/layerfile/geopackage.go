@@ -44,14 +44,8 @@ func newGeoPackageEncoder(w io.Writer, l *layout) (encoder, error) {
 	e.exec(geoPackageTables)
 	e.stations = e.createTable("stations", "POINT", system, l.fields)
 	e.neighborhoods = e.createTable("neighborhoods", "MULTIPOLYGON", system, neighborhoodFields)
-	var dates []string
-	for _, field := range l.fields {
-		if field.kind == dateKind {
-			dates = append(dates, field.name)
-		}
-	}
-	if dates != nil { // a table that is no layer has neither dates nor a status to draw
-		e.stations.addStyle(stationsStyle(dates[0], dates[1]))
+	if l.find("status") >= 0 { // a table that is no layer has nothing to draw by
+		e.stations.addStyle(stationsStyle(l.resultName))
 		e.neighborhoods.addStyle(NeighborhoodsStyle())
 	}
 	return e, e.err
@@ -130,9 +124,9 @@ func (d *database) createTable(name, geometryType string, system int32, fields [
 		t.key = "qc_" + t.key
 	}
 	types := [...]string{textKind: "TEXT", numberKind: "DOUBLE", flagKind: "BOOLEAN", dateKind: "DATE", countKind: "MEDIUMINT"}
-	columns := t.key + " INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, geometry " + geometryType
+	columns := []string{t.key + " INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL", "geometry " + geometryType}
 	for _, field := range fields {
-		columns += ", " + sqlite3.QuoteIdentifier(strings.ReplaceAll(field.name, "\x00", "\uFFFD")) + " " + types[field.kind]
+		columns = append(columns, sqlite3.QuoteIdentifier(strings.ReplaceAll(field.name, "\x00", "\uFFFD"))+" "+types[field.kind])
 	}
 	d.exec(fmt.Sprintf(`CREATE TABLE %[1]s (%[2]s);
 		CREATE VIRTUAL TABLE rtree_%[1]s_geometry USING rtree(id, minx, maxx, miny, maxy);
@@ -141,7 +135,7 @@ func (d *database) createTable(name, geometryType string, system int32, fields [
 		INSERT INTO gpkg_geometry_columns VALUES ('%[1]s', 'geometry', '%[3]s', %[4]d, 0, 0);
 		INSERT INTO gpkg_extensions
 			VALUES ('%[1]s', 'geometry', 'gpkg_rtree_index', 'http://www.geopackage.org/spec120/#extension_rtree', 'write-only')`,
-		name, columns, geometryType, system, lastChange, versionKey+"="+formatVersion))
+		name, strings.Join(columns, ", "), geometryType, system, lastChange, versionKey+"="+formatVersion))
 	t.insert = d.prepare("INSERT INTO " + name + " VALUES (?, ?" + strings.Repeat(", ?", len(fields)) + ")")
 	t.index = d.prepare("INSERT INTO rtree_" + name + "_geometry VALUES (?, ?, ?, ?, ?)")
 	return t

@@ -272,7 +272,8 @@ func FuzzValuesSurvive(f *testing.F) {
 			if format == GeoJSON {
 				first = got
 			}
-			if len(got) != 1 || len(got[0]) != 4 || format != CSV && !(format == GeoPackage && strings.Contains(name, "\x00")) && !cmp.Equal(got, first) {
+			exact := format != CSV && (format != GeoPackage || !strings.Contains(name, "\x00")) // SQLite has no NUL in names
+			if len(got) != 1 || len(got[0]) != 4 || exact && !cmp.Equal(got, first) {
 				t.Errorf("%s holds %#v, GeoJSON %#v", format, got, first)
 			}
 		}

@@ -114,6 +114,14 @@ func (l *layout) find(name string) int {
 	return slices.IndexFunc(l.fields, func(f field) bool { return fold(f.name) == name })
 }
 
+// resultName is [Table.resultName] for the tables that the layout holds.
+func (l *layout) resultName(name string) string {
+	for at := l.find(name); at >= 0 && l.fields[at].kind == numberKind; at = l.find(name) {
+		name = "qc_" + name
+	}
+	return name
+}
+
 // fold returns a name as GIS tools compare it.
 func fold(name string) string { return strings.ToLower(name) }
 
