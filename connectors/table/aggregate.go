@@ -33,9 +33,9 @@ type aggregatedVariable struct {
 	isGuess bool // nothing but the values tells its kind
 }
 
-// place is what the earliest rows of a group say about its station.
+// place is what one row of a group says about its station.
 type place struct {
-	time                   int64
+	rank                   int64 // of the row that it is from
 	x, y, alt              float64
 	id, name, group, class string
 }
@@ -159,9 +159,7 @@ func (a *aggregation) takeVariables(s *sheet) []int {
 		if v := a.variables[index]; candidates != nil && (!known || v.noMeasurement != "") {
 			v.noMeasurement = candidates[i].whyNoMeasurement(candidates)
 		}
-		if unit, first := c.unit(), a.variables[index].unit(); unit != "" && first != "" && unit != first {
-			a.warnf("columns %q and %q are taken as one variable; units are not converted", a.variables[index].Name, c.Name)
-		}
+		a.compareUnits(&a.variables[index].column, c)
 		indices[i] = index
 	}
 	return indices
@@ -226,7 +224,7 @@ func (a *aggregation) addRows(s *sheet, days []dayInPeriod, indices []int) {
 		}
 		time := day.offset + int64(s.calendar.seconds[row])
 		if group.Index == len(a.places) {
-			a.places = append(a.places, place{time: math.MaxInt64, x: math.NaN(), y: math.NaN(), alt: math.NaN()})
+			a.places = append(a.places, place{rank: math.MaxInt64})
 		}
 		a.places[group.Index].update(s, row, time)
 		slot := a.sums.Slot(time)
@@ -255,27 +253,42 @@ func (s *sheet) stationKey(row int) string {
 	return key
 }
 
-// update takes a row's word if it is the earliest so far. Rows with a position come before all others.
+// update takes what a row says if it ranks first so far. Rows with a position
+// come first, then those with an altitude, and then the earlier ones.
 func (p *place) update(s *sheet, row int, time int64) {
-	x, y := math.NaN(), math.NaN()
-	if s.x != nil {
-		x, y = s.x.numbers[row], s.y.numbers[row]
-	}
-	if !finite.Is(x) || !finite.Is(y) || s.missing.isCode(x) && s.missing.isCode(y) || !s.projected && (!isLongitude(x) || !isLatitude(y)) {
-		x, y, time = math.NaN(), math.NaN(), time+math.MaxInt32
-	}
-	if time > p.time || time == p.time && cmp.Or(cmp.Compare(x, p.x), cmp.Compare(y, p.y)) > 0 {
+	const lacksAltitude, lacksPosition = 1 << 32, 1 << 33 // seconds, far more than a year
+	if time > p.rank {
 		return
 	}
-	p.time, p.x, p.y = time, x, y
+	next := place{rank: time, x: math.NaN(), y: math.NaN(), alt: math.NaN()}
+	if s.hasPosition(row) {
+		next.x, next.y = s.x.numbers[row], s.y.numbers[row]
+	} else {
+		next.rank += lacksPosition
+	}
 	if s.alt != nil && s.missing.isKnown(s.alt.numbers[row]) {
-		p.alt = s.alt.numbers[row]
+		next.alt = s.alt.numbers[row]
+	} else {
+		next.rank += lacksAltitude
+	}
+	if cmp.Or(cmp.Compare(next.rank, p.rank), cmp.Compare(next.x, p.x), cmp.Compare(next.y, p.y), cmp.Compare(next.alt, p.alt)) > 0 {
+		return
 	}
 	for i, c := range []*column{s.id, s.name, s.group, s.class} {
-		if text := p.labels()[i]; c != nil && c.Text(row) != *text && c.Text(row) != "" {
-			*text = strings.Clone(c.Text(row))
+		if c != nil {
+			*next.labels()[i] = strings.Clone(c.Text(row))
 		}
 	}
+	*p = next
+}
+
+func (s *sheet) hasPosition(row int) bool {
+	if s.x == nil {
+		return false
+	}
+	x, y := s.x.numbers[row], s.y.numbers[row]
+	isCode := s.missing.isCode(x) && s.missing.isCode(y)
+	return finite.Is(x) && finite.Is(y) && !isCode && (s.projected || isLongitude(x) && isLatitude(y))
 }
 
 func (p *place) labels() [4]*string { return [4]*string{&p.id, &p.name, &p.group, &p.class} }

@@ -105,11 +105,6 @@ func (a *aggregation) addVariables(s *sheet) {
 	}
 }
 
-// warnBatchf adds a warning that also reaches the layer of a worker.
-func (s *sheet) warnBatchf(format string, args ...any) {
-	s.table.Warnings = append(s.table.Warnings, fmt.Sprintf(format, args...))
-}
-
 // reportRepeats refuses readings of which many share their time with another.
 func (a *aggregation) reportRepeats(s *sheet, agreeing int) error {
 	for i, sums := range a.sums.Variables {

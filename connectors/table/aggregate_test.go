@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/geostray/geostray/connectors/table"
 )
@@ -43,6 +44,7 @@ func TestAggregateByKind(t *testing.T) {
 		{name: "a code is no measurement", file: head + "rain,sensor_type\n" + halves("1,9", "1,14"), flags: byDay, want: day("rain", "24"), summary: "left out: sensor_type"},
 		{name: "months to a year", file: head + "rain\n" + numbered(1, 12, "a,1,2,2024-%02d,10\n"), flags: "--aggregate year", want: "2024: rain\na|1|2|120\n"},
 		{name: "without the flag", file: head + "rain\n" + halves("1", "2"), refusal: []string{"--aggregate"}},
+		{name: "without the flag, on a nearly dry day", file: head + "rain\n" + halves("0", "2") + hours("b", 0, 23, "0") + hours("c", 0, 23, "0"), refusal: []string{"--aggregate"}},
 		{name: "too coarse", file: head + "rain\na,1,2,2024-07,1\n", flags: byDay, refusal: []string{"line 2", "names no day"}},
 		{name: "no dates", file: "id,lon,lat,rain\na,1,2,1\n", flags: byDay, refusal: []string{"--period-column"}},
 	})
@@ -55,6 +57,7 @@ func TestAggregateFindsTheTime(t *testing.T) {
 		"datetime":                 "15.07.2024 %d:00",
 		"MESS_DATUM":               "20240715%02d",
 		"date":                     "20240715T%02d00",
+		"AAAAMMJJHH":               "20240715%02d.0",
 		"zeit":                     "2024-07-15 %02d",
 		"Date;Time":                "07/15/2024;%d:30",
 		"Data;Hora UTC":            "2024/07/15;%02d00 UTC",
@@ -79,6 +82,24 @@ func TestAggregateFindsTheTime(t *testing.T) {
 		examples[i].want = "2024-07-15: rain\na|1|2|24\n"
 	}
 	runExamples(t, examples)
+}
+
+func TestAggregateAWorkbook(t *testing.T) {
+	book := excelize.NewFile()
+	rows := [][]any{{"Latitude:", 50}, {"Longitude:", 10}, {"Station:", "a"}, {"Time", "rain"}}
+	for hour := range 24 {
+		rows = append(rows, []any{time.Date(2024, 7, 15, hour, 0, 0, 0, time.UTC), 0.5})
+	}
+	for i, row := range rows {
+		if err := book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &row); err != nil {
+			t.Fatal(err)
+		}
+	}
+	data, err := book.WriteToBuffer()
+	if err != nil {
+		t.Fatal(err)
+	}
+	example{file: data.String(), flags: "--aggregate day", want: "2024-07-15: rain\na|10|50|12\n"}.run(t)
 }
 
 func TestCoverage(t *testing.T) {

@@ -1,12 +1,9 @@
 package table
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,104 +36,6 @@ func (s *sheet) stem() string {
 		return strings.TrimSuffix(name, extension)
 	}
 	return name
-}
-
-// provides reports whether a column has one of the roles by its name or by a setting.
-func (s *sheet) provides(roles ...header.Role) bool {
-	settings := map[header.Role]string{
-		header.ID: s.opt.ID, header.Name: s.opt.Name, header.Alt: s.opt.Alt,
-		header.Lon: s.opt.Lon, header.Lat: s.opt.Lat, header.X: s.opt.X, header.Y: s.opt.Y,
-	}
-	return slices.ContainsFunc(roles, func(role header.Role) bool {
-		return len(s.candidates(role)) > 0 || settings[role] != "" && s.has(settings[role])
-	})
-}
-
-func (s *sheet) tellsStationsApart() bool {
-	return s.provides(header.ID, header.Name, header.Lon, header.X)
-}
-
-// isOfOneStation reports whether every column that could tell stations apart is constant.
-func (s *sheet) isOfOneStation() bool {
-	named, _ := s.find(cmp.Or(s.opt.ID, s.opt.Name))
-	for _, c := range append(slices.Concat(s.candidates(header.ID), s.candidates(header.Name)), named) {
-		for row := 1; c != nil && row < s.table.Rows; row++ {
-			if c.Text(row) != c.Text(0) {
-				return false
-			}
-		}
-	}
-	return !s.provides(header.Lon, header.X)
-}
-
-// numberAndUnit matches the likes of "1385 m" and "40.15 degrees".
-var numberAndUnit = regexp.MustCompile(`(?i)^([-+−]?[\d.,]+) ?(?:m|ft|feet|met(?:er|r)\pL*|deg\pL*|grad\pL*)(?:[ .].*)?$`)
-
-// addStationFacts gives the table of a single station what the lines above it say of the station.
-func (s *sheet) addStationFacts() {
-	facts := s.opt.finder().Facts(s.table.Preamble)
-	if len(facts) == 0 || !s.isOfOneStation() {
-		return
-	}
-	hasID := s.provides(header.ID)
-	// Of "Station: Akron" and "Weather station number: 109", the second is the id.
-	hasNumberedID := slices.ContainsFunc(facts, func(f header.Fact) bool {
-		return f.Role == header.ID && !strings.Contains(f.Text, " ") && strings.ContainsAny(f.Text, "0123456789")
-	})
-	for _, fact := range facts {
-		switch fact.Role {
-		case header.Lon, header.Lat, header.X, header.Y, header.Alt:
-			fact.Text = numberAndUnit.ReplaceAllString(fact.Text, "$1")
-		case header.ID:
-			if hasNumberedID && header.Key(fact.Label) != header.Key(s.opt.ID) && (strings.Contains(fact.Text, " ") || !strings.ContainsAny(fact.Text, "0123456789")) {
-				fact.Label, fact.Role = string(header.Name), header.Name
-			}
-		case header.Name:
-		case "":
-			if fact.Label == s.opt.Alt {
-				fact.Text = numberAndUnit.ReplaceAllString(fact.Text, "$1")
-			}
-		default:
-			continue
-		}
-		isTaken := fact.Role == header.ID && hasID || fact.Role != header.ID && fact.Role != "" && s.provides(fact.Role)
-		if !isTaken && !s.has(fact.Label) && !s.isClaimed(&column{Column: frame.Column{Name: fact.Label}}) {
-			s.addFact(fact.Label, fact.Text, inPreamble)
-		}
-	}
-}
-
-// nameDates matches the dates in a file's name that have marks between their parts, and ranges of years.
-var nameDates = regexp.MustCompile(`(?:^|[^\d])(?:18|19|20)\d\d(?:[-_.](?:\d\d){1,2}\b){1,2}`)
-
-// addIDFromName gives a table that says nothing of its station the word of
-// its file's name that the station list knows.
-func (s *sheet) addIDFromName(list *stationList) error {
-	stem := s.stem()
-	if stem == "" || list == nil || s.tellsStationsApart() {
-		return nil
-	}
-	words := strings.FieldsFunc(nameDates.ReplaceAllString(stem, " "), func(r rune) bool { return strings.ContainsRune("_-. ()", r) })
-	candidates := [][]string{{stem, strings.ReplaceAll(stem, "_", " ")}, words, header.Words(strings.Join(words, " "))}
-	for _, exact := range []bool{true, false} {
-		for _, texts := range candidates {
-			found := map[string]bool{}
-			for _, text := range texts {
-				if id, ok := list.spelling(text); ok && (id == text || !exact && len(text) > 1) {
-					found[id] = true
-				}
-			}
-			switch ids := slices.Sorted(maps.Keys(found)); len(ids) {
-			case 0:
-			case 1:
-				s.addFact(cmp.Or(s.opt.ID, string(header.ID)), ids[0], inFileName)
-				return nil
-			default:
-				return fmt.Errorf("the table has no ids, and its name fits several stations of %s, %s: rename the file, or add a column of ids", list.source, abridge(ids, 3))
-			}
-		}
-	}
-	return nil
 }
 
 // mentionedPeriod returns the period that the lines above the header or the file's name give.
@@ -224,8 +123,8 @@ func (r *reader) weighMentions() {
 		case fitsSetting && (len(periods) > 1 || sure && !undated && r.opt.Period == pipeline.Undated):
 			s.notef("the period %s is taken from %s (--period, --period-column none)", period, c.Origin)
 			continue
-		case sure && !fitsSetting:
-			s.table.Warnings = append(s.table.Warnings, fmt.Sprintf("the table was taken for %s, although %s is in %s", r.opt.Period, period, c.Origin))
+		case sure && !fitsSetting && !strings.HasPrefix(string(r.opt.Period), string(period)):
+			s.warnBatchf("the table was taken for %s, although %s is in %s", r.opt.Period, period, c.Origin)
 			fallthrough
 		default:
 			c.ignore(fmt.Sprintf("%s is in %s, and is not used (--period)", period, c.Origin))

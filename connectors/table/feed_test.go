@@ -27,7 +27,7 @@ func TestRename(t *testing.T) {
 }
 
 func TestPieces(t *testing.T) {
-	const settings = "--vars tmax,rr --lon e --lat n --alt h --group-by zone --compare-within site"
+	const settings = "--vars tmax,rr --lon e --lat n --alt h --group-by zone --compare-within site --variable-column what --value-column obs"
 	for body, want := range map[string]string{
 		"id,tmax\n007,31.5\n":        "2024-07: tmax\n007|?|?|31.5\n",
 		"id,e,n\n007,10,50\n":        "2024-07: \n007|10|50\n",

@@ -51,7 +51,12 @@ func (s *sheet) widen() (bool, error) {
 	for _, c := range kept {
 		wide.Columns = append(wide.Columns, p.column(c.Name, c, p.origins))
 	}
+	spellings := map[string]string{}
 	for _, name := range slices.Sorted(maps.Keys(p.cells)) {
+		if other, ok := spellings[cell.Fold(name)]; ok {
+			s.warnf("%s and %s are taken as two variables; if they are one, set --rename", cell.Quote(other), cell.Quote(name))
+		}
+		spellings[cell.Fold(name)] = name
 		wide.Columns = append(wide.Columns, p.column(strings.Clone(name), value, p.cells[name]))
 		if units != nil {
 			wide.Columns = append(wide.Columns, p.column(header.WithoutUnit(name)+" unit", units, p.cells[name]))
@@ -64,6 +69,9 @@ func (s *sheet) widen() (bool, error) {
 
 // longColumns returns the two columns that the options name, or that have the usual names.
 func (s *sheet) longColumns() (variable, value *column, err error) {
+	if s.opt.Piece && s.opt.VariableColumn != "" && !s.has(s.opt.VariableColumn) { // a correction need not be long, as the network's files are
+		return nil, nil, nil
+	}
 	pick := func(flag, given string, isUsual func(string) bool) (*column, error) {
 		if given != "" {
 			c, err := s.find(given)

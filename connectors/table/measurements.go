@@ -36,6 +36,10 @@ func candidatesIn(sheets []*sheet) []*candidate {
 			v.sheets, v.columns = append(v.sheets, s), append(v.columns, c)
 		}
 	}
+	const mostCompared = 1000 // each name is compared with all others
+	if len(all) > mostCompared {
+		return nil
+	}
 	return all
 }
 
@@ -76,6 +80,10 @@ func (v *candidate) every(test func(s *sheet, row int, value float64) bool) bool
 
 func (v *candidate) all(test func(value float64) bool) bool {
 	return v.every(func(_ *sheet, _ int, value float64) bool { return test(value) })
+}
+
+func (v *candidate) hasKnownName() bool {
+	return isKnownName(v.sheets[0].opt.Settings.Describe(v.columns[0].variable, nil, nil))
 }
 
 func isWhole(value float64) bool { return value == math.Floor(value) }
@@ -120,14 +128,17 @@ func (v *candidate) whyNoMeasurement(others []*candidate) string {
 		return "describes the record"
 	case hint == header.HintCode:
 		return "an id or a code"
-	case hint == header.HintCount && spread.least >= 0, hint == header.HintNamedAfter && v.countsDays():
+	case hint == header.HintCount && spread.least >= 0, (namesake >= 0 || !v.hasKnownName()) && !header.MayCountEvents(own.Name) && v.countsDays():
 		return "a count of readings"
 	case hint == header.HintDay && v.all(between(1, 366)), v.all(isCompactDate):
 		return "a day or a date"
 	case hint == header.HintClock && v.all(isClockTime), spread.isOfClockTimes() && v.all(isClockTime):
 		return "a time of day"
-	case hint == header.HintNamedAfter && spread.isOfDaysOrHours() && !v.follows(others[namesake]):
+	case hint != header.HintMaybeTime && (hint != header.HintNamedAfter || header.MayCountEvents(own.Name)) || !spread.isOfDaysOrHours():
+	case namesake >= 0 && !v.follows(others[namesake]):
 		return "a day or an hour of " + names[namesake]
+	case namesake < 0 && !slices.ContainsFunc(others, func(other *candidate) bool { return other != v && v.follows(other) }):
+		return "a day or an hour"
 	}
 	return ""
 }
@@ -195,14 +206,18 @@ func (v *candidate) countsDays() bool {
 // variable, as the gusts do with the wind and the day of the strongest does not.
 func (v *candidate) follows(other *candidate) bool {
 	var own, theirs []float64
+	beside := map[*sheet]*column{}
+	for i, s := range other.sheets {
+		beside[s] = other.columns[i]
+	}
 	v.every(func(s *sheet, row int, value float64) bool {
-		if i := slices.Index(other.sheets, s); i >= 0 && s.missing.isKnown(other.columns[i].numbers[row]) {
-			own, theirs = append(own, value), append(theirs, other.columns[i].numbers[row])
+		if c := beside[s]; c != nil && s.missing.isKnown(c.numbers[row]) {
+			own, theirs = append(own, value), append(theirs, c.numbers[row])
 		}
 		return true
 	})
-	// Two standard errors of the correlation of unrelated numbers, but never a weak one.
-	return len(own) < 10 || math.Abs(stat.Correlation(own, theirs, nil)) > max(0.3, 2/math.Sqrt(float64(len(own))))
+	// Unrelated numbers pass 2.6 standard errors once in a hundred times. A weak correlation does not count either.
+	return len(own) < 10 || math.Abs(stat.Correlation(own, theirs, nil)) > max(0.4, 2.6/math.Sqrt(float64(len(own))))
 }
 
 // whyOfStation finds, under any name that is not a known quantity's, whole
@@ -210,7 +225,7 @@ func (v *candidate) follows(other *candidate) bool {
 // does, or they rise with the stations' ids.
 func (v *candidate) whyOfStation(others []*candidate) string {
 	const leastStations = 8
-	if len(others) < 2 || !v.all(isWhole) || isKnownName(v.sheets[0].opt.Settings.Describe(v.columns[0].variable, nil, nil)) {
+	if len(others) < 2 || !v.all(isWhole) || v.hasKnownName() {
 		return ""
 	}
 	values, repeated, constant := v.byStation()

@@ -8,12 +8,13 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
 )
 
 const (
@@ -67,11 +68,11 @@ type piece struct {
 	skipped int // lines between the header and these
 }
 
-var lineNumber = regexp.MustCompile(`\bline \d+`)
+var lineNumber = cell.Pattern(`\bline \d+`)
 
 // renumber makes a message count lines as the whole file does.
 func (p piece) renumber(message string) string {
-	return lineNumber.ReplaceAllStringFunc(message, func(place string) string {
+	return lineNumber().ReplaceAllStringFunc(message, func(place string) string {
 		line, _ := strconv.Atoi(strings.TrimPrefix(place, "line "))
 		return "line " + strconv.Itoa(line+p.skipped)
 	})

@@ -173,14 +173,8 @@ func (r *reader) checkSheets() error {
 	if err := sameSystem(r.sheets...); err != nil {
 		return err
 	}
-	units := unitCounts{}
-	for _, s := range r.sheets {
-		units.add(s)
-	}
-	for _, s := range r.sheets {
-		if err := s.keepOneUnit(units); err != nil {
-			return err
-		}
+	if err := r.keepOneUnit(); err != nil {
+		return err
 	}
 	leaveOutNonMeasurements(r.sheets)
 	first := r.sheets[0]
@@ -190,8 +184,8 @@ func (r *reader) checkSheets() error {
 			if other := headers[c.key]; other == nil {
 				headers[c.key] = c
 				r.variables = append(r.variables, c)
-			} else if unit, otherUnit := c.unit(), other.unit(); unit != "" && otherUnit != "" && unit != otherUnit {
-				r.warnf("columns %q and %q are taken as one variable; units are not converted", other.Name, c.Name)
+			} else {
+				r.compareUnits(other, c)
 			}
 		}
 	}
@@ -276,10 +270,13 @@ func shareAnID(a, b *pipeline.Batch) bool {
 // reportRepeats reports repeated ids. If most of them conflict, the table has a
 // dimension that was not understood.
 func (r *reader) reportRepeats(selections []*selection, batches []*pipeline.Batch, found []repeats) error {
-	var stations, same, conflicts int
+	var stations, same, conflicts, mostRows int
 	var firstSame, firstConflict string
 	for i, in := range found {
 		stations, same, conflicts = stations+batches[i].Len(), same+len(in.same), conflicts+len(in.conflicts)
+		for _, conflict := range in.conflicts {
+			mostRows = max(mostRows, len(conflict.rows))
+		}
 		if firstSame == "" && len(in.same) > 0 {
 			firstSame = selections[i].locate(in.same[0])
 		}
@@ -287,7 +284,8 @@ func (r *reader) reportRepeats(selections []*selection, batches []*pipeline.Batc
 			firstConflict = selections[i].locate(in.conflicts[0])
 		}
 	}
-	if 2*conflicts > stations && r.sheets[0].part == nil {
+	// The hours of a dry day agree, so many rows for one station count even if few stations have conflicts.
+	if (2*conflicts > stations || 2*(conflicts+same) > stations && mostRows > 3) && r.sheets[0].part == nil {
 		return fmt.Errorf("most stations have several rows that differ, first %s. If they are readings within the period, set --aggregate day, month or year; "+
 			"if they are periods, --period-column or --period-unit; if they are variables, --variable-column and --value-column; "+
 			"if they are different stations, --id", firstConflict)

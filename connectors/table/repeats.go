@@ -70,23 +70,29 @@ func listIDs(list []repeat) string {
 	return abridge(ids, 5)
 }
 
-// findRepeats groups the rows of repeated ids. Its table of row numbers takes
-// a fifth of the memory of a map.
+// findRepeats groups the rows of repeated ids. Its hash table takes a fifth of
+// the memory of a map: a slot holds row+1, or 0 if it is free. The bits that rows
+// do not need hold a part of the hash, which spares most comparisons of texts.
 func findRepeats(ids []string) []repeat {
-	slots, seed := make([]int32, 2<<bits.Len(uint(len(ids)))), maphash.MakeSeed() // row+1; 0 is free
-	mask := uint64(len(slots) - 1)
+	if isAscending(ids) {
+		return nil
+	}
+	rowBits := bits.Len(uint(len(ids)))
+	slots, seed := make([]uint32, 2<<rowBits), maphash.MakeSeed()
+	mask, rowMask := uint64(len(slots)-1), uint32(1)<<rowBits-1
 	var groups []repeat
 	groupOf := map[int]int{}
 	for row, id := range ids {
-		at := maphash.String(seed, id) & mask
-		for slots[at] != 0 && ids[slots[at]-1] != id {
+		hash := maphash.String(seed, id)
+		at, tag := hash&mask, uint32(hash>>32)&^rowMask
+		for slots[at] != 0 && (slots[at]&^rowMask != tag || ids[slots[at]&rowMask-1] != id) {
 			at = (at + 1) & mask
 		}
-		first := int(slots[at]) - 1
-		if first < 0 {
-			slots[at] = int32(row + 1)
+		if slots[at] == 0 {
+			slots[at] = tag | uint32(row+1)
 			continue
 		}
+		first := int(slots[at]&rowMask) - 1
 		if _, ok := groupOf[first]; !ok {
 			groupOf[first], groups = len(groups), append(groups, repeat{id, []int{first}})
 		}
@@ -94,6 +100,15 @@ func findRepeats(ids []string) []repeat {
 		group.rows = append(group.rows, row)
 	}
 	return groups
+}
+
+func isAscending(ids []string) bool {
+	for row := 1; row < len(ids); row++ {
+		if ids[row-1] >= ids[row] {
+			return false
+		}
+	}
+	return true
 }
 
 // batchColumns gives uniform access to the columns of a batch.

@@ -67,6 +67,11 @@ func TestFactsAboveTheHeader(t *testing.T) {
 		{name: "not for several stations", file: "Latitude: 40\nLongitude: 10\nid,t\na,1\nb,2\n", refusal: []string{"no positions"}},
 		{name: "id in the name", file: body, names: []string{"in/data_44_2024-07-01.csv"}, stations: twoStations, want: "2024-07: t\n0044|Alder|1|2|1.5\n"},
 		{name: "name in the name", file: body, names: []string{"birch_hill.csv.gz"}, stations: twoStations, want: "2024-07: t\nBirch Hill|Birch Hill|3|4|1.5\n"},
+		{name: "the id beside a name", file: "Station: Alder Creek (0044)\n" + body, stations: twoStations, want: "2024-07: t\n0044|Alder|1|2|1.5\n"},
+		{name: "the id in a title", file: "Kuukausiarvot, 0073\n" + body, stations: twoStations, want: "2024-07: t\n0073|Birch Hill|3|4|1.5\n"},
+		{name: "the position in a title", file: "Alder, 40.15°N 103.15°W\n" + body, names: []string{"s_0044_2024.csv"}, want: "2024-07: t\n0044|-103.15|40.15|1.5\n"},
+		{name: "the position in the name", file: body, names: []string{"point-40.15N103.15W.csv"}, want: "2024-07: t\n-103.15 40.15|-103.15|40.15|1.5\n"},
+		{name: "the position in the name, labelled", file: body, names: []string{"A17_lat40.15_lon-103.15.csv"}, want: "2024-07: t\nA17|-103.15|40.15|1.5\n"},
 		{name: "two ids in the name", file: body, names: []string{"0044_0073.csv"}, stations: twoStations, refusal: []string{"several stations", "0044, 0073"}},
 	}...))
 }
@@ -86,6 +91,8 @@ func TestPeriodOutsideTheTable(t *testing.T) {
 		"Daily report for July 15, 2024":                 "2024-07-15",
 		"Annual summary 2024":                            "2024",
 		"2024-08-01":                                     "",
+		"sep=,\nData set July 2024":                      "2024-07",
+		"Jun-Aug 2024":                                   "",
 		"Survey of 2019":                                 "",
 		"June to August 2024":                            "",
 		"Created in July 2024":                           "",
@@ -121,6 +128,7 @@ func TestColumnPerStation(t *testing.T) {
 	runExamples(t, []example{
 		{name: "ids", file: "date,0044,0073" + rows, names: rain, stations: twoStations, want: want("rain", "0044", "0073")},
 		{name: "an unnamed index", file: ",44,73" + rows, names: rain, stations: twoStations, want: want("rain", "44", "73")},
+		{name: "dates last, and units", file: "0044,0073,date\nmm,mm,\n5,6,2024-07\n", names: rain, stations: twoStations, want: want("rain", "0044", "0073"), warning: "row of units"},
 		{name: "from R", file: "date,X0044,X0073" + rows, names: rain, stations: twoStations, want: want("rain", "0044", "0073")},
 		{name: "names", file: "Datum,Alder [mm],Birch Hill [mm]" + rows, names: rain, stations: twoStations, want: want("rain", "Alder", "Birch Hill")},
 		{name: "year and month", file: "year,month,0044,0073\n2024,7,5,6\n", flags: "--value-column rr", stations: twoStations, want: want("rr", "0044", "0073")},
@@ -171,6 +179,7 @@ func TestColumnPerTime(t *testing.T) {
 			name: "hours", file: station + "date" + numbered(1, 24, ";H%02d") + "\na;1;2;2024-07-15" + strings.Repeat(";0,5", 24) + "\n", names: rain,
 			flags: "--aggregate day", want: "2024-07-15: rain\na|1|2|12\n",
 		},
+		{name: "a water year", file: station + "year;Oct;Nov;Dec;Jan;Feb;Mar;Apr;May;Jun;Jul;Aug;Sep\na;1;2;2024" + values + "\n", refusal: []string{"pass New Year"}},
 		{name: "normals have no year", file: station + "Jan;Feb;Mar\na;1;2;1;2;3\n", want: ": Jan Feb Mar\na|1|2|1|2|3\n", warning: "--column-per period"},
 		{name: "turned off", file: station + "year;Jan;Feb;Mar\na;1;2;2024;1;2;3\n", flags: "--column-per variable", want: "2024: Jan Feb Mar\na|1|2|1|2|3\n"},
 		{name: "two chosen months", file: station + "year;t;t_jan;t_jul\na;1;2;2024;1;2;3\n", want: "2024: t t_jan t_jul\na|1|2|1|2|3\n"},
@@ -183,6 +192,7 @@ func TestListsOfValues(t *testing.T) {
 	runExamples(t, []example{
 		{name: "type and value", file: record(`{"type":"t","value":4.5},{"id":7,"type":"rr","value":"6"}`), want: want, summary: "floor (describes the record)"},
 		{name: "other names", file: record(`{"suure":"t","arvo":4.5},{"suure":"rr","arvo":6}`), want: want},
+		{name: "a type with parts", file: record(`{"parameter":{"id":2,"name":"t","units":"C"},"value":4.5},{"parameter":{"name":"rr"},"value":6}`), want: want},
 		{name: "one type twice", file: record(`{"type":"t","value":4.5},{"type":"t","value":5}`), refusal: []string{`"t" stands twice`}},
 		{name: "no pairs", file: record(`{"low":1,"high":2}`), want: ": floor\na|1|2|3\n", warning: `the objects in "readings" are not read`},
 	})
@@ -197,6 +207,7 @@ func TestUnitsAreNeverMixed(t *testing.T) {
 		{name: "a file per station", file: long + "a,1,2,t,20,C\n", more: []string{long + "b,1,2,t,21,C\n", long + "c,1,2,t,70,F\n"}, want: want, warning: "file3"},
 		{name: "wide", file: "id,lon,lat,t,t_unit\na,1,2,20,C\nb,1,2,21,\nc,1,2,70,F\n", flags: "--units t=°C", want: want, warning: "--units"},
 		{name: "chosen", file: long + rows, flags: "--units t=F", want: ": t\na|1|2|?\nb|1|2|?\nc|1|2|70\n", warning: "2 such readings"},
+		{name: "two spellings", file: long + "a,1,2,t,20,C\nb,1,2,T,21,C\n", want: ": T t\na|1|2|?|20\nb|1|2|21|?\n", warning: "--rename"},
 		{name: "a tie", file: long + "a,1,2,t,20,C\nc,1,2,t,70,F\n", refusal: []string{`--units "t=C"`}},
 		{name: "a unit of rock", file: "id,lon,lat,unit,cu\na,1,2,granite,1\nb,1,2,shale,2\n", want: ": cu\na|1|2|1\nb|1|2|2\n"},
 		{
@@ -220,6 +231,7 @@ func TestDatedPositions(t *testing.T) {
 		{name: "only the start", file: readings, stations: "id,lon,lat,desde\na,1,1,1950\na,2,2,2024-07\n", want: moved},
 		{name: "only the end", file: readings, stations: "id,lon,lat,date_fin\na,1,1,30/06/2024\na,2,2,\n", want: moved},
 		{name: "unknown names", file: readings, stations: "id,lon,lat,alku,loppu\na,1,1,1.1.1950,20.6.2024\na,2,2,21.6.2024,\n", want: moved},
+		{name: "one unknown name", file: readings, stations: "id,lon,lat,alku\na,1,1,1950-01-01\na,2,2,2024-07-01\n", want: moved},
 		{name: "named", file: readings, stations: "id,lon,lat,p,q,r\na,1,1,1900-01-01,1950,2024-06\na,2,2,1900-01-01,2024-07,\n", flags: "--stations-dates q,r", want: moved},
 		{name: "one entry holds at any date", file: readings, stations: "id,lon,lat,from,to\na,1,1,1950,1960\n", want: strings.Replace(moved, "2|2|2", "1|1|2", 1)},
 		{
@@ -242,6 +254,10 @@ func TestGHCN(t *testing.T) {
 		{
 			name: "by year", file: ghcnYear, stations: ghcnStations,
 			want: "1991-02-01: PRCP TMAX\nUSC00050109|AKRON 4 E|-103.15|40.15|1385|?|122\nASN00009021|PERTH AIRPORT|115.9764|-31.9275|?|0|?\n",
+		},
+		{
+			name: "saved again", file: "\"USC00050109\"; 19910201; \"TMAX\"; 122;;;0;0700\r\n;;;;;;;\r\n", stations: ghcnStations,
+			want: "1991-02-01: TMAX\nUSC00050109|AKRON 4 E|-103.15|40.15|1385|122\n",
 		},
 		{name: "dly cut off", file: ghcnMonth + ghcnMonth[:100], stations: ghcnStations, refusal: []string{"line 2", "cut off"}},
 		{name: "CSV cut off", file: ghcnYear + ghcnYear[:28], stations: ghcnStations, refusal: []string{"line 3", "cut off"}},

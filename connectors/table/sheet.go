@@ -89,6 +89,11 @@ func (s *sheet) warnf(format string, args ...any) {
 	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
 }
 
+// warnBatchf adds a warning that also reaches the layer of a worker.
+func (s *sheet) warnBatchf(format string, args ...any) {
+	s.table.Warnings = append(s.table.Warnings, fmt.Sprintf(format, args...))
+}
+
 func (s *sheet) notef(format string, args ...any) {
 	s.table.Notes = append(s.table.Notes, fmt.Sprintf(format, args...))
 }
@@ -124,7 +129,7 @@ func (s *sheet) interpret(list *stationList) error {
 func (s *sheet) index() {
 	s.columns, s.roles = make([]*column, len(s.table.Columns)), roles{}
 	s.suggested = map[header.Role]bool{}
-	uses := map[string]int{}
+	uses, named := map[string]int{}, map[string]bool{}
 	for i, source := range s.table.Columns {
 		c := &column{Column: source, key: header.Key(source.Name)}
 		c.suggestion, c.rank = header.Suggest(c.Name)
@@ -133,6 +138,7 @@ func (s *sheet) index() {
 		}
 		s.columns[i], s.suggested[c.suggestion] = c, true
 		uses[c.key]++
+		named[c.Name] = true
 	}
 	s.isLayer = s.part == nil && uses["status"] > 0 && uses["nextdistance"] > 0 && uses["outlierscore"] > 0
 	for _, c := range s.columns {
@@ -142,7 +148,7 @@ func (s *sheet) index() {
 		switch {
 		case c.Name == "":
 			c.ignore("no name")
-		case s.isLayer && s.isLayerVariable(c):
+		case s.isLayer && named["expected_"+c.Name]: // a variable, even if it is called "reason"
 			c.suggestion = ""
 		case s.isLayer && header.IsVerdict(c.Name):
 			c.ignore("a result of geostray")
@@ -150,12 +156,6 @@ func (s *sheet) index() {
 			c.Text = withoutFormulaGuard(c.Text)
 		}
 	}
-}
-
-// isLayerVariable reports whether a layer has expected values for the column,
-// which tells a variable called "reason" from the result of that name.
-func (s *sheet) isLayerVariable(c *column) bool {
-	return slices.ContainsFunc(s.columns, func(other *column) bool { return strings.TrimPrefix(other.Name, "qc_") == "expected_"+c.Name })
 }
 
 // addColumn appends a column that the file lacks. The roles must be assigned anew.

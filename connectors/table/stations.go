@@ -98,6 +98,11 @@ func (l *stationList) join(s *sheet) error {
 		return err
 	}
 	key, found := l.bestMatch(s, ids)
+	for id, listed := range found {
+		if len(listed) > 1 && l.samePlaces(listed) {
+			found[id] = listed[:1]
+		}
+	}
 	rows, lost, unplaced := make([]int, s.table.Rows), map[string]bool{}, map[string]bool{}
 	s.joined, s.ambiguousIDs = true, map[int32]string{}
 	for row := range rows {
@@ -189,12 +194,12 @@ func (l *stationList) spelling(id string) (string, bool) {
 	return "", false
 }
 
-// choose picks, among the list's rows of one id, that for a row of a sheet.
+// choose picks, among the list's different places for one id, that for a row of a sheet.
 func (l *stationList) choose(rows []int, s *sheet, row int) int {
 	if len(rows) == 0 {
 		return notListed
 	}
-	if !l.samePlaces(rows) {
+	if len(rows) > 1 {
 		rows = l.validOn(rows, s.dateOf(row))
 	}
 	if len(rows) == 0 || !l.samePlaces(rows) {

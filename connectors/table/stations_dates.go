@@ -109,14 +109,30 @@ func (l *stationList) spanColumns(setting string) (ends [2]*column, err error) {
 		case c.role != "" || c.suggestion == header.ID || !isDate:
 		case side >= 0:
 			ends[side] = cmp.Or(ends[side], c)
-		case date.Day != 0:
+		case date.Month != 0:
 			unnamed = append(unnamed, c)
 		}
 	}
-	if ends == [2]*column{} && len(unnamed) == 2 {
-		return [2]*column(unnamed), nil
+	switch {
+	case ends != [2]*column{}:
+	case len(unnamed) == 2:
+		ends = [2]*column(unnamed)
+	case len(unnamed) == 1 && l.hasOpenEnd(unnamed[0]):
+		ends[1] = unnamed[0]
+	case len(unnamed) == 1:
+		ends[0] = unnamed[0]
 	}
 	return ends, nil
+}
+
+// hasOpenEnd reports whether some cell is no date, or one in the far future.
+func (l *stationList) hasOpenEnd(c *column) bool {
+	for row := range l.table.Rows {
+		if date, ok := l.parseDate(c.Text(row)); !ok || date.Year >= 2099 {
+			return true
+		}
+	}
+	return false
 }
 
 // datesIn reads a column of dates with gaps. Another column helps to tell whether 01/02 starts with the day.

@@ -1,9 +1,11 @@
 // Package table reads station files as they are published, and turns them into
 // one batch per period.
 //
-// Reading has three steps. A file is decoded into a frame, a table of cells.
-// Its columns then get their roles, which makes it a sheet. The rows that all
+// A file is first decoded into a frame, a table of cells. The frame is reshaped
+// to a row per station and time, and its columns get their roles, which makes it
+// a sheet. Sheets of finer readings are aggregated into one. The rows that all
 // sheets have for one period make a batch.
+//
 // Where a file could mean two things, the error names the setting that decides.
 package table
 

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/connectors/table/internal/frame"
@@ -14,7 +15,7 @@ import (
 )
 
 // usualUnits maps the folded spellings of common units to one of them.
-var usualUnits = func() map[string]string {
+var usualUnits = sync.OnceValue(func() map[string]string {
 	units := map[string]string{}
 	for _, spellings := range []string{
 		"c degc celsius degreec degreesc degreecelsius degreescelsius gradc gradcelsius cel oc",
@@ -28,14 +29,14 @@ var usualUnits = func() map[string]string {
 		}
 	}
 	return units
-}()
+})
 
 var unitSigns = strings.NewReplacer("%", "percent", "‰", "permille", "µ", "u", "μ", "u")
 
 // unitKey returns what the spellings of a unit have in common, and whether it is a usual one.
 func unitKey(text string) (key string, usual bool) {
 	folded := cell.Fold(unitSigns.Replace(text))
-	key, usual = usualUnits[folded]
+	key, usual = usualUnits()[folded]
 	if cell.IsMissing(text) {
 		return "", false
 	}
@@ -48,19 +49,25 @@ func (s *sheet) assignUnits() {
 	if s.part != nil { // its publisher has chosen
 		return
 	}
+	byOwner := map[string]*column{}
 	for _, c := range s.columns {
-		owner, isUnit := header.UnitOf(c.Name)
-		if !isUnit || c.role != roleIgnored {
-			continue
+		if owner, isUnit := header.UnitOf(c.Name); isUnit && c.role == roleIgnored {
+			byOwner[strings.Join(owner, "")] = c
 		}
-		text, _ := s.firstCell(c)
-		_, isUsual := unitKey(text)
-		for _, v := range s.variables {
-			if slices.Equal(owner, header.Words(v.Name)) || owner == nil && v.units == nil && (isUsual || header.IsValueName(v.Name)) {
-				v.units = c
-				c.ignore("units")
-				c.leftOut = false
-			}
+	}
+	shared, holdsUnits := byOwner[""], false
+	if shared != nil {
+		text, _ := s.firstCell(shared)
+		_, holdsUnits = unitKey(text)
+	}
+	for _, v := range s.variables {
+		v.units = byOwner[header.Key(v.Name)]
+		if v.units == nil && (holdsUnits || header.IsValueName(v.Name)) {
+			v.units = shared
+		}
+		if v.units != nil {
+			v.units.ignore("units")
+			v.units.leftOut = false
 		}
 	}
 }
@@ -109,6 +116,27 @@ func (u unitCounts) areMixed() bool {
 	return slices.ContainsFunc(slices.Collect(maps.Values(u)), func(units map[string]*unitCount) bool { return len(units) > 1 })
 }
 
+// compareUnits warns if the headers of one variable in two files name different units.
+func (r *reader) compareUnits(first, later *column) {
+	if a, b := first.unit(), later.unit(); a != "" && b != "" && a != b {
+		r.warnf("columns %q and %q are taken as one variable; units are not converted", first.Name, later.Name)
+	}
+}
+
+// keepOneUnit counts the units over all sheets, and leaves each variable one.
+func (r *reader) keepOneUnit() error {
+	counts := unitCounts{}
+	for _, s := range r.sheets {
+		counts.add(s)
+	}
+	for _, s := range r.sheets {
+		if err := s.keepOneUnit(counts); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // keepOneUnit makes missing the readings that are not in the unit that the
 // options name, or else in the variable's commonest.
 func (s *sheet) keepOneUnit(counts unitCounts) error {
@@ -130,8 +158,8 @@ func (s *sheet) keepOneUnit(counts unitCounts) error {
 		if others.Count == 0 {
 			continue
 		}
-		s.table.Warnings = append(s.table.Warnings, fmt.Sprintf("%s: the unit is %s and not %s, so the reading counts as missing (%s); units are never converted, and --units chooses the one to keep",
-			s.at(c, others.First), cell.Quote(c.units.Text(others.First)), cell.Quote(kept.spelling), plural(others.Count, "such reading")))
+		s.warnBatchf("%s: the unit is %s and not %s, so the reading counts as missing (%s); units are never converted, and --units chooses the one to keep",
+			s.at(c, others.First), cell.Quote(c.units.Text(others.First)), cell.Quote(kept.spelling), plural(others.Count, "such reading"))
 		for row := range dropped {
 			c.numbers[row] = math.NaN()
 		}

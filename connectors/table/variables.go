@@ -3,7 +3,6 @@ package table
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -104,7 +103,7 @@ func (s *sheet) suggestsRole(c *column) bool {
 }
 
 // numberWithUnit matches cells such as "12.5 °C" and "80 mm".
-var numberWithUnit = regexp.MustCompile(`^[-−(]?\d+(?:[.,]\d+)? ?(?:[°℃)]|mm$|cm$|m$|hPa$|m/s$|km/h$)`)
+var numberWithUnit = cell.Pattern(`^[-−(]?\d+(?:[.,]\d+)? ?(?:[°℃)]|mm$|cm$|m$|hPa$|m/s$|km/h$)`)
 
 // numericOf keeps the parsed columns that hold measurements, and names them.
 func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
@@ -120,7 +119,7 @@ func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
 			c.ignore("empty")
 		case c.counts.numbers < c.counts.distinctWords:
 			c.ignore("text")
-			if text := c.Text(c.counts.firstWord); numberWithUnit.MatchString(text) {
+			if text := c.Text(c.counts.firstWord); numberWithUnit().MatchString(text) {
 				s.warnf("%s: %s is no plain number, so the column is not a variable", s.at(c, c.counts.firstWord), cell.Quote(text))
 			}
 		case !s.isLayer && isQualityOfAnother(c, byKey):

@@ -2,7 +2,6 @@ package cell
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 )
@@ -11,9 +10,9 @@ const decimal = `(\d+(?:[.,]\d+)?)`
 
 var (
 	// markedAngle matches 47.5°, 47.5 N, N47.5, 47°30.5′N, -47°30'15" and 473015N.
-	markedAngle = regexp.MustCompile(`^([-−NSEW]?) ?` + decimal + ` ?(?:[°º] ?(?:` + decimal + ` ?['′’] ?(?:` + decimal + ` ?(?:["″”]|'') ?)?)?)?([NSEW]?)$`)
+	markedAngle = Pattern(`^([-−NSEW]?) ?` + decimal + ` ?(?:[°º] ?(?:` + decimal + ` ?['′’] ?(?:` + decimal + ` ?(?:["″”]|'') ?)?)?)?([NSEW]?)$`)
 	// spacedAngle matches 47 30 15 N, 47-30-15N and -47:30:15.
-	spacedAngle = regexp.MustCompile(`^([-−NSEW]?) ?(\d{1,3})[-: ]` + decimal + `(?:[-: ]` + decimal + `)? ?([NSEW]?)$`)
+	spacedAngle = Pattern(`^([-−NSEW]?) ?(\d{1,3})[-: ]` + decimal + `(?:[-: ]` + decimal + `)? ?([NSEW]?)$`)
 )
 
 // ParseLatitude reads degrees written with a degree sign, minutes and seconds,
@@ -34,9 +33,9 @@ func wholeDigits(text string) int { return leadingDigits(strings.TrimLeft(text, 
 
 // parseAngle takes a packed number to have seconds from so many digits on.
 func parseAngle(text, hemispheres string, digitsWithSeconds int) (float64, bool) {
-	match := markedAngle.FindStringSubmatch(text)
+	match := markedAngle().FindStringSubmatch(text)
 	if match == nil {
-		match = spacedAngle.FindStringSubmatch(text)
+		match = spacedAngle().FindStringSubmatch(text)
 	}
 	if match == nil || match[1] != "" && match[5] != "" {
 		return 0, false

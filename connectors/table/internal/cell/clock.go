@@ -10,6 +10,9 @@ import (
 // day's start. A zone's offset is subtracted, which keeps apart the two hours that
 // the end of summer time gives one name. Text without a time is returned whole.
 func CutTime(text string) (date string, seconds int) {
+	if whole := strings.TrimSuffix(text, ".0"); IsDigits(whole) {
+		text = whole
+	}
 	cut := func(end, start int) (string, int) {
 		if seconds, ok := ParseClock(text[start:]); ok {
 			return text[:end], seconds

@@ -1,9 +1,9 @@
 package cell
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -52,8 +52,8 @@ func DateOf(instant time.Time) Date {
 }
 
 var (
-	timeOfDay = regexp.MustCompile(`(?i)(?:T\d\d(?::?\d\d){0,2}|,? +\d\d?(?::\d\d){1,2})(?:[.,]\d+)?(?: ?[AP]M)? ?(?:Z|UTC|GMT)?(?:[-+]\d\d(?::?\d\d)?)?$`)
-	dateParts = regexp.MustCompile(`\d+|\pL+`)
+	timeOfDay = Pattern(`(?i)(?:T\d\d(?::?\d\d){0,2}|,? +\d\d?(?::\d\d){1,2})(?:[.,]\d+)?(?: ?[AP]M)? ?(?:Z|UTC|GMT)?(?:[-+]\d\d(?::?\d\d)?)?$`)
+	dateParts = Pattern(`\d+|\pL+`)
 )
 
 // Stamp is a cell read as a date.
@@ -108,11 +108,11 @@ func stampOf(instant time.Time) Stamp {
 }
 
 func parseCalendar(text string) (date Date, open, ok bool) {
-	text = strings.TrimSuffix(timeOfDay.ReplaceAllString(text, ""), ".0")
+	text = strings.TrimSuffix(timeOfDay().ReplaceAllString(text, ""), ".0")
 	var numbers []string
 	month := 0
-	for _, part := range dateParts.FindAllString(text, -1) {
-		switch named := monthNames[Fold(part)]; {
+	for _, part := range dateParts().FindAllString(text, -1) {
+		switch named := monthNames()[Fold(part)]; {
 		case IsDigits(part):
 			numbers = append(numbers, part)
 		case named > 0 && month == 0:
@@ -174,7 +174,7 @@ func cutYear(numbers []string) (year int, rest []int, first bool) {
 func ParseMonth(text string) (int, bool) {
 	month, err := strconv.Atoi(strings.TrimSuffix(text, ".0"))
 	if err != nil {
-		month = monthNames[Fold(text)]
+		month = monthNames()[Fold(text)]
 	}
 	return month, month >= 1 && month <= 12
 }
@@ -182,25 +182,25 @@ func ParseMonth(text string) (int, bool) {
 // fillers are the words in "1st July 2024", "julio de 2024", "2024M07" and "2024年7月".
 var fillers = map[string]bool{"st": true, "nd": true, "rd": true, "th": true, "er": true, "de": true, "m": true, "年": true, "月": true, "日": true}
 
-var monthNames = func() map[string]int {
+var monthNames = sync.OnceValue(func() map[string]int {
 	names := map[string]int{}
 	for i, spellings := range []string{
-		"jan january januar janner janv janvier ene enero janeiro gen gennaio januari",
-		"feb february februar fev fevr fevrier febrero fevereiro febbraio februari",
-		"mar march marz maerz mrz mars marzo marco mrt maart",
-		"apr april avr avril abr abril aprile",
-		"may mai mayo maio mag maggio mei maj",
-		"jun june juni juin junio junho giu giugno",
-		"jul july juli juil juillet julio julho lug luglio",
-		"aug august aout ago agosto augustus augusti",
-		"sep sept september septembre septiembre set setembro settembre",
-		"oct october okt oktober octobre octubre out outubro ott ottobre",
-		"nov november novembre noviembre novembro",
-		"dec december dez dezember decembre dic diciembre dezembro dicembre desember", //nolint:misspell // French
+		"jan january januar janner janv janvier ene enero janeiro gen gennaio januari styczen sty leden tammikuu январь",
+		"feb february februar fev fevr fevrier febrero fevereiro febbraio februari luty lut unor helmikuu февраль",
+		"mar march marz maerz mrz mars marzo marco mrt maart marzec brezen maaliskuu март",
+		"apr april avr avril abr abril aprile kwiecien kwi duben huhtikuu апрель",
+		"may mai mayo maio mag maggio mei maj kveten toukokuu маи",
+		"jun june juni juin junio junho giu giugno czerwiec cze cerven kesakuu июнь",
+		"jul july juli juil juillet julio julho lug luglio lipiec lip cervenec heinakuu июль",
+		"aug august aout ago agosto augustus augusti aou sierpien sie srpen elokuu август",
+		"sep sept september septembre septiembre set setembro settembre wrzesien wrz zari syyskuu сентябрь",
+		"oct october okt oktober octobre octubre out outubro ott ottobre pazdziernik paz rijen lokakuu октябрь",
+		"nov november novembre noviembre novembro listopad lis marraskuu ноябрь",
+		"dec december dez dezember decembre dic diciembre dezembro dicembre desember grudzien gru prosinec joulukuu декабрь", //nolint:misspell // French
 	} {
 		for name := range strings.FieldsSeq(spellings) {
 			names[name] = i + 1
 		}
 	}
 	return names
-}()
+})

@@ -1,8 +1,10 @@
 package cell
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -67,4 +69,9 @@ func isASCII(text string) bool {
 		}
 	}
 	return true
+}
+
+// Pattern returns a regular expression that is compiled at its first use, which keeps the start of every command quick.
+func Pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }

@@ -2,7 +2,6 @@ package delimited
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,7 +12,7 @@ import (
 )
 
 // headerWord matches a column name with its unit, if it has one.
-var headerWord = regexp.MustCompile(`(?:"[^"]*"|[^\s#]\S*)(?: [\[(][^\])]*[\])])?`)
+var headerWord = cell.Pattern(`(?:"[^"]*"|[^\s#]\S*)(?: [\[(][^\])]*[\])])?`)
 
 // mostBlocks is the most columns that are found by their position.
 const mostBlocks = 500
@@ -44,7 +43,7 @@ func headerNames(line string) []string {
 	if len(line) > longestHeader || isRule(line) {
 		return nil
 	}
-	names := headerWord.FindAllString(line, frame.MaxColumns+1)
+	names := headerWord().FindAllString(line, frame.MaxColumns+1)
 	for i, name := range names {
 		names[i] = unquote(name)
 	}
@@ -191,7 +190,7 @@ func (a aligned) blocks() []span {
 // follow it. It fails if the header is not aligned with the data.
 func (a aligned) underNames(blocks []span, cells [][]string) (names []string, spans []span, ok bool) {
 	heading := []rune(a.heading)
-	for _, match := range headerWord.FindAllStringIndex(a.heading, -1) {
+	for _, match := range headerWord().FindAllStringIndex(a.heading, -1) {
 		from := len([]rune(a.heading[:match[0]]))
 		name := span{from, from + len([]rune(a.heading[match[0]:match[1]]))}
 		if last := len(spans) - 1; last >= 0 && name.from-spans[last].to == 1 && sharesBlock(blocks, spans[last], name) {

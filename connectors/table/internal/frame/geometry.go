@@ -2,8 +2,9 @@ package frame
 
 import (
 	"encoding/json"
-	"regexp"
 	"strings"
+
+	"github.com/geostray/geostray/connectors/table/internal/cell"
 )
 
 // The names of the columns that hold a point geometry.
@@ -24,7 +25,7 @@ func IsGeometryName(name string) bool {
 
 // inDegrees matches the names, codes and definitions of geographic systems.
 // EPSG keeps the codes from 4001 to 4999 for them, with few exceptions.
-var inDegrees = regexp.MustCompile(`(?i)CRS:?8[34]|^\s*GEO[GD](CS|CRS)|^WGS ?84$|(^|EPSG\D+(0/|[\d.]+:)?)4\d\d\d$`)
+var inDegrees = cell.Pattern(`(?i)CRS:?8[34]|^\s*GEO[GD](CS|CRS)|^WGS ?84$|(^|EPSG\D+(0/|[\d.]+:)?)4\d\d\d$`)
 
 // IsProjected reports whether a coordinate system is anything but longitude
 // and latitude. It takes a name, WKT, PROJJSON or the crs member of GeoJSON
@@ -35,7 +36,7 @@ func IsProjected(crs []byte) bool {
 		if strings.HasPrefix(name, "{") {
 			return IsProjected([]byte(name))
 		}
-		return !inDegrees.MatchString(name)
+		return !inDegrees().MatchString(name)
 	}
 	var object struct {
 		Type       string
@@ -48,7 +49,7 @@ func IsProjected(crs []byte) bool {
 	case object.Properties.Name != nil:
 		return IsProjected(object.Properties.Name)
 	case object.Properties.Code != nil:
-		return !inDegrees.MatchString(strings.Trim(string(object.Properties.Code), `"`))
+		return !inDegrees().MatchString(strings.Trim(string(object.Properties.Code), `"`))
 	case object.Source != nil:
 		return IsProjected(object.Source)
 	case len(object.Components) > 0:

@@ -14,12 +14,16 @@ import (
 	"github.com/geostray/geostray/connectors/table/internal/frame"
 )
 
-const idPattern = `^[A-Z]{2}[0-9A-Z_-]{9}`
+const (
+	idPattern = `[A-Z]{2}[0-9A-Z_-]{9}`
+	// between allows for a CSV that a spreadsheet has saved again.
+	between = `[" ]*[,;\t][" ]*`
+)
 
 // layout is one kind of file.
 type layout struct {
 	format  string
-	line    *regexp.Regexp // the start of every line
+	line    func() *regexp.Regexp // the start of every line
 	columns []string
 	// rows calls add with the cells of each row in a line. It reports whether the line is whole.
 	rows func(line string, add func(cells ...string)) bool
@@ -29,10 +33,10 @@ var (
 	readingColumns = []string{"id", "date", "element", "value"}
 
 	layouts = []layout{
-		{"GHCN-Daily (.dly)", regexp.MustCompile(idPattern + `\d{6}[A-Z][0-9A-Z]{3}[ \d-]{4}\d`), readingColumns, monthRows},
-		{"GHCN-Daily (CSV)", regexp.MustCompile(idPattern + `,\d{8},[A-Z][0-9A-Z]{3},-?\d+,`), readingColumns, dayRow},
+		{"GHCN-Daily (.dly)", cell.Pattern(`^` + idPattern + `\d{6}[A-Z][0-9A-Z]{3}[ \d-]{4}\d`), readingColumns, monthRows},
+		{"GHCN-Daily (CSV)", cell.Pattern(`^"?` + idPattern + between + `\d{8}` + between + `[A-Z][0-9A-Z]{3}` + between + `-?\d+(?:\.0)?` + between), readingColumns, dayRow},
 		{
-			"GHCN-Daily (stations)", regexp.MustCompile(idPattern + ` [ \d-]{3}\.\d{4} [ \d-]{4}\.\d{4} [ \d-]{4}\.\d`),
+			"GHCN-Daily (stations)", cell.Pattern(`^` + idPattern + ` [ \d-]{3}\.\d{4} [ \d-]{4}\.\d{4} [ \d-]{4}\.\d`),
 			[]string{"id", "latitude", "longitude", "elevation", "state", "name"}, stationRow,
 		},
 	}
@@ -42,7 +46,7 @@ func layoutOf(text string) *layout {
 	const longestStart = 64
 	text = strings.TrimLeft(text, "\n")
 	for i := range layouts {
-		if layouts[i].line.MatchString(text[:min(len(text), longestStart)]) {
+		if layouts[i].line().MatchString(text[:min(len(text), longestStart)]) {
 			return &layouts[i]
 		}
 	}
@@ -60,14 +64,14 @@ func Read(text string, limits frame.Limits) (*frame.Frame, error) {
 	number := 0
 	add := func(cells ...string) {
 		for i, text := range cells {
-			columns[i].Set(len(lines), cell.Trim(text))
+			columns[i].Set(len(lines), strings.Trim(text, `" `))
 		}
 		lines = append(lines, int32(number))
 	}
 	for line := range strings.Lines(text) {
 		number++
-		line = strings.TrimRight(line, " \t\n")
-		if line != "" && !l.rows(line, add) {
+		line = strings.TrimRight(line, " \n")
+		if strings.Trim(line, ",;\t") != "" && !l.rows(line, add) {
 			return nil, fmt.Errorf("line %d, %s, is cut off or not in the format %s, as the first line is", number, cell.Quote(line), l.format)
 		}
 		if err := limits.CheckShape(len(lines), len(columns)); err != nil {
@@ -105,7 +109,11 @@ func monthRows(line string, add func(cells ...string)) bool {
 
 // dayRow reads the id, date, element and value. Three flags and the time of observation follow.
 func dayRow(line string, add func(cells ...string)) bool {
-	cells := strings.SplitN(line, ",", len(readingColumns)+1)
+	first := strings.IndexAny(line, ",;\t")
+	if first < 0 {
+		return false
+	}
+	cells := strings.SplitN(line, line[first:first+1], len(readingColumns)+1)
 	if len(cells) <= len(readingColumns) {
 		return false
 	}

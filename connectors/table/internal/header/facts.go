@@ -1,7 +1,6 @@
 package header
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -18,9 +17,9 @@ type Fact struct {
 const longestFactLine = 1000
 
 var (
-	afterLabel  = regexp.MustCompile(`([\pL\]).])[:,]`)
-	numberFirst = regexp.MustCompile(`^[-+−]?\d`)
-	factBreak   = regexp.MustCompile(`[\t;|=]|[:,](?: |$)| {2,}`)
+	afterLabel  = cell.Pattern(`([\pL\]).])[:,]`)
+	numberFirst = cell.Pattern(`^[-+−]?\d`)
+	factBreak   = cell.Pattern(`[\t;|=]|[:,](?: |$)| {2,}`)
 )
 
 // Facts returns the values with known labels in the lines above a header. A
@@ -56,8 +55,8 @@ func (f Finder) factCells(line string) []string {
 		return nil
 	}
 	var cells []string
-	line = afterLabel.ReplaceAllString(strings.TrimLeft(cell.Clean(line), "#%/* "), "$1\t")
-	for _, part := range factBreak.Split(line, -1) {
+	line = afterLabel().ReplaceAllString(strings.TrimLeft(cell.Clean(line), "#%/* "), "$1\t")
+	for _, part := range factBreak().Split(line, -1) {
 		cells = append(cells, f.splitAtLabels(strings.Fields(strings.Trim(part, `" `)))...)
 	}
 	return cells
@@ -68,7 +67,7 @@ func (f Finder) splitAtLabels(words []string) []string {
 	if len(words) == 0 {
 		return nil
 	}
-	value := slices.IndexFunc(words, numberFirst.MatchString)
+	value := slices.IndexFunc(words, numberFirst().MatchString)
 	for i := value + 1; value >= 0 && i < len(words); i++ {
 		if role, _ := Suggest(words[i]); role == Lon || role == Lat || role == Alt {
 			return append(f.splitAtLabels(words[:i]), f.splitAtLabels(words[i:])...)

@@ -64,9 +64,13 @@ func (f Finder) Find(records [][]string) Candidate {
 // hasNumbersForNames recognizes two headers that hold numbers: the ids of
 // stations above a column of dates, and years, months or days that count up.
 func hasNumbersForNames(record []string, known int, below [][]string) bool {
-	if len(below) > 0 && len(below[0]) == len(record) && !cell.IsNumber(record[0]) {
-		_, isDate := cell.ParseDate(record[0])
-		if date, ok := cell.ParseDate(below[0][0]); ok && !isDate && (date.Month != 0 || known > 0) {
+	dates := max(0, slices.IndexFunc(record, func(text string) bool { return !cell.IsNumber(text) && suggestsDates(text) }))
+	_, isDate := cell.ParseDate(record[dates])
+	for _, row := range below[:min(2, len(below))] { // a row of units may come first
+		if len(row) != len(record) || isDate || cell.IsNumber(record[dates]) {
+			break
+		}
+		if date, ok := cell.ParseDate(row[dates]); ok && (date.Month != 0 || suggestsDates(record[dates])) {
 			return true
 		}
 	}
@@ -81,6 +85,11 @@ func hasNumbersForNames(record []string, known int, below [][]string) bool {
 		}
 	}
 	return known > 0 && (run >= 12 || run >= 2 && previous > 1800)
+}
+
+func suggestsDates(name string) bool {
+	role, _ := Suggest(name)
+	return role == Period || role == Year
 }
 
 // isFacts reports whether labels and their values alternate, as in "Latitude;40.1;Longitude;9.5".
@@ -109,8 +118,7 @@ func (f Finder) afterStationTable(first Candidate, records [][]string) Candidate
 		if numbers > 0 || later.Width < 2 || slices.Equal(records[i], records[first.Index]) {
 			continue
 		}
-		role, _ := Suggest(records[i][0])
-		if _, numbersBelow := f.rate(records[i+1]); (role == Period || role == Year) && numbersBelow > 0 {
+		if _, numbersBelow := f.rate(records[i+1]); suggestsDates(records[i][0]) && numbersBelow > 0 {
 			later.Index = i
 			return later
 		}
@@ -163,7 +171,8 @@ func TrimMargins(table *frame.Frame) {
 	}
 }
 
-// isUnits reports whether record has no number or date, and words above most numbers of next.
+// isUnits reports whether record has no number or date, and words above the numbers
+// of next: above a third of them, or above any if it lacks the first cell.
 func isUnits(record, next []string) bool {
 	numbers, words := 0, 0
 	for i, text := range record {
@@ -177,7 +186,7 @@ func isUnits(record, next []string) bool {
 			}
 		}
 	}
-	return words > 0 && 3*words >= numbers
+	return words > 0 && (3*words >= numbers || record[0] == "" && next[0] != "")
 }
 
 // footerKind tells whether a record, unlike the first, is no station.

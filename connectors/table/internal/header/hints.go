@@ -16,6 +16,8 @@ const (
 	HintCount      // of readings that are there or missing
 	HintDay        // on which an extreme fell
 	HintClock      // the hour or time of day of an extreme
+	// HintMaybeTime is for the likes of "Day max", which may be a maximum or its day.
+	HintMaybeTime
 	// HintNamedAfter is for another variable's name with an addition that is not known.
 	HintNamedAfter
 )
@@ -29,16 +31,18 @@ var (
 	codeEndings = []string{"code", "nummer", "kennung", "kennziffer", "schluessel", "schlussel", "typ", "intervall", "tunnus"}
 
 	countWords = setOf(`n nb nbr num number no nr count cnt anzahl anz nombre numero qtd aantal antal liczba`)
-	dataWords  = setOf(`obs observation observations values readings samples records reports measurements data werte messwerte
+	dataWords  = setOf(`obs observation observations values readings samples records reports measurements data dato dado donnee werte messwerte
 		messungen beobachtungen daten mesures valeurs donnees datos observaciones registros dados observacoes medicoes
 		dati osservazioni misure metingen waarnemingen`)
 	withoutWords = setOf(`with without mit ohne avec sans con sin com sem senza met zonder coverage capture`)
-	gapStems     = []string{"missing", "valid", "gaps", "complete", "availab", "fehl", "gueltig", "gultig", "manquant", "lacun",
-		"faltan", "ausente", "falhas", "mancant", "ontbrek", "geldig", "saknad", "nobs", "nmiss"}
+	daysWords    = setOf(`days tage jours dias giorni dagen dagar dni hours stunden heures horas`)
+	validWords   = setOf(`valid invalid valide valides validi validos validas`)
+	gapStems     = []string{"missing", "gaps", "complete", "availab", "fehl", "gueltig", "gultig", "manquant", "lacun",
+		"faltan", "ausente", "falhas", "mancant", "ontbrek", "geldig", "saknad", "mangl", "puuttu", "brak", "chyb", "nobs", "nmiss"}
 
-	calendarWords = setOf(`date dat datum fecha data`)
-	dayWords      = setOf(`day dy doy tag jour dia giorno dag dzien`)
-	extremeStems  = []string{"max", "min", "highest", "lowest", "peak", "extrem", "gust", "hoechst", "hochst", "tiefst", "wettest"}
+	calendarWords = setOf(`date dat datum fecha dato pvm`)
+	dayWords      = setOf(`data day dy doy tag jour dia giorno dag dzien den paiva pv`)
+	extremeStems  = []string{"max", "maks", "min", "hoogst", "laagst", "hogst", "hoyest", "highest", "lowest", "peak", "extrem", "gust", "hoechst", "hochst", "tiefst", "wettest"}
 )
 
 // HintOf reads a column's name beside the names of the other variables. It
@@ -62,7 +66,9 @@ func HintOf(name string, others []string) (hint Hint, namesake int) {
 		return HintDay, namesake
 	case isTime(clockWords) || len(extremes(words)) > 0 && (last == "time" || last == "zeit" || last == "uhrzeit"):
 		return HintClock, namesake
-	case codeWords[first] || codeWords[last] || hasEnding(last, codeEndings...) || len(words) > 1 && last == "nr" || Key(name) == "samplerate":
+	case len(extremes(words)) > 0 && (dayWords.anyOf(words) || clockWords.anyOf(words)):
+		return HintMaybeTime, namesake
+	case isCode(words):
 		return HintCode, namesake
 	case namesake >= 0:
 		return HintNamedAfter, namesake
@@ -70,11 +76,29 @@ func HintOf(name string, others []string) (hint Hint, namesake int) {
 	return NoHint, -1
 }
 
+func isCode(words []string) bool {
+	last := words[len(words)-1]
+	endsInID := strings.HasSuffix(last, "id") && !hasEnding(last, "mid", "quid", "olid", "acid", "xid", "rid", "fid", "pid", "odid", "tid", "nid")
+	return codeWords[words[0]] || codeWords[last] || codeWords[strings.Join(words, "")] || hasEnding(last, codeEndings...) ||
+		endsInID || len(words) > 1 && last == "nr"
+}
+
+// MayCountEvents reports whether a name could be that of a number of days with
+// frost, rain or the like: it speaks of days, or holds a threshold.
+func MayCountEvents(name string) bool {
+	key := Key(name)
+	return strings.ContainsAny(key, "0123456789") ||
+		slices.ContainsFunc([]string{"day", "tage", "jour", "nbj", "dias", "giorni", "dagen", "dni"}, func(word string) bool { return strings.Contains(key, word) })
+}
+
 func isCount(words []string) bool {
-	if len(words) == 1 && (words[0] == "count" || words[0] == "anzahl" || words[0] == "observations") {
+	if slices.Contains([]string{"count", "anzahl", "observations", "ndays"}, strings.Join(words, "")) {
 		return true
 	}
-	return dataWords.anyOf(words) && (countWords.anyOf(words) || withoutWords.anyOf(words)) ||
+	if countWords.anyOf(words) && daysWords.anyOf(words) && coverAll(words, countWords, daysWords, smallWords) { // days of nothing in particular
+		return true
+	}
+	return dataWords.anyOf(words) && (countWords.anyOf(words) || withoutWords.anyOf(words)) || validWords.anyOf(words) ||
 		slices.ContainsFunc(words, func(word string) bool { return hasStem(word, gapStems) })
 }
 

@@ -81,7 +81,7 @@ var (
 		beobachtung beobachtungs messung mess berichts mesure releve observacion medicion medida medicao observacao leitura referencia
 		osservazione misura rilevazione riferimento meting pomiaru local locale utc gmt lst mez`)
 	dateWords   = setOf(`date datum fecha data datetime timestamp period periode periodo`)
-	clockWords  = setOf(`time hour hh hhmm hrmn zeit uhrzeit stunde heure hora horario ora uur tijd godzina tid klo`)
+	clockWords  = setOf(`time hour hh hhmm hrmn zeit uhrzeit stunde heure hora horario ora uur tijd godzina tid klo aika`)
 	minuteWords = setOf(`minute minuto minuut minuta mi mn`)
 	partWords   = []struct {
 		role  Role
@@ -119,7 +119,7 @@ func splitCompounds(words []string) []string {
 	var split []string
 	for _, word := range words {
 		for _, first := range []string{"beobachtungs", "berichts", "mess"} {
-			if rest, ok := strings.CutPrefix(word, first); ok && meanings[rest].role != "" {
+			if rest, ok := strings.CutPrefix(word, first); ok && meanings()[rest].role != "" {
 				split, word = append(split, first), rest
 			}
 		}
@@ -130,8 +130,8 @@ func splitCompounds(words []string) []string {
 
 func positionPhrase(words []string) meaning {
 	rest := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return degreeWords[word] || stationWords[word] || stationKinds[word] })
-	if len(rest) == 1 && (meanings[rest[0]].role == Lon || meanings[rest[0]].role == Lat) {
-		return meaning{meanings[rest[0]].role, rankPhrase}
+	if len(rest) == 1 && (meanings()[rest[0]].role == Lon || meanings()[rest[0]].role == Lat) {
+		return meaning{meanings()[rest[0]].role, rankPhrase}
 	}
 	switch lon, lat := lonWords.anyOf(words), latWords.anyOf(words); {
 	case lon == lat || westOrSouth.anyOf(words):

@@ -1,7 +1,6 @@
 package header
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -17,7 +16,9 @@ type Mention struct {
 
 //nolint:misspell // not all English
 var (
-	titleToken = regexp.MustCompile(`\d+|\pL+`)
+	titleToken = cell.Pattern(`\d+|\pL+`)
+	// startsRange matches what follows "June" in "June-August 1991" and "June to August 1991".
+	startsRange = cell.Pattern(`^\.?(?: ?[-–/_] ?| \pL{1,5} )\pL+\.?[-_ ](?:de )?\d{4}`)
 	// issueStems start the words after which a date is that of the file, not of its readings.
 	issueStems = []string{"issue", "creat", "generat", "print", "updat", "export", "download", "publish", "retriev", "revis", "modif",
 		"made", "copyright", "since", "erstellt", "ausgabe", "ausgegeben", "abgerufen", "aktualis", "seit", "edite", "edition", "genere",
@@ -46,11 +47,11 @@ func PeriodIn(lines ...string) (Mention, bool) {
 	}
 	switch {
 	case len(t.months) > 0:
-		return Mention{t.months[0], !t.doubtfulMonth}, len(t.months) == 1 && !t.strayMonth
+		return Mention{t.months[0], !t.doubtfulMonth}, len(t.months) == 1 && !t.monthRange
 	case len(t.days) > 0:
 		return Mention{t.days[0], t.daily}, len(t.days) == 1 && !t.openOrder
 	case len(t.years) > 0:
-		return Mention{t.years[0], t.annual}, len(t.years) == 1 && !t.strayMonth
+		return Mention{t.years[0], t.annual}, len(t.years) == 1 && !t.monthRange
 	}
 	return Mention{}, false
 }
@@ -59,13 +60,13 @@ func PeriodIn(lines ...string) (Mention, bool) {
 type title struct {
 	days, months, years []cell.Date
 	daily, annual       bool // a word says so
-	strayMonth          bool // a month without a year, as in "June to August 1991"
+	monthRange          bool // as in "June to August 1991"
 	doubtfulMonth       bool // 05_2024 may be region 5
 	openOrder           bool // 01/02/2024
 }
 
 func (t *title) scan(line string) {
-	tokens := titleToken.FindAllStringIndex(line, -1)
+	tokens := titleToken().FindAllStringIndex(line, -1)
 	for i := 0; i < len(tokens); i++ {
 		word := cell.Fold(line[tokens[i][0]:tokens[i][1]])
 		if hasStem(word, issueStems) || word == "stand" {
@@ -76,7 +77,9 @@ func (t *title) scan(line string) {
 			continue
 		}
 		length := t.take(line, tokens[i:])
-		t.strayMonth = t.strayMonth || length == 0 && !cell.IsDigits(word)
+		if length == 0 && !cell.IsDigits(word) && startsRange().MatchString(line[tokens[i][1]:]) {
+			t.monthRange = true
+		}
 		i += max(length-1, 0)
 	}
 }

@@ -3,6 +3,7 @@ package header
 
 import (
 	"strings"
+	"sync"
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 )
@@ -71,7 +72,7 @@ type meaning struct {
 	rank int
 }
 
-var meanings = func() map[string]meaning {
+var meanings = sync.OnceValue(func() map[string]meaning {
 	all := map[string]meaning{}
 	for role, names := range usualNames {
 		for rank, name := range strings.Fields(names) {
@@ -79,7 +80,7 @@ var meanings = func() map[string]meaning {
 		}
 	}
 	return all
-}()
+})
 
 // Suggest returns the role that a column's name suggests, if any. Among names
 // for one role, the lower rank is the surer.
@@ -88,10 +89,10 @@ func Suggest(name string) (role Role, rank int) {
 	if len(key) <= 3 && strings.Contains(strings.Trim(WithoutUnit(name), "_"), "_") {
 		return "", 0 // MO_N is cloud cover, not "mon"
 	}
-	found, ok := meanings[key]
+	found, ok := meanings()[key]
 	if dot := strings.LastIndexByte(name, '.'); !ok && dot > 0 {
 		// A nested member, such as location.lat. Others than these may describe anything.
-		if last := meanings[Key(name[dot+1:])]; last.role == Lon || last.role == Lat || last.role == Alt {
+		if last := meanings()[Key(name[dot+1:])]; last.role == Lon || last.role == Lat || last.role == Alt {
 			found = last
 		}
 	}

@@ -34,7 +34,12 @@ func (r *reader) array(name string) {
 // The type is empty if the object is of another kind.
 func (r *reader) typedValue() (kind, value, unit string) {
 	var named, usual, words, numbers, values []string
-	r.members(func(key string) {
+	var member func(key string)
+	member = func(key string) {
+		if r.peek() == '{' && (header.IsVariableName(key) || key == "type") { // such as "parameter": {"name": "rain", "units": "mm"}
+			r.members(member)
+			return
+		}
 		text := r.scalar()
 		role, _ := header.Suggest(key)
 		_, isUnit := header.UnitOf(key)
@@ -54,7 +59,8 @@ func (r *reader) typedValue() (kind, value, unit string) {
 		case !isDate:
 			words = append(words, text)
 		}
-	})
+	}
+	r.members(member)
 	if len(values) == 0 {
 		values = numbers
 	}
