@@ -48,7 +48,7 @@ func TestColumnsThatAreNoMeasurements(t *testing.T) {
 		"DYXT":                      {whole(20240701, 20240731), "a day or a date"},
 		"tmax_hour":                 {whole(12, 17), "a time of day"},
 		"HXI":                       {clock, "a time of day"},
-		"tmax_pv":                   {whole(1, 31), "a day or an hour of tmax"},
+		"tmax_zi":                   {whole(1, 31), "a day or an hour of tmax"},
 		"tunniste":                  {func(s int, _ float64) string { return fmt.Sprint(100900 + 7*s) }, "a further id"},
 		"laite":                     {func(s int, _ float64) string { return fmt.Sprint(1 + s*7%5) }, "never changes at a station"},
 		"raindays":                  {whole(0, 31), ""},
