@@ -9,10 +9,8 @@ import (
 	"hash"
 	"io"
 	"regexp"
-	"slices"
 	"strings"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/geostray/geostray/pipeline/worker"
@@ -39,35 +37,6 @@ func chunkSubject(bucket, id string) string { return "$O." + bucket + ".C." + id
 func objectID(name string) string           { return base64.URLEncoding.EncodeToString([]byte(name)) }
 
 func (b bucket) infoSubject(name string) string { return "$O." + b.name + ".M." + objectID(name) }
-
-// Put stores the description last, so that an object that can be found is whole.
-func (b bucket) Put(ctx context.Context, name string, data []byte) error {
-	size := min(chunkBytes, b.maxLookupBody())
-	info := jetstream.ObjectInfo{
-		ObjectMeta: jetstream.ObjectMeta{Name: name, Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(size)}},
-		Bucket:     b.name,
-		NUID:       objectID(name),
-		Size:       uint64(len(data)),
-	}
-	sum := sha256.New()
-	for chunk := range slices.Chunk(data, size) {
-		err := b.transfer(ctx, uint64(len(chunk)), func() error {
-			_, err := b.publish(ctx, objectStream(b.name), &nats.Msg{Subject: chunkSubject(b.name, info.NUID), Data: chunk})
-			return err
-		})
-		if err != nil {
-			return err
-		}
-		sum.Write(chunk)
-		info.Chunks++
-	}
-	info.Digest = jetstream.GetObjectDigestValue(sum)
-	description, err := json.Marshal(info)
-	if err == nil {
-		_, err = b.publish(ctx, objectStream(b.name), &nats.Msg{Subject: b.infoSubject(name), Data: description})
-	}
-	return err
-}
 
 // transfer moves a chunk once there is room for it on the link.
 func (b bucket) transfer(ctx context.Context, bytes uint64, move func() error) error {
