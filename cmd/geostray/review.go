@@ -128,6 +128,9 @@ func (v *verdictCommand) lookUp(ctx context.Context, layers []worker.Listing) er
 		}
 		readings := station.Readings(r.Variable)
 		if len(readings) > 0 {
+			if r.Variable != "" {
+				r.Variable = slices.Sorted(maps.Keys(readings))[0] // as the network spells it
+			}
 			if layer.Period == r.Period {
 				r.Values = readings
 			}

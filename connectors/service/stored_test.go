@@ -2,8 +2,11 @@ package service
 
 import (
 	"archive/zip"
+	"crypto/sha256"
+	"encoding/json"
 	"errors"
 	"flag"
+	"fmt"
 	"os"
 	"testing"
 
@@ -113,4 +116,43 @@ func TestUpgradeOpensFurtherAlertsWithoutSendingThem(t *testing.T) {
 	r.expect(worker.OutcomeLayer, "2024-03", month(3, 2))
 	r.equal("open alerts", r.open(), "S02")
 	r.equal("alerts", r.alerts(), "2024-02 raised S00", "2024-03 raised S02", "2024-03 cleared S00")
+}
+
+// The released publish and layers commands read these members, in this format, and work out staleness as below.
+func TestReleasedCommandsCanReadTheCatalog(t *testing.T) {
+	onOneServer(t, func(r *rig) {
+		var stored struct {
+			Version int `json:"format_version"`
+			Data    struct {
+				Revision, Source, Algorithm int
+				Default                     string
+				Batch                       struct{ Sequence int }
+				Inputs                      struct {
+					Batch, History, Settings string
+					Algorithm                int
+				}
+			}
+		}
+		read := func(name string) {
+			check(r, json.Unmarshal(must(r.broker.Backend().Records.Get(r.ctx, name))(r).Value, &stored))
+			if stored.Version != 1 {
+				r.Errorf("%s has format %d", name, stored.Version)
+			}
+		}
+		r.work()
+		r.expect(worker.OutcomeLayer, "2024-01", month(1))
+		r.expect(worker.OutcomeLayer, "2024-02", month(2))
+		r.await(worker.OutcomeLayer, "2024-02", r.sendPiece("2024-02", []byte(correction)))
+		read("layers.alps.2024-01")
+		history := fmt.Sprintf("%x", sha256.Sum256(fmt.Appendln(nil, "2024-01", stored.Data.Inputs.Batch)))
+		read("layers.alps.2024-02")
+		read("settings.current")
+		got := stored.Data
+		if got.Revision != 2 || got.Source != 3 || got.Batch.Sequence != 3 {
+			r.Errorf("publish --wait would not see its batch in %+v", got)
+		}
+		if got.Inputs.History != history || got.Inputs.Settings != got.Default || got.Inputs.Algorithm != got.Algorithm {
+			r.Errorf("layers list would call %+v stale", got)
+		}
+	})
 }

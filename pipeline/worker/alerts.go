@@ -90,11 +90,11 @@ func (r *run) alertWithdrawal(ctx context.Context) error {
 	case newest.Period > r.job.Period: // its own job is about to follow it
 	default:
 		found, err := r.summaryOf(ctx, newest)
-		if err != nil {
-			return r.unlessLost(err)
+		if err := r.unlessLost(err); err != nil {
+			return err
 		}
 		next.Key, next.Revision = newest.Key(), newest.Revision
-		news = verdicts{period: newest.Period, summary: found, backfill: newest.Batch.Backfill}
+		news = verdicts{period: newest.Period, summary: cmp.Or(found, &summary{}), backfill: newest.Batch.Backfill}
 	}
 	return r.follow(ctx, state, version, next, news)
 }

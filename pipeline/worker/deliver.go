@@ -122,3 +122,42 @@ func (r *run) unlessLost(err error) error {
 	r.log.Error("a stored file is lost: reprocess this period", "error", err)
 	return nil
 }
+
+// announced returns the period once its entry's events are out, so that no
+// revision is replaced before it was announced.
+func (r *run) announced(ctx context.Context) (period, error) {
+	p, err := r.catalog.period(ctx, r.job.Key)
+	if err != nil || p.entry == nil || p.entry.Unsent == nil {
+		return p, err
+	}
+	if p.entry.Unsent.Job == r.job.ID {
+		r.outcome, r.layer = OutcomeLayer, p.entry
+	} else {
+		if err := r.export(ctx); err != nil { // if that is what holds the events back, waiting is of no use
+			return p, err
+		}
+		pending, err := r.awaitEvents(ctx, r.job.Key)
+		if err != nil {
+			return p, err
+		}
+		if pending == nil || pending.Revision != p.entry.Revision {
+			return r.announced(ctx)
+		}
+	}
+	if err := r.deliver(ctx, p.entry, p.entryVersion); err != nil {
+		return p, err
+	}
+	return r.announced(ctx)
+}
+
+// awaitEvents gives another worker time to publish a period's events. It returns the entry if they are still not out.
+func (r *run) awaitEvents(ctx context.Context, key Key) (pending *entry, err error) {
+	err = r.awaitOther(ctx, func() (busy bool, err error) {
+		pending, _, err = r.catalog.layers.get(ctx, key.String())
+		if pending != nil && pending.Unsent == nil {
+			pending = nil
+		}
+		return pending != nil, err
+	})
+	return pending, err
+}

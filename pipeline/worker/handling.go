@@ -22,24 +22,27 @@ const (
 )
 
 // ParseHandling reads the values of the headers Geostray-Merge and Geostray-Backfill,
-// each of which may be empty. Any value but true and false makes the batch fail.
+// each of which may be empty. Any value but true and false becomes an unknown mode, which fails the batch.
 func ParseHandling(merge, backfill string) Handling {
-	var h Handling
-	for i, text := range []string{backfill, merge} {
-		set, err := strconv.ParseBool(strings.ToLower(strings.TrimSpace(text)))
-		switch {
-		case text == "":
-		case err != nil:
-			return Handling{Mode: Mode(clip(strconv.Quote(text)))}
-		case i == 0:
-			h.Backfill = set
-		case set:
-			h.Mode = ModeMerge
-		default:
-			h.Mode = ModeReplace
-		}
+	merges, validMerge := parseHeader(merge)
+	backfills, validBackfill := parseHeader(backfill)
+	h := Handling{Backfill: backfills}
+	switch {
+	case !validMerge:
+		h.Mode = Mode(clip(strconv.Quote(merge)))
+	case !validBackfill:
+		h.Mode = Mode(clip(strconv.Quote(backfill)))
+	case merges:
+		h.Mode = ModeMerge
+	case merge != "":
+		h.Mode = ModeReplace
 	}
 	return h
+}
+
+func parseHeader(text string) (set, valid bool) {
+	set, err := strconv.ParseBool(strings.ToLower(strings.TrimSpace(text)))
+	return set, err == nil || text == ""
 }
 
 func (h Handling) check() error {

@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
+
+	"github.com/geostray/geostray/internal/retry"
 )
 
 // A period needs the verdicts of the periods before it, and a piece needs the
@@ -84,4 +87,13 @@ func (r *run) standIn(ctx context.Context, other Job) error {
 		return err
 	}
 	return nil // its layer is stored, and its own delivery will see to the rest
+}
+
+// awaitOther waits while another worker is busy, but only for about [Config].Courtesy, since that worker may be dead.
+func (w *Worker) awaitOther(ctx context.Context, busy func() (bool, error)) error {
+	policy := retry.Policy{First: 2 * time.Millisecond, Max: 50 * time.Millisecond, Patience: max(1, w.config.Courtesy)}
+	return policy.Until(ctx, func() (bool, error) {
+		busy, err := busy()
+		return err != nil || !busy, err
+	})
 }

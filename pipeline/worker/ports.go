@@ -5,10 +5,10 @@
 // the first one that is not done:
 //
 //  1. wait for the earlier jobs that it builds on (order.go)
-//  2. read its batch, merge and fit the period's readings (draft.go)
+//  2. read its batch, merge and fit the period's readings (prepare.go, draft.go)
 //  3. add the batch to the period's log, which says what counts (batchlog.go)
 //  4. store the layer's files under new names (store.go)
-//  5. point the catalog at them, by compare-and-set (commit.go)
+//  5. point the catalog at them, by compare-and-set (commit.go, revision.go)
 //  6. copy them to the output directory (deliver.go)
 //  7. publish the events and the alerts, and note that in the catalog
 //  8. acknowledge the job

@@ -172,6 +172,7 @@ func (w *Worker) handle(ctx, jobCtx context.Context, delivery Delivery) {
 		delivery.Release(0)
 	case errors.Is(err, errDirectory):
 		w.config.Observer.Faulted()
+		w.passed.add(r.job.ID, true, 0)
 		w.blocked[r.job.Network] = time.Now().Add(directoryDelay / 2)
 		r.log.Error("job put off", "delay", directoryDelay, "error", err)
 		delivery.Release(directoryDelay)
