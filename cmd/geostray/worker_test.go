@@ -139,7 +139,7 @@ func writeMonths(t testing.TB, periods []string, csv map[string][]byte) string {
 }
 
 // equalsDetect checks a network's files in a directory against those that detect writes for a table.
-func equalsDetect(t testing.TB, out, network, input string) {
+func equalsDetect(t testing.TB, out, network, input string) { //nolint:unparam // the tests happen to share a name
 	t.Helper()
 	reference := t.TempDir()
 	invoke(t, "detect", input, "-o", reference)

@@ -100,7 +100,7 @@ func TestReviewsDecideUntilTheyLapseOrAreUndone(t *testing.T) {
 			return stored
 		}
 		r.expect(worker.OutcomeLayer, "2024-01", month(1))
-		r.expect(worker.OutcomeLayer, "2024-02", withTemperature(month(2), 0, "30"))
+		r.expect(worker.OutcomeLayer, "2024-02", withTemperature(month(2), "30"))
 		decide(pipeline.Review{Verdict: pipeline.ReviewAccept, Station: "S00", Period: "2024-02", Values: map[string]float64{"temperature": 30}})
 		rejected := decide(pipeline.Review{Verdict: pipeline.ReviewReject, Station: "S01", Variable: "pressure", Period: "2024-02"})
 		r.equal("reviewed", r.states(), "2024-01/1", "2024-02/1 reviews")

@@ -100,11 +100,11 @@ func region(csv []byte, from, to int) []byte {
 	return append(bytes.Clone(rows[0]), bytes.Join(rows[1+from:1+to], nil)...)
 }
 
-// withTemperature sets a station's temperature in a CSV of [month].
-func withTemperature(csv []byte, station int, value string) []byte {
+// withTemperature sets the temperature of S00 in a CSV of [month].
+func withTemperature(csv []byte, value string) []byte {
 	rows := slices.Collect(bytes.Lines(csv))
-	cells := bytes.Split(rows[1+station], []byte(","))
+	cells := bytes.Split(rows[1], []byte(","))
 	cells[3] = []byte(value)
-	rows[1+station] = bytes.Join(cells, []byte(","))
+	rows[1] = bytes.Join(cells, []byte(","))
 	return bytes.Join(rows, nil)
 }

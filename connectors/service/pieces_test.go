@@ -40,7 +40,7 @@ func TestEveryOrderOfPiecesGivesTheMergedTable(t *testing.T) {
 			}
 			want[period] = whole
 			if slices.Index(order, 3) > slices.Index(order, 0) {
-				want[period] = withTemperature(whole, 0, "0.25")
+				want[period] = withTemperature(whole, "0.25")
 			}
 		}
 		r.settle()
@@ -58,9 +58,9 @@ func TestCorrectionWaitsForItsStations(t *testing.T) {
 		if !strings.Contains(early.Cause, "no layer yet") {
 			r.Errorf("cause: %s", early.Cause)
 		}
-		r.await(worker.OutcomeLayer, "2024-01", r.sendPiece("2024-01", withTemperature(month(1), 0, "")))
+		r.await(worker.OutcomeLayer, "2024-01", r.sendPiece("2024-01", withTemperature(month(1), "")))
 		r.settle()
-		r.matches(map[string][]byte{"2024-01": withTemperature(month(1), 0, "0.25")})
+		r.matches(map[string][]byte{"2024-01": withTemperature(month(1), "0.25")})
 		r.equal("failures", r.failures())
 	})
 }
@@ -76,7 +76,7 @@ func TestNetworkThatMerges(t *testing.T) {
 		r.expect(worker.OutcomeFailed, "2024-01", []byte("PAR1 cut short"))
 		r.expect(worker.OutcomeFailed, "2024-01", []byte("id,x,y\nS00,500000,5200000\n"))
 		r.expect(worker.OutcomeLayer, "2024-01", []byte(correction))
-		r.matches(map[string][]byte{"2024-01": withTemperature(month(1), 0, "0.25")})
+		r.matches(map[string][]byte{"2024-01": withTemperature(month(1), "0.25")})
 
 		r.await(worker.OutcomeLayer, "2024-01", r.sendWith("Geostray-Merge", "false", "2024-01", region(month(2), 0, 36)))
 		r.matches(map[string][]byte{"2024-01": region(month(2), 0, 36)})
@@ -95,7 +95,7 @@ func TestPieceAfterADeadWorkersBatch(t *testing.T) {
 		r.sendPiece("2024-02", []byte(correction))
 		victims := []*mortal{r.once(0, false), r.once(0, false)}
 		r.once(immortal, false)
-		want := map[string][]byte{"2024-01": month(1), "2024-02": withTemperature(month(2), 0, "0.25")}
+		want := map[string][]byte{"2024-01": month(1), "2024-02": withTemperature(month(2), "0.25")}
 		r.matches(want)
 		for _, victim := range victims {
 			victim.giveUp(0)

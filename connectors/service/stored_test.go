@@ -94,7 +94,7 @@ func TestReleasedStoreTakesPiecesWithdrawalsAndReviews(t *testing.T) {
 	r.await(worker.OutcomeLayer, "2024-01", r.sendPiece("2024-01", []byte(correction)))
 	r.withdraw("2024-02", 3) // the reissue, which leaves the first issue
 	r.reprocess(worker.KindRefresh)
-	r.matches(map[string][]byte{"2024-01": withTemperature(month(1), 0, "0.25"), "2024-02": month(2), "2024-03": month(3, 0)})
+	r.matches(map[string][]byte{"2024-01": withTemperature(month(1), "0.25"), "2024-02": month(2), "2024-03": month(3, 0)})
 
 	check(t, r.catalog.Review(r.ctx, worker.Review{Network: "alps", Review: pipeline.Review{Verdict: pipeline.ReviewAccept, Station: "S00", Period: "2024-03"}}))
 	r.refresh("2024-03")

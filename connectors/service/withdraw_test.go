@@ -66,7 +66,7 @@ func TestWithdrawnBatchUncoversTheOthers(t *testing.T) {
 		mistake := r.send("2024-01", month(2, 1))
 		r.settle()
 		r.withdraw("2024-01", mistake)
-		r.matches(map[string][]byte{"2024-01": withTemperature(month(1), 0, "0.25")})
+		r.matches(map[string][]byte{"2024-01": withTemperature(month(1), "0.25")})
 		r.equal("open alerts", r.open())
 		r.await(worker.OutcomeWithdrawn, "2024-01", mistake)
 
