@@ -34,7 +34,7 @@ func TestMapShowsTheNeighborsOfTheFit(t *testing.T) {
 	} {
 		settings := pipeline.DefaultSettings()
 		c.adjust(&settings)
-		scene, err := pipeline.NewScene(t.Context(), c.batch, settings)
+		scene, err := pipeline.NewScene(t.Context(), c.batch, settings) //nolint:staticcheck // nothing else exports the neighbors of the fit
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -65,7 +65,7 @@ func TestMapShowsTheNeighborsOfTheFit(t *testing.T) {
 }
 
 // sampleSites picks twenty sites, and those at the edges of the map.
-func sampleSites(scene *pipeline.Scene) (sites []int) {
+func sampleSites(scene *pipeline.Scene) (sites []int) { //nolint:staticcheck // as above
 	for site, point := range scene.Points {
 		if site%(len(scene.Points)/20) == 0 || point.Lon() > 179 || point.Lon() < -179 || point.Lat() < -85 {
 			sites = append(sites, site)

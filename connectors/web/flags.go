@@ -8,8 +8,10 @@ import (
 	"strings"
 )
 
-// plainOrigin matches a scheme, host and port that are safe in a header.
-var plainOrigin = regexp.MustCompile(`^https?://([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d+)?$`)
+// isPlainOrigin reports whether a text is a scheme, host and port that are safe in a header.
+func isPlainOrigin(text string) bool {
+	return regexp.MustCompile(`^https?://([a-z0-9._-]+|\[[0-9a-f:]+\])(:\d+)?$`).MatchString(text)
+}
 
 // originsFlag is a list of origins, separated by commas or given one by one.
 type originsFlag []string
@@ -20,7 +22,7 @@ func (f *originsFlag) String() string { return strings.Join(*f, ",") }
 func (f *originsFlag) Set(text string) error {
 	for given := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' || r == ' ' }) {
 		origin := strings.ToLower(strings.TrimSuffix(given, "/"))
-		if origin != "*" && !plainOrigin.MatchString(origin) {
+		if origin != "*" && !isPlainOrigin(origin) {
 			return fmt.Errorf("%q is not an origin: write it as https://maps.example.org, without a path", given)
 		}
 		*f = append(*f, origin)
@@ -54,5 +56,5 @@ func tileOrigin(template string) (string, bool) {
 		}
 	}
 	origin := address.Scheme + "://" + strings.ToLower(address.Host)
-	return origin, plainOrigin.MatchString(origin)
+	return origin, isPlainOrigin(origin)
 }

@@ -46,14 +46,12 @@ func newEncoder(r result, latest pipeline.Period) encoder {
 
 // idOf returns a feature's plain id in the latest period, and ID@PERIOD in another.
 func (e encoder) idOf(f feature) string {
-	id := f.id()
+	id := valuesOf(f.source.column(idField))(f.row).text
 	if f.source.period != e.latest {
 		id += "@" + store.PeriodName(f.source.period)
 	}
 	return id
 }
-
-func (f feature) id() string { return valuesOf(f.source.column(field{name: "id"}))(f.row).text }
 
 // begin opens a GeoJSON object, and writes the members that a collection and a single feature share.
 func (e encoder) begin(geoJSONType string, links []link) []byte {
@@ -93,7 +91,7 @@ func (e encoder) appendMembers(out []byte, f feature, id string) []byte {
 }
 
 func appendGeometry(out []byte, f feature) []byte {
-	if f.source.neighborhoods != nil {
+	if f.source.kind == neighborhoodKind {
 		return append(out, f.source.neighborhoods[f.row].Geometry...)
 	}
 	point, known := f.source.stations.Position(f.row)

@@ -35,9 +35,11 @@ var (
 	reasons  = []string{"neighbors", "impossible", "inconsistent", "repeated", "shift", "drift", "unit", "position", "altitude", "rejected"}
 )
 
+var idField = field{name: "id", jsonType: stringType}
+
 // commonFields can be named in a query even before there is a layer.
 var commonFields = []field{
-	{name: "id", jsonType: stringType},
+	idField,
 	{name: "status", jsonType: stringType, enum: statuses},
 	{name: "reason", jsonType: stringType, enum: reasons},
 }

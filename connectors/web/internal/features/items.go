@@ -35,8 +35,8 @@ func (s Server) Items(r *http.Request) (respond.Resource, error) {
 	links := featureLinks(r, c, q, "/items")
 	if next := q.offset + len(page.features); next < page.matched {
 		if whole {
-			return respond.Resource{}, respond.BadParameterf("f", "%d features match, and one table holds at most %d: narrow the query, or page with limit and offset",
-				page.matched, maxCSVRows)
+			return respond.Resource{}, respond.BadParameterf("f",
+				"%d features match, and one table holds at most %d: narrow the query, or page with limit and offset", page.matched, maxCSVRows)
 		}
 		parameters := r.URL.Query()
 		parameters.Set("offset", strconv.Itoa(next))
@@ -76,7 +76,7 @@ func (s Server) Item(r *http.Request) (respond.Resource, error) {
 		if err != nil {
 			return respond.Resource{}, err
 		}
-		rows := from.matching(nil, []condition{{field: field{name: "id"}, values: []value{{candidate.id, math.NaN()}}}})
+		rows := from.matching(nil, []condition{{field: idField, values: []value{{candidate.id, math.NaN()}}}})
 		if len(rows) == 0 {
 			continue
 		}

@@ -79,8 +79,11 @@ func (s Server) Definition(r *http.Request) (respond.Resource, error) {
 		if err != nil {
 			continue // the general path describes this collection too
 		}
-		items := operation{ID: "getFeatures_" + c.id(), Summary: "A page of " + c.title(), Parameters: strings.Join(reservedParameters, " "), Response: "Features"}
-		paths["/collections/"+c.id()+"/items"] = items.pathItem(filterParameters(last.fields)...)
+		items := operation{
+			Path: "/collections/" + c.id() + "/items", ID: "getFeatures_" + c.id(), Summary: "A page of " + c.title(),
+			Parameters: strings.Join(reservedParameters, " "), Response: "Features",
+		}
+		paths[items.Path] = items.pathItem(filterParameters(last.fields)...)
 	}
 	document["paths"], document["servers"] = paths, []object{{"url": respond.BaseURL(r)}}
 	return respond.JSON(respond.MediaOpenAPI, document)

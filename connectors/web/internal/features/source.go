@@ -26,6 +26,7 @@ var (
 
 // source holds the features of one kind in one period. A feature is known by its row.
 type source struct {
+	kind    kind
 	period  pipeline.Period
 	fields  []field
 	columns []pipeline.Column
@@ -51,12 +52,12 @@ func (s Server) source(ctx context.Context, k kind, listing worker.Listing) (*so
 }
 
 func stationSource(period pipeline.Period, stations *store.Stations) *source {
-	return &source{period: period, fields: stationFields(stations), columns: stations.Columns, order: stations.Order, stations: stations}
+	return &source{kind: stationKind, period: period, fields: stationFields(stations), columns: stations.Columns, order: stations.Order, stations: stations}
 }
 
 // neighborhoodSource has the properties of neighborhoods.geojson.
 func neighborhoodSource(period pipeline.Period, stations *store.Stations, all []store.Neighborhood) *source {
-	s := &source{period: period, stations: stations, neighborhoods: append([]store.Neighborhood{}, all...)}
+	s := &source{kind: neighborhoodKind, period: period, stations: stations, neighborhoods: all}
 	s.order = func() (rows []int) {
 		for row := range all {
 			rows = append(rows, row)
@@ -71,7 +72,7 @@ func neighborhoodSource(period pipeline.Period, stations *store.Stations, all []
 		add(field{name: name, jsonType: integerType}, pipeline.Column{Number: func(row int) float64 { return float64(read(all[row])) }})
 	}
 	add(field{name: "period", jsonType: stringType}, pipeline.Column{Text: func(int) string { return string(period) }})
-	add(field{name: "id", jsonType: stringType}, pipeline.Column{Text: func(row int) string { return all[row].Properties.ID }})
+	add(idField, pipeline.Column{Text: func(row int) string { return all[row].Properties.ID }})
 	integer("stations", func(n store.Neighborhood) int { return n.Properties.Stations })
 	integer("suspect", func(n store.Neighborhood) int { return n.Properties.Suspect })
 	integer("outlier", func(n store.Neighborhood) int { return n.Properties.Outlier })
@@ -128,7 +129,7 @@ func (s *source) matching(boxes []orb.Bound, conditions []condition) []int {
 // intersects reports whether a feature and a box share a point. The standard
 // has a feature without a geometry match every box.
 func (s *source) intersects(row int, box orb.Bound) bool {
-	if s.neighborhoods == nil {
+	if s.kind == stationKind {
 		point, known := s.stations.Position(row)
 		return !known || box.Contains(point)
 	}
@@ -145,7 +146,7 @@ func (s *source) intersects(row int, box orb.Bound) bool {
 
 // point returns a station's position, or the centroid of a neighborhood's largest polygon. It is NaN if there is none.
 func (s *source) point(row int) orb.Point {
-	if s.neighborhoods == nil {
+	if s.kind == stationKind {
 		return orb.Point{s.stations.X[row], s.stations.Y[row]}
 	}
 	point, largest := orb.Point{math.NaN(), math.NaN()}, 0.0

@@ -35,14 +35,12 @@ var document = sync.OnceValue(func() *template.Template {
 	return template.Must(template.ParseFS(static, "static/index.html"))
 })
 
-// moduleSyntax matches what only makes sense between files.
-var moduleSyntax = regexp.MustCompile(`(?m)^import [^;]+;\n|^export (\{\};\n)?`)
-
 // script joins the page's modules into one, since a report has no files
 // beside it. Their top-level names must therefore differ, and only main.js,
 // which comes last, may use another module's as it loads.
 var script = sync.OnceValue(func() string {
 	const main = "static/main.js"
+	moduleSyntax := regexp.MustCompile(`(?m)^import [^;]+;\n|^export (\{\};\n)?`) // what only makes sense between files
 	names := slices.DeleteFunc(fileNames("*.js"), func(name string) bool { return name == main })
 	return moduleSyntax.ReplaceAllString(join(append(names, main)), "")
 })

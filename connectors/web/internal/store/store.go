@@ -75,7 +75,9 @@ func (s *Store) Neighborhoods(ctx context.Context, listing worker.Listing) ([]Ne
 }
 
 // load reads and decodes one file of a layer, unless the cache has it.
-func load[T any](ctx context.Context, s *Store, kept *cache.Cache[T], listing worker.Listing, name string, decode func([]byte) (T, error)) (decoded T, err error) {
+func load[T any](
+	ctx context.Context, s *Store, kept *cache.Cache[T], listing worker.Listing, name string, decode func([]byte) (T, error),
+) (decoded T, err error) {
 	file, err := FileOf(listing, name)
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return decoded, err

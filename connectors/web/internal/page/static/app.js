@@ -118,6 +118,7 @@ export class App {
       if (rendering !== this.#renderings) return;
       if (health) this.grid.show(health, entry.period, route);
       document.body.ariaBusy = "false";
+      if (layer.id.length > 0) this.source.prepare?.(entry, layer.id[0]);
     } catch (error) {
       this.#fail(`${entry.network} ${entry.period} cannot be shown`, error);
     }

@@ -66,7 +66,8 @@ function geographyIn(projection) {
       const points = decodePolyline(line).map(([lon, lat]) => projection.forward(lon, lat));
       return { id: "", rings: [points], box: boxAround(points) };
     });
-  const geography = { land: project(encoded.land), lakes: project(encoded.lakes), countries: project(encoded.countries), states: project(encoded.states) };
+  const [land, lakes, countries, states] = [encoded.land, encoded.lakes, encoded.countries, encoded.states].map(project);
+  const geography = { land, lakes, countries, states };
   geographies.set(projection, geography);
   return geography;
 }

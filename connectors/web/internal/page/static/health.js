@@ -139,7 +139,8 @@ export class HealthGrid {
     });
     this.#drawHeader(layout);
     this.#drawOverview(layout);
-    outline(context, left + periods.indexOf(this.#period) * cell - gap, 2, cell + gap, Math.min(height, GRID_HEADER + this.#rows.length * GRID_ROW - scrolled));
+    const bottom = Math.min(height, GRID_HEADER + this.#rows.length * GRID_ROW - scrolled);
+    outline(context, left + periods.indexOf(this.#period) * cell - gap, 2, cell + gap, bottom);
   }
 
   /**
@@ -151,7 +152,9 @@ export class HealthGrid {
     context.clearRect(0, 0, width, GRID_HEADER);
     const most = Math.max(1, ...this.#totals.map(({ suspect }) => suspect));
     context.fillStyle = themeColor("suspect");
-    this.#totals.forEach(({ suspect }, column) => context.fillRect(left + column * cell, base, Math.max(cell - 1, 0.8), (-(base - 6) * suspect) / most));
+    this.#totals.forEach(({ suspect }, column) => {
+      context.fillRect(left + column * cell, base, Math.max(cell - 1, 0.8), (-(base - 6) * suspect) / most);
+    });
     Object.assign(context, { font: `10.5px ${themeColor("font")}`, fillStyle: themeColor("muted") });
     context.fillText(left > 100 ? `suspects, at most ${formatCount(most)}` : "suspects", 12, base - 6);
     const room = context.measureText(periods[0]).width + 16;
@@ -195,7 +198,7 @@ export class HealthGrid {
   }
 }
 
-/** @type {Record<string, Status | undefined>} */
+/** @type {Record<string, Status | undefined>} The inverse of STATUS_LETTERS, for the stations that reported. */
 const STATUS_BY_LETTER = { s: "suspect", x: "outlier", o: "ok", u: "unchecked" };
 
 /**
@@ -221,7 +224,8 @@ function cellColors() {
  */
 function gridRows({ id, name, cells }, wanted) {
   const keys = cells.map((letters) => {
-    const count = (/** @type {string} */ letter) => letters.replace(/^-+/, "").split(letter).length - 1;
+    const sinceFirstReport = letters.replace(/^-+/, "");
+    const count = (/** @type {string} */ letter) => sinceFirstReport.split(letter).length - 1;
     const { suspect, silent, outlier } = STATUS_LETTERS;
     return [Number(letters.endsWith(suspect)), count(suspect), letters.lastIndexOf(suspect), count(silent), count(outlier)];
   });

@@ -1,13 +1,13 @@
 // A station over the periods: each variable against what was expected of it, and the scores.
 
-import { CHART_WIDTH, PLOT_LEFT, PLOT_RIGHT, areaPath, axisLeft, chart, chartKey, chartText, linePath, linearScale, niceTicks } from "./chart.js";
+import { PLOT_LEFT, PLOT_RIGHT, areaPath, axisLeft, chart, chartKey, chartText, linePath, linearScale, niceTicks } from "./chart.js";
 import { html, svg, symbol } from "./dom.js";
 import { formatNumber, formatScore } from "./format.js";
 import { USUAL_RANGE, innerRange, isFault } from "./layer.js";
 
 /** @import { Scale } from "./chart.js" */
 /** @import { Go } from "./route.js" */
-/** @import { HistoryEntry, Variable } from "./types.js" */
+/** @import { HistoryEntry, Point, Variable } from "./types.js" */
 
 /**
  * @typedef {object} Sample One variable in one period.
@@ -25,7 +25,7 @@ const RESIDUALS_BOTTOM = 190;
 const REVIEWS_LINE = 198;
 const PERIODS_LINE = 214;
 const STRIP_HEIGHT = 26;
-const STRIP_LEFT = 96;
+const STRIP_WIDTH = 252;
 const SCORES_BOTTOM = 90;
 
 /** A difference of more than this many usual ranges is drawn at the edge, so that one gross value does not flatten the rest. */
@@ -43,7 +43,7 @@ export function historyCharts(entries, period, variables, chosen, go) {
   const strips = variables.flatMap(({ name, column }, i) => {
     const samples = samplesOf(entries, column);
     if (column === chosen.column || samples.every(({ observed }) => observed === null)) return [];
-    const x = linearScale(-0.5, entries.length - 0.5, 0, CHART_WIDTH - STRIP_LEFT);
+    const x = linearScale(-0.5, entries.length - 0.5, 0, STRIP_WIDTH);
     const { marks } = residualMarks(samples, x, 1, STRIP_HEIGHT - 1);
     const faulty = isFault(samples[entries.findIndex((entry) => entry.period === period)]?.flag);
     return html(
@@ -51,7 +51,7 @@ export function historyCharts(entries, period, variables, chosen, go) {
       { id: `chart-${i}`, class: "strip", title: `Show ${name} in full`, onclick: () => go({ chart: name }) },
       html("span", {}, name),
       faulty && symbol("suspect"),
-      svg("svg", { viewBox: `0 0 ${CHART_WIDTH - STRIP_LEFT} ${STRIP_HEIGHT}`, preserveAspectRatio: "none", "aria-hidden": true }, ...marks),
+      svg("svg", { viewBox: `0 0 ${STRIP_WIDTH} ${STRIP_HEIGHT}`, preserveAspectRatio: "none", "aria-hidden": true }, ...marks),
     );
   });
   return [...variableChart(entries, period, chosen, go), ...strips];
@@ -91,7 +91,8 @@ function variableChart(entries, period, { name: variable, column }, go) {
   const describe = (/** @type {number} */ i) => {
     const { observed, expected, range, flag } = samples[i];
     const usual = range && `usually ${range.map((end) => formatNumber(end, 3)).join(" to ")}`;
-    return [`${variable} ${formatNumber(observed)}`, `expected ${formatNumber(expected, 4)}`, usual, flag, entries[i].review].filter(Boolean).join(", ");
+    const facts = [`${variable} ${formatNumber(observed)}`, `expected ${formatNumber(expected, 4)}`, usual, flag, entries[i].review];
+    return facts.filter(Boolean).join(", ");
   };
   const residuals = residualMarks(samples, x, RESIDUALS_TOP, RESIDUALS_BOTTOM);
   const tick = niceTicks(0, residuals.limit, 3).at(-1) ?? 0;
@@ -135,19 +136,25 @@ function readingMarks(samples, x) {
   const [low, high] = [Math.max(least, lower - slack), Math.min(most, upper + slack)];
   const scale = linearScale(low, high, READINGS_BOTTOM, READINGS_TOP);
   const y = (/** @type {number} */ value) => scale(Math.max(low, Math.min(high, value)));
-  const line = (/** @type {"observed" | "expected"} */ key) =>
-    svg("path", { class: `line ${key}`, d: linePath(samples.map(({ [key]: value }, i) => (value === null ? null : [x(i), y(value)]))) });
-  const dots = (/** @type {string} */ kind, /** @type {(flag: string) => boolean} */ wanted) =>
-    svg("path", { class: kind, d: samples.map(({ observed, flag }, i) => (observed !== null && wanted(flag) ? `M${x(i)} ${y(observed)}h0` : "")).join("") });
-  const beyond = samples.flatMap(({ observed }, i) => (observed !== null && (observed < low || observed > high) ? [{ observed, i }] : [])).at(-1);
+  /** @type {(value: number | null, index: number) => Point | null} */
+  const pointAt = (value, i) => (value === null ? null : [x(i), y(value)]);
+  const observed = samples.map((sample, i) => pointAt(sample.observed, i));
+  const dots = (/** @type {boolean} */ faulty) =>
+    observed.map((point, i) => (point && isFault(samples[i].flag) === faulty ? `M${point}h0` : "")).join("");
+  const lastClipped = samples.flatMap(({ observed: value }, i) => {
+    if (value === null || (value >= low && value <= high)) return [];
+    const text = `${formatNumber(value)} ${value > high ? "↑" : "↓"}`;
+    return chartText(text, Math.max(x(i) - 7, PLOT_LEFT + 40), y(value) + 3, "end", "haloed");
+  }).at(-1);
+  const crowded = samples.length > 40;
   return [
     ...axisLeft(y, high > low ? niceTicks(low, high, 4) : [low]),
     svg("path", { class: "band", d: areaPath(samples.map(({ range }, i) => range && [x(i), y(range[0]), y(range[1])])) }),
-    line("expected"),
-    line("observed"),
-    dots(samples.length > 40 ? "dots observed small" : "dots observed", (flag) => !isFault(flag)),
-    dots(samples.length > 40 ? "dots suspect" : "dots suspect own", isFault),
-    beyond && chartText(`${formatNumber(beyond.observed)} ${beyond.observed > high ? "↑" : "↓"}`, x(beyond.i) - 7, y(beyond.observed) + 3, "end", "haloed"),
+    svg("path", { class: "line expected", d: linePath(samples.map(({ expected }, i) => pointAt(expected, i))) }),
+    svg("path", { class: "line observed", d: linePath(observed) }),
+    svg("path", { class: crowded ? "dots observed small" : "dots observed", d: dots(false) }),
+    svg("path", { class: crowded ? "dots suspect" : "dots suspect own", d: dots(true) }),
+    lastClipped,
   ];
 }
 
@@ -168,10 +175,11 @@ function residualMarks(samples, x, top, bottom) {
   const y = (/** @type {number} */ residual) => scale(Math.max(-limit, Math.min(limit, residual)));
   const width = Math.min(10, 0.7 * (x(1) - x(0)));
   const bars = (/** @type {boolean} */ faulty) => {
-    const bar = (/** @type {number | null} */ residual, /** @type {number} */ i) =>
-      residual === null || isFault(samples[i].flag) !== faulty
-        ? ""
-        : `M${x(i) - width / 2} ${Math.min(y(0), y(residual))}h${width}v${Math.max(faulty ? 2 : 0.6, Math.abs(y(residual) - y(0)))}h${-width}z`;
+    const bar = (/** @type {number | null} */ residual, /** @type {number} */ i) => {
+      if (residual === null || isFault(samples[i].flag) !== faulty) return "";
+      const height = Math.max(faulty ? 2 : 0.6, Math.abs(y(residual) - y(0)));
+      return `M${x(i) - width / 2} ${Math.min(y(0), y(residual))}h${width}v${height}h${-width}z`;
+    };
     return svg("path", { class: faulty ? "bar suspect" : "bar", d: residuals.map(bar).join("") });
   };
   const band = svg("path", { class: "band", d: areaPath(ranges.map((range, i) => range && [x(i), y(range[0]), y(range[1])])) });
@@ -185,7 +193,8 @@ function residualMarks(samples, x, top, bottom) {
  * @param {number} y
  */
 function reviewMark(review, x, y) {
-  return svg("path", { class: `review ${review}`, d: review === "accepted" ? `M${x - 3.5} ${y}l2.5 3l4.5 -6` : `M${x - 3} ${y - 3}l6 6m0 -6l-6 6` });
+  const d = review === "accepted" ? `M${x - 3.5} ${y}l2.5 3l4.5 -6` : `M${x - 3} ${y - 3}l6 6m0 -6l-6 6`;
+  return svg("path", { class: `review ${review}`, d });
 }
 
 /**

@@ -36,7 +36,8 @@ function listenForShortcuts(app) {
   };
   document.addEventListener("keydown", (event) => {
     const { target, key } = event;
-    const typing = target instanceof HTMLInputElement ? key !== "Escape" || target.value !== "" : target instanceof HTMLSelectElement && key === "g";
+    const inField = target instanceof HTMLInputElement && (key !== "Escape" || target.value !== "");
+    const typing = inField || (target instanceof HTMLSelectElement && key === "g"); // a letter chooses an option there
     const shortcut = shortcuts[key];
     if (!shortcut || typing || event.metaKey || event.ctrlKey !== event.altKey) return; // both together are AltGr
     event.preventDefault();

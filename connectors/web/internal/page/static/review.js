@@ -2,7 +2,6 @@
 
 import { caption } from "./chart.js";
 import { fill, html, setOptions } from "./dom.js";
-import { blamedVariables } from "./layer.js";
 
 /** @import { Layer } from "./types.js" */
 
@@ -30,10 +29,10 @@ export function reviewForm(network, layer, row, variable) {
   copy.addEventListener("click", () => copyText(command, copy));
 
   const reported = layer.variables.filter(({ observed }) => observed[row] !== null).map(({ name }) => name);
-  const wholeStation = ["position", "altitude"].includes(layer.reason[row]) && !blamedVariables(layer, row).includes(variable);
-  const offered = Object.entries(verdicts).filter(([key]) => layer.period !== "undated" || !key.endsWith("from"));
-  setOptions(verdict, offered.map(([key, { label }]) => [key, label]), layer.status[row] === "suspect" ? "accept" : "reject");
-  setOptions(scope, [...reported, ""].map((name) => [name, name || "all variables"]), reported.includes(variable) && !wholeStation ? variable : "");
+  const ofStation = ["position", "altitude"].includes(layer.reason[row]); // no single value is to blame
+  const scopes = [...reported, ""];
+  setOptions(verdict, Object.entries(verdicts).map(([key, { label }]) => [key, label]), layer.status[row] === "suspect" ? "accept" : "reject");
+  setOptions(scope, scopes.map((name) => [name, name || "all variables"]), reported.includes(variable) && !ofStation ? variable : "");
 
   function update() {
     const [action, ...when] = verdicts[verdict.value].words;
@@ -56,9 +55,11 @@ export function reviewForm(network, layer, row, variable) {
  */
 function shellWord(word) {
   if (/^[\w.,:/+-]+$/.test(word)) return word;
-  const parts = word.match(/['\\]|[\p{Cc}\p{Cf}]|[^'\\\p{Cc}\p{Cf}]+/gu) ?? [""];
-  const escaped = (/** @type {string} */ part) => Array.from(new TextEncoder().encode(part), (byte) => `\\x${byte.toString(16).padStart(2, "0")}`);
-  return parts.map((part) => (/['\\]/.test(part) ? `\\${part}` : /[\p{Cc}\p{Cf}]/u.test(part) ? `$'${escaped(part).join("")}'` : `'${part}'`)).join("");
+  const escaped = (/** @type {number} */ byte) => `\\x${byte.toString(16).padStart(2, "0")}`;
+  return word.replace(/(['\\])|([\p{Cc}\p{Cf}]+)|[^'\\\p{Cc}\p{Cf}]+/gu, (part, quote, hidden) => {
+    if (hidden) return `$'${Array.from(new TextEncoder().encode(part), escaped).join("")}'`;
+    return quote ? `\\${part}` : `'${part}'`;
+  });
 }
 
 /**

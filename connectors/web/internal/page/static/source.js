@@ -10,6 +10,7 @@ import { STATUS_LETTERS, layerOf } from "./layer.js";
  * @property {(entry: Entry) => Promise<Layer>} layer
  * @property {(entry: Entry, station: string) => Promise<HistoryEntry[]>} history
  * @property {(entry: Entry) => Promise<Health>} health
+ * @property {(entry: Entry, station: string) => void} [prepare] readies the histories before the reader asks for one
  */
 
 /**
@@ -21,6 +22,9 @@ export function serverURL(...segments) {
   return new URL(segments.map(encodeURIComponent).join("/"), location.origin + location.pathname).href;
 }
 
+/** The periods of a network with more stations than this do not fit the server's cache. */
+const MOST_PREPARED_STATIONS = 5000;
+
 /** @returns {Source} */
 export function serverSource() {
   const get = async (/** @type {string} */ url) => {
@@ -29,11 +33,19 @@ export function serverSource() {
     const problem = await response.json().catch(() => ({}));
     throw new Error(problem.description ?? `the server answers ${response.status}`);
   };
+  /** @type {Source["history"]} */
+  const history = ({ network, period }, station) => get(`${serverURL("map", network, period, "history")}?${new URLSearchParams({ station })}`);
+  const prepared = new Set();
   return {
     entries: () => get(serverURL("layers")),
     layer: ({ network, period }) => get(serverURL("map", network, period)).then(layerOf),
-    history: ({ network, period }, station) =>
-      get(`${serverURL("map", network, period, "history")}?${new URLSearchParams({ station })}`),
+    history,
+    // The first history makes the server read every period. All later ones come from its cache.
+    prepare: (entry, station) => {
+      if (prepared.has(entry.network) || entry.counts.stations > MOST_PREPARED_STATIONS) return;
+      prepared.add(entry.network);
+      history(entry, station).catch(() => {}); // the reader's own request will tell what is wrong
+    },
     health: ({ network, period }) => get(serverURL("map", network, period, "health")),
   };
 }

@@ -35,13 +35,13 @@ export function stationPanel(network, layer, selected, history, go) {
   const rows = selected.neighbors.slice(0, MOST_NEIGHBORS_SHOWN);
   const reported = layer.status[row] !== "silent";
   const neighborsTitle = selected.ofFit ? formatCounted(selected.neighbors.length, "neighbor") : `The nearest that report ${variable.name}`;
+  const drawHistory = (/** @type {HistoryEntry[]} */ entries) => historyCharts(entries, layer.period, layer.variables, variable, go);
   return [
     factLine(factsOf(layer, row)),
     verdictBox(layer, row),
-    history &&
-      section(`${variable.name} over time`, onceLoaded("history", history, (entries) => historyCharts(entries, layer.period, layer.variables, variable, go))),
+    history && section(`${variable.name} over time`, onceLoaded("history", history, drawHistory)),
     reported && section("Readings", readingsTable(layer, row, rows, go), readingsCaption(layer, row)),
-    reported && section("Review", ...reviewForm(network, layer, row, variable.name)),
+    reported && layer.period !== "undated" && section("Review", ...reviewForm(network, layer, row, variable.name)),
     reported && rows.length > 0 && section("Against its neighbors", ...profileChart(layer, row, rows, variable)),
     rows.length > 0 && section(neighborsTitle, neighborsTable(layer, selected, go)),
     history && section("Scores over time", onceLoaded("scores", history, (entries) => scoresChart(entries, layer.period, go))),
@@ -73,13 +73,15 @@ function verdictBox(layer, row) {
   const age = isContinuing(layer, row) ? `since ${layer.since[row]}` : layer.since[row] && "new in this period";
   const tags = [...new Set([reason, review])].filter(Boolean).map((text) => html("span", { class: "tag" }, text));
   const methods = [{ name: "suspect", scores: layer.suspectScore }, { name: "outlier", scores: layer.outlierScore }, ...layer.methods];
-  const scores = methods.flatMap(({ name, scores: { [row]: score } }) =>
-    score === null ? [] : html("span", { title: "A score above 1 is flagged" }, `${name} score `, html(score > 1 ? "b" : "span", {}, formatScore(score))),
-  );
+  const scores = methods.flatMap(({ name, scores: { [row]: score } }) => {
+    if (score === null) return [];
+    return html("span", { title: "A score above 1 is flagged" }, `${name} score `, html(score > 1 ? "b" : "span", {}, formatScore(score)));
+  });
+  const heading = [symbol(groupSymbol(groupOf(layer, row))), html("b", {}, status)];
   return html(
     "div",
     { class: `verdict ${status}` },
-    html("p", {}, symbol(groupSymbol(groupOf(layer, row))), html("b", {}, status), html("span", { id: "age" }, age || MEANINGS[status].toLowerCase()), ...tags),
+    html("p", {}, ...heading, html("span", { id: "age" }, age || MEANINGS[status].toLowerCase()), ...tags),
     layer.note[row] && html("p", { id: "sentence" }, layer.note[row]),
     scores.length > 0 && html("p", { class: "scores" }, ...scores),
   );
