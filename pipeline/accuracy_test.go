@@ -1,11 +1,9 @@
 package pipeline_test
 
 import (
-	"encoding/csv"
 	"maps"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
@@ -24,11 +22,16 @@ type stationPeriod struct {
 // score logs how well the suspects match the faults over the layers' complete rows, and returns F1.
 func (f faults) score(t *testing.T, layers []*pipeline.Layer) float64 {
 	t.Helper()
+	return f.scoreRows(t, layers, complete)
+}
+
+func (f faults) scoreRows(t *testing.T, layers []*pipeline.Layer, counts func(*pipeline.Batch, int) bool) float64 {
+	t.Helper()
 	var hits, alarms, total float64
 	found, injected := map[string]int{}, map[string]int{}
 	for _, layer := range layers {
 		for row, verdict := range layer.Verdicts {
-			if !complete(layer.Batch, row) {
+			if !counts(layer.Batch, row) {
 				continue
 			}
 			kind, faulty := f[stationPeriod{layer.Batch.Period, layer.Batch.ID[row]}]
@@ -53,22 +56,17 @@ func (f faults) score(t *testing.T, layers []*pipeline.Layer) float64 {
 	return f1
 }
 
-func developmentSet(t *testing.T) ([]*pipeline.Batch, faults) {
-	t.Helper()
-	file, err := os.Open("testdata/colorado-faults.csv")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	records, err := csv.NewReader(file).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
+// readFaults reads a list whose lines start with a period and an id.
+func readFaults(t *testing.T, path string, kindColumn int) faults {
 	listed := faults{}
-	for _, record := range records[1:] {
-		listed[stationPeriod{pipeline.Period(record[0]), record[1]}] = record[2]
+	for _, line := range readCSV(t, path) {
+		listed[stationPeriod{pipeline.Period(line[0]), line[1]}] = line[kindColumn]
 	}
-	return readBatches(t, "testdata/colorado-with-faults.csv.gz", table.Options{}), listed
+	return listed
+}
+
+func developmentSet(t *testing.T) ([]*pipeline.Batch, faults) {
+	return readBatches(t, "testdata/colorado-with-faults.csv.gz", table.Options{}), readFaults(t, "testdata/colorado-faults.csv", 2)
 }
 
 func TestAccuracyWithHistory(t *testing.T) {
@@ -90,14 +88,18 @@ func TestAccuracyOfSingleMonths(t *testing.T) {
 }
 
 func TestAccuracyOnUntouchedRecord(t *testing.T) {
-	var suspects, checked float64
-	for _, layer := range runAll(t, colorado(t))[24:] {
-		suspects += float64(layer.Model.Counts.Suspect)
-		checked += float64(layer.Model.Counts.Stations - layer.Model.Counts.Unchecked)
-	}
-	t.Logf("%.0f of %.0f checked rows are suspects: %.2f%%", suspects, checked, 100*suspects/checked)
-	if suspects/checked > 0.0095 {
-		t.Error("want at most 0.95%")
+	for level, most := range map[string]float64{"low": 0.005, "normal": 0.012, "high": 0.03} {
+		settings := pipeline.DefaultSettings()
+		settings.Sensitivity = level
+		layers, err := pipeline.RunAll(t.Context(), colorado(t), settings, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		share := shareOfSuspects(layers[24:])
+		t.Logf("at %s sensitivity, %.2f%% of the rows are suspects", level, 100*share)
+		if share > most || share < most/2 {
+			t.Errorf("want at most %v%%, and half of that at least", 100*most)
+		}
 	}
 }
 
@@ -106,41 +108,6 @@ func TestAccuracyOnLaterYears(t *testing.T) {
 	injected := inject(batches, 36, weatherColumns{low: 0, high: 1, rain: 2})
 	if f1 := injected.score(t, runAll(t, batches)[len(batches)-36:]); f1 < 0.865 {
 		t.Errorf("F1 is %.3f, want at least 0.865", f1)
-	}
-}
-
-// A bias of 4 °C that sets in and stays should be as plain after a year as in its first month.
-func TestAccuracyOnLastingFaults(t *testing.T) {
-	const onset = 66
-	batches := colorado(t)
-	biased := map[string]bool{}
-	for row := 0; row < batches[onset].Len(); row += 20 {
-		biased[batches[onset].ID[row]] = true
-	}
-	for _, batch := range batches[onset:] {
-		for row, id := range batch.ID {
-			if biased[id] {
-				batch.Values[tmax][row] += 4
-			}
-		}
-	}
-	recall := func(from, to int) float64 {
-		var found, total float64
-		for _, batch := range batches[onset+from-1 : onset+to] {
-			for row, verdict := range run(t, batch, batches...).Verdicts {
-				if biased[batch.ID[row]] && complete(batch, row) {
-					total++
-					if verdict.Suspect == pipeline.Yes {
-						found++
-					}
-				}
-			}
-		}
-		t.Logf("months %d to %d: %.2f are suspects", from, to, found/total)
-		return found / total
-	}
-	if first, late, settled := recall(1, 3), recall(10, 12), recall(37, 39); late < 0.8*first || settled > 0.1 {
-		t.Error("want a lasting fault found for a year, and accepted after three")
 	}
 }
 

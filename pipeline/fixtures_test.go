@@ -101,11 +101,14 @@ func indexes(n int) []int {
 func pick(batch *pipeline.Batch, rows []int) *pipeline.Batch {
 	picked := &pipeline.Batch{
 		Period: batch.Period, Projected: batch.Projected, Variables: slices.Clone(batch.Variables),
-		ID: at(batch.ID, rows), Name: at(batch.Name, rows), Group: at(batch.Group, rows),
+		ID: at(batch.ID, rows), Name: at(batch.Name, rows), Group: at(batch.Group, rows), Class: at(batch.Class, rows),
 		X: at(batch.X, rows), Y: at(batch.Y, rows), Alt: at(batch.Alt, rows),
 	}
 	for _, values := range batch.Values {
 		picked.Values = append(picked.Values, at(values, rows))
+	}
+	for _, below := range batch.Below {
+		picked.Below = append(picked.Below, at(below, rows))
 	}
 	return picked
 }

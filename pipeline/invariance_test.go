@@ -74,7 +74,8 @@ func changeUnits(batch *pipeline.Batch, seed uint64) *pipeline.Batch {
 }
 
 func sameLayer(a, b *pipeline.Layer) string {
-	return cmp.Diff(a, b, cmpopts.EquateNaNs(), cmpopts.IgnoreFields(pipeline.Layer{}, "Batch"))
+	return cmp.Diff(a, b, cmpopts.EquateNaNs(), cmpopts.IgnoreFields(pipeline.Layer{}, "Batch"),
+		cmp.Transformer("digest", (*pipeline.Record).Digest))
 }
 
 func TestLayerIsTheSameOnAnyNumberOfCores(t *testing.T) {

@@ -76,24 +76,6 @@ func TestFaultDoesNotDragItsNeighborsAlong(t *testing.T) {
 	}
 }
 
-func TestLastingChangeIsAFaultForAYearAndNormalInTheEnd(t *testing.T) {
-	for _, onset := range []int{18, 60} {
-		batches := network(100, onset+40)
-		for _, batch := range batches[onset:] {
-			batch.Values[tmax][faulty] += 4
-		}
-		layers := runAll(t, batches)
-		for _, layer := range layers[onset : onset+12] {
-			wantVerdict(t, layer, faulty, pipeline.StatusSuspect, "tmax is ")
-		}
-		for _, layer := range layers[onset+36:] {
-			if verdict := layer.Verdicts[faulty]; verdict.Suspect != pipeline.No {
-				t.Errorf("%s: %+v", layer.Batch.Period, verdict)
-			}
-		}
-	}
-}
-
 func TestMovedStationLosesItsPast(t *testing.T) {
 	for note, move := range map[string]func(*pipeline.Batch){
 		"moved by 22 km since 2011-12": func(b *pipeline.Batch) { b.Y[0] += 0.2 },

@@ -154,6 +154,9 @@ func TestSnapshotOfSettingsSchema(t *testing.T) {
 		if kinds == nil {
 			kinds = []string{"string", "number"}
 		}
+		if slices.Contains([]string{"kind", "limits", "not-above", "rename", "statistic"}, f.Name) {
+			kinds = append(kinds, "object")
+		}
 		_, usage := pflag.UnquoteUsage(f)
 		property := object{"description": usage, "type": append(kinds, "null")}
 		if ofJobs.Lookup(f.Name) != nil || f.Name == "schedule" {

@@ -123,3 +123,29 @@ func TestWeightsAsListOrMatrix(t *testing.T) {
 		t.Errorf("a negative weight gives %v", err)
 	}
 }
+
+func TestSettingsByVariable(t *testing.T) {
+	file, _, err := load(t, `
+defaults:
+  kind: {rr: amount}
+  limits: ["tmax=-40:50", "ph=:14"]
+`, "--not-above", "td=t", "--not-above", "tmin=tmax,low=")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, all := file.Job("any").Settings, []string{"T", "td", "tmax", "ph", "RR"}
+	if got := s.Describe("TMAX", nil, all); got.Min != -40 || got.Max != 50 || s.Limits["ph"].Min != nil || *s.Limits["ph"].Max != 14 {
+		t.Errorf("limits are %+v and %+v", got, s.Limits["ph"])
+	}
+	if kind, bounds := s.Describe("RR", nil, all), s.Describe("td", nil, all).NotAbove; kind.Source != "setting" || len(s.NotAbove) != 3 || !cmp.Equal(bounds, []string{"T"}) {
+		t.Errorf("RR is %+v, and td is not above %v", kind, bounds)
+	}
+	for arg, cause := range map[string]string{
+		"--kind=rr=sum": "choose from level", "--kind=amount": "is not like rain=amount", "--limits=t=5": "is not like",
+		"--limits=t=9:1": "the lower one first", "--limits=t=NaN:1": "must be finite", "--sensitivity=2": "choose from low",
+	} {
+		if _, _, err := load(t, "out: layers", arg); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%s: %v, want %q", arg, err, cause)
+		}
+	}
+}

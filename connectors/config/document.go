@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -62,10 +63,12 @@ func parseDocument(path string, text []byte) (doc document, err error) {
 	defaults, networks := root["defaults"], root["networks"]
 	delete(root, "defaults")
 	delete(root, "networks")
-	if doc.top, err = root.section(path); err != nil {
+	doc.top, err = root.section(path)
+	if err != nil {
 		return doc, err
 	}
-	if doc.defaults, err = sectionOf(path, &defaults); err != nil {
+	doc.defaults, err = sectionOf(path, &defaults)
+	if err != nil {
 		return doc, err
 	}
 	named, err := mappingOf(&networks)
@@ -74,7 +77,8 @@ func parseDocument(path string, text []byte) (doc document, err error) {
 	}
 	doc.networks = map[string]section{}
 	for name, node := range named {
-		if doc.networks[name], err = sectionOf(path, &node); err != nil {
+		doc.networks[name], err = sectionOf(path, &node)
+		if err != nil {
 			return doc, err
 		}
 	}
@@ -133,8 +137,12 @@ func (m mapping) section(path string) (section, error) {
 		if value.isList || isEmpty(node) {
 			items = node.Content
 		}
+		if node.Kind == yaml.MappingNode && slices.Contains(keysByVariable, key) {
+			items, value.isList = pairs(node), true
+		}
 		for _, item := range items {
-			if item = aliased(item); item.Kind != yaml.ScalarNode {
+			item = aliased(item)
+			if item.Kind != yaml.ScalarNode {
 				return nil, fmt.Errorf("line %d: %q is no section; a setting takes a value or a list", written.Line, key)
 			}
 			value.values = append(value.values, item.Value)
@@ -142,6 +150,19 @@ func (m mapping) section(path string) (section, error) {
 		settings[key] = value
 	}
 	return settings, nil
+}
+
+// keysByVariable take a list of VARIABLE=SETTING, or a section of VARIABLE: SETTING.
+var keysByVariable = []string{"kind", "limits", "not-above", "rename", "statistic"}
+
+// pairs writes a section's entries as KEY=VALUE. An entry that holds more than a value stays as it is.
+func pairs(section *yaml.Node) (items []*yaml.Node) {
+	for entry := range slices.Chunk(section.Content, 2) {
+		item := *aliased(entry[1])
+		item.Value = entry[0].Value + "=" + item.Value
+		items = append(items, &item)
+	}
+	return items
 }
 
 func aliased(node *yaml.Node) *yaml.Node {

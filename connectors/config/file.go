@@ -65,11 +65,13 @@ func (d document) jobs(dir string, flags *pflag.FlagSet) (*File, error) {
 	defaults := d.defaults.relativeTo(dir)
 	file := &File{networks: map[string]*Job{}}
 	var err error
-	if file.defaults, err = defaults.under(given).job(); err != nil {
+	file.defaults, err = defaults.under(given).job()
+	if err != nil {
 		return nil, err
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.networks)) {
-		if file.networks[name], err = defaults.under(d.networks[name].relativeTo(dir)).under(given).job(); err != nil {
+		file.networks[name], err = defaults.under(d.networks[name].relativeTo(dir)).under(given).job()
+		if err != nil {
 			return nil, fmt.Errorf("network %s: %w", name, err)
 		}
 	}

@@ -3,7 +3,6 @@ package residual
 import (
 	"context"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
@@ -17,8 +16,11 @@ const (
 	leastReferences = 3
 	// mostReferences is the number of the steadiest neighbors that predict a station.
 	mostReferences = 8
-	// networkPrior is how many periods the network's spread counts for in a station's own.
-	networkPrior = 6
+	// networkPrior is how many periods the network's spread counts for in a station's own, which is at least leastSpread of it.
+	networkPrior, leastSpread = 16, 0.4
+	// The variance of a prediction grows by disagreement × that among its references in this period,
+	// and its spread by leverageWeight × the leverage, since a fit flatters the misses that it has seen.
+	disagreement, leverageWeight = 0.4, 0.7
 	// grossError, in standard deviations, marks a past value that would bend the offsets.
 	grossError = 15
 )
@@ -43,7 +45,7 @@ func (h *baseline) predict(p *pass, predicted *predictions) (value, tolerance fl
 	}
 	if p.trusted(*predicted) {
 		value = predicted.mean()
-		return h.bias + value, math.Sqrt(h.spread*h.spread + predicted.variance(value)/2)
+		return h.bias + value, math.Sqrt(p.widening*p.widening*h.spread*h.spread + disagreement*predicted.variance(value))
 	}
 	for i := range *predicted {
 		(*predicted)[i].weight = 1 // or the steadiest reference could outvote all the others
@@ -78,8 +80,11 @@ func estimateOffsets(ctx context.Context, series *Series) ([]baseline, error) {
 	usual := order.Median(spreads)
 	for i := range baselines {
 		h := &baselines[i]
+		if h.trend.spread > 0 {
+			h.trend.spread = math.Hypot(h.trend.spread, usual) / math.Sqrt2
+		}
 		variance := (h.support*h.spread*h.spread + networkPrior*usual*usual) / (h.support + networkPrior)
-		h.spread = math.Sqrt(variance) * (1 + h.leverage) // the fit flatters past misses as much as it adds to the next
+		h.spread = max(math.Sqrt(variance), leastSpread*usual) * (1 + leverageWeight*h.leverage)
 	}
 	return baselines, err
 }
@@ -90,6 +95,7 @@ type offsetEstimator struct {
 	calendar
 	own, misses, weights []float64 // by age
 	candidates           []reference
+	uninformative        uint64 // bit age−1 is set where a miss says nothing about the scatter
 }
 
 func newOffsetEstimator(series *Series, calendar calendar) *offsetEstimator {
@@ -107,13 +113,11 @@ func (s *offsetEstimator) learn(station int, room []reference) (h baseline) {
 			break
 		}
 		s.replay(references)
-		for mask := s.substituted(station); mask != 0; mask &= mask - 1 {
-			s.misses[bits.TrailingZeros64(mask)] = math.NaN()
-		}
+		s.uninformative = s.substituted(station) | s.dryPeriods(references)
 		h = baseline{references, s.findPattern()}
 		clean := true
 		for t, miss := range s.misses {
-			if math.Abs(miss-h.bias) > grossError*h.spread+1e-9*math.Abs(h.bias) {
+			if s.informative(t) && math.Abs(miss-h.bias) > grossError*h.spread+1e-9*math.Abs(h.bias) {
 				s.own[t], clean = math.NaN(), false
 			}
 		}
@@ -129,6 +133,25 @@ func (s *Series) substituted(station int) uint64 {
 		return 0
 	}
 	return s.Substituted[station]
+}
+
+// dryPeriods marks the periods in which the station and most of its references were at zero.
+func (s *offsetEstimator) dryPeriods(references []reference) (dry uint64) {
+	for t, value := range s.own[:min(len(s.own), 64)] {
+		if value != s.zero {
+			continue
+		}
+		wet := 0
+		for _, r := range references {
+			if s.past(int(r.station))[t] > s.zero {
+				wet++
+			}
+		}
+		if 2*wet < len(references) {
+			dry |= 1 << t
+		}
+	}
+	return dry
 }
 
 // chooseReferences puts into room the neighbors whose difference to the station has

@@ -11,12 +11,13 @@ const (
 	halfLife = 24
 	// recentPeriods are left out of the first fit, if anchorLength older ones
 	// exist. This keeps a lasting fault from being learned as normal.
-	recentPeriods = 12
-	anchorLength  = 12
+	recentPeriods, anchorLength = 12, 12
 	// rejection is the miss, in standard deviations, at which the biweight reaches 0.
 	rejection = 4.8
 	// shift is the mean miss, in standard deviations, at which the latest periods count as one fault.
 	shift = 3
+	// persistence is the share of the last miss that carries over. It halves with each period.
+	persistence = 0.6
 )
 
 // calendar weighs the past by age − 1.
@@ -42,6 +43,7 @@ func newCalendar(depth int, cycle float64) (c calendar) {
 // pattern is what a station's past misses say about the next.
 type pattern struct {
 	bias, spread float64
+	trend        trend
 	support      float64 // the weight of the periods behind spread
 	leverage     float64 // the variance of bias, in units of spread²
 }
@@ -67,26 +69,29 @@ func (s *offsetEstimator) findPattern() (p pattern) {
 	if !(p.spread > 0) {
 		return pattern{bias: fit.level}
 	}
+	p.trend = s.findTrend(fit, p.spread)
 	trusted := s.shiftedRun(settled, fit, p.spread)
 	fit, p.leverage = s.refit(trusted, fit, p.spread)
 	p.spread, p.support = s.scatter(trusted, fit, p.spread)
 
 	p.bias = fit.level + fit.cos
-	persistence := 0.3
+	share := persistence
 	for t, miss := range s.misses[:leastShared] {
 		if stray := miss - fit.at(&s.calendar, t); t >= trusted && !math.IsNaN(stray) {
-			p.bias += persistence * max(-2*p.spread, min(stray, 2*p.spread))
+			p.bias += share * max(-2*p.spread, min(stray, 2*p.spread))
 		}
-		persistence /= 2
+		share /= 2
 	}
 	return p
 }
+
+func (s *offsetEstimator) informative(t int) bool { return s.uninformative>>t&1 == 0 }
 
 // settled returns the index of the newest miss that is older than the recent periods.
 func (s *offsetEstimator) settled() (from int) {
 	known := 0
 	for from = len(s.misses); from > 0 && (from >= recentPeriods || known < anchorLength); from-- {
-		if !math.IsNaN(s.misses[from-1]) {
+		if !math.IsNaN(s.misses[from-1]) && s.informative(from-1) {
 			known++
 		}
 	}
@@ -116,8 +121,8 @@ func (s *offsetEstimator) shiftedRun(settled int, fit seasonalMean, spread float
 // anchor returns the median and a robust spread of the newest two years of misses from an index on.
 func (s *offsetEstimator) anchor(from int) (level, spread float64) {
 	settled := s.weights[:0]
-	for _, miss := range s.misses[from:] {
-		if !math.IsNaN(miss) && len(settled) < 2*anchorLength {
+	for t := from; t < len(s.misses); t++ {
+		if miss := s.misses[t]; !math.IsNaN(miss) && s.informative(t) && len(settled) < 2*anchorLength {
 			settled = append(settled, miss)
 		}
 	}
@@ -168,7 +173,7 @@ func (s *offsetEstimator) scatter(from int, fit seasonalMean, spread float64) (_
 	squares, limit := 0.0, 2.5*spread
 	for t := from; t < len(s.misses); t++ {
 		stray := math.Abs(s.misses[t] - fit.at(&s.calendar, t))
-		if math.IsNaN(stray) {
+		if math.IsNaN(stray) || !s.informative(t) {
 			continue
 		}
 		if stray > limit {
@@ -176,6 +181,9 @@ func (s *offsetEstimator) scatter(from int, fit seasonalMean, spread float64) (_
 		}
 		squares += s.likeness[t] * stray * stray
 		support += s.likeness[t]
+	}
+	if support == 0 {
+		return spread, 0
 	}
 	return math.Sqrt(squares / support), support
 }

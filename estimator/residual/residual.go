@@ -32,6 +32,8 @@ type Series struct {
 	Linear bool
 	// Cycle is the number of periods in a year, or 0 if they know no seasons.
 	Cycle float64
+
+	zero float64 // on the scale of an amount; else NaN
 }
 
 func (s *Series) past(station int) []float64 { return s.Past[station*s.Depth : (station+1)*s.Depth] }
@@ -56,6 +58,8 @@ type Expectation struct {
 	Tolerance float64 // the usual error of Value, in the same unit
 	Residual  float64 // observed − expected, in units of the usual error
 	Basis     Basis
+	// Drift is how far the station has moved in the last year or two, in units of its scatter before. It is 0 if unknown.
+	Drift float32
 }
 
 // Expect returns each station's expectation. It overwrites the values of series.
@@ -67,6 +71,7 @@ type Expectation struct {
 func Expect(ctx context.Context, series Series) ([]Expectation, error) {
 	scale := chooseScale(&series)
 	series.Grain = scale.step(series.Grain)
+	series.zero = scale.zero()
 	scale.forward(series.Now)
 	scale.forward(series.Past)
 	baselines, err := estimateOffsets(ctx, &series)
@@ -78,8 +83,11 @@ func Expect(ctx context.Context, series Series) ([]Expectation, error) {
 	if err := pass.run(ctx); err != nil {
 		return nil, err
 	}
-	pass.trust = make([]float64, len(series.Now))
+	pass.trust, pass.widening = make([]float64, len(series.Now)), pass.scatterOfPeriod()
 	for station, first := range pass.expected {
+		if first.Basis == History {
+			first.Residual /= pass.widening
+		}
 		pass.trust[station] = trustIn(first.Residual)
 	}
 	if err := pass.run(ctx); err != nil {
@@ -89,6 +97,21 @@ func Expect(ctx context.Context, series Series) ([]Expectation, error) {
 		scale.back(&pass.expected[station])
 	}
 	return pass.expected, nil
+}
+
+// scatterOfPeriod returns how much more than usual the network scatters in this period, or 1 if it does not.
+func (p *pass) scatterOfPeriod() float64 {
+	const byChance = 1.4 // the 70% quantile of |N(0, 1)| is 1.036
+	var sizes []float64
+	for station := 0; station < len(p.expected); station += len(p.expected)/2000 + 1 {
+		if e := p.expected[station]; e.Basis == History && !math.IsNaN(e.Residual) {
+			sizes = append(sizes, math.Abs(e.Residual))
+		}
+	}
+	if len(sizes) < 4 {
+		return 1
+	}
+	return max(1, min(quantile(sizes, 0.7)/1.036/byChance, largest))
 }
 
 // trustIn is 1/(1 + (residual/3.5)⁴), and 0 for a residual that is absurd.
@@ -107,6 +130,7 @@ type pass struct {
 	terrain   terrain
 	baselines []baseline // nil without history
 	trust     []float64  // nil in the first pass
+	widening  float64    // of the usual errors that history gives
 	expected  []Expectation
 }
 
@@ -121,7 +145,9 @@ func (p *pass) run(ctx context.Context) error {
 		e := &p.expected[station]
 		if p.baselines != nil && p.baselines[station].references != nil {
 			e.Basis = History
-			e.Value, e.Tolerance = p.baselines[station].predict(p, predicted)
+			b := &p.baselines[station]
+			e.Value, e.Tolerance = b.predict(p, predicted)
+			e.Drift = float32(b.trend.drift(p.Now[station] - e.Value + b.bias))
 		}
 		e.Tolerance = math.Sqrt(e.Tolerance*e.Tolerance + p.Grain*p.Grain/4)
 		e.Residual = (p.Now[station] - e.Value) / e.Tolerance

@@ -2,6 +2,7 @@ package residual
 
 import (
 	"math"
+	"slices"
 
 	"github.com/geostray/geostray/estimator/internal/order"
 )
@@ -35,7 +36,11 @@ func chooseScale(series *Series) scale {
 		return scale{}
 	}
 	low, middle, high := quantile(sample, 0.05), quantile(sample, 0.5), quantile(sample, 0.95)
-	return scale{root: low <= middle/2 && high-middle >= 1.4*(middle-low), offset: max(middle/2, high/20)}
+	root := low <= middle/2 && high-middle >= 1.4*(middle-low)
+	if positive := slices.DeleteFunc(sample, func(value float64) bool { return value <= 0 }); middle == 0 && len(positive) > 0 {
+		middle = quantile(positive, 0.5) // where most values are 0, the others set the size
+	}
+	return scale{root: root, offset: max(middle/10, high/100)}
 }
 
 // forward puts values on the scale, in place.
@@ -49,6 +54,14 @@ func (s scale) forward(values []float64) {
 		}
 		values[i] = value
 	}
+}
+
+// zero returns where an amount of nothing lies on the scale, or NaN for a variable that is no amount.
+func (s scale) zero() float64 {
+	if !s.root {
+		return math.NaN()
+	}
+	return math.Sqrt(s.offset)
 }
 
 // step returns the size on the scale of a step up from zero.

@@ -19,9 +19,9 @@ type check func(context.Context, *evidence) ([]Finding, error)
 
 var (
 	// These checks need no expected values, and keep what they find from bending them.
-	checksOfReadings = []check{rejected, impossible, outOfOrder, repeated, wrongPosition, wrongAltitude, wrongUnit}
+	checksOfReadings = []check{rejected, impossible, wrongUnit, outOfOrder, repeated, wrongPosition, wrongAltitude}
 	// These compare each value with the expected one.
-	checksOfResiduals = []check{brokenRelation, shift, farFromNeighbors, drift}
+	checksOfResiduals = []check{brokenRelation, shift, drift, farFromNeighbors}
 )
 
 // Input is all that the checks depend on.
@@ -36,20 +36,23 @@ type Input struct {
 // evidence is what the checks read. Its tables go by variable, then by row.
 type evidence struct {
 	Input
-	neighbors *neighborSearch
-	past      *history
-	reviews   map[cell]Review
-	repeats   []repeatCounts // by variable
+	neighbors  *neighborSearch
+	past       *history
+	reviews    map[cell]Review
+	repeats    []repeatCounts // by variable
+	allRepeats []repeatCounts // likewise, with those of the earlier periods
 
 	reasons  [][]Reason // of the findings so far
 	findings map[cell]Finding
-	accepted map[cell]Finding // findings that a review overrules
+	accepted map[cell]Finding // findings that a review, or the age of a change, overrules
 
 	// The following are known to the checks of residuals only.
 	expected, usualError [][]float64
 	residuals            [][]float32 // (value − expected) ÷ usual error; NaN if unknown
 	basis                [][]residual.Basis
+	drifts               [][]float32 // see [residual.Expectation]
 	scoring              *scoring
+	runs                 map[cell]run
 }
 
 // cell names a value.
@@ -66,6 +69,9 @@ func Run(ctx context.Context, in Input) (*Result, error) {
 	e.past = alignHistory(in, neighbors)
 	e.reviews = matchReviews(in)
 	e.repeats = countRepeats(e)
+	for v := range in.Variables {
+		e.allRepeats = append(e.allRepeats, sumRepeats(e, v))
+	}
 
 	if err := e.apply(ctx, checksOfReadings); err != nil {
 		return nil, err
@@ -74,6 +80,7 @@ func Run(ctx context.Context, in Input) (*Result, error) {
 		return nil, err
 	}
 	e.scoring = newScoring(e)
+	e.runs = trackRuns(e)
 	if err := e.apply(ctx, checksOfResiduals); err != nil {
 		return nil, err
 	}
@@ -99,7 +106,7 @@ func (e *evidence) file(finding Finding) {
 	if _, found := e.findings[at]; found {
 		return
 	}
-	if e.overrules(finding) {
+	if e.overrules(finding) || e.outlived(finding) {
 		e.accepted[at] = finding
 		return
 	}

@@ -51,7 +51,8 @@ func plainCause(d *variable.Description, value, expected, usualError float64) (c
 	within := min(2.5*usualError, math.Abs(value-expected)/5)
 	for i, conversion := range conversions {
 		// A small expected value is close to whatever is divided by enough.
-		if miss := math.Abs(conversion.Apply(value) - expected); miss < within && (conversion.Offset != 0 || miss < math.Abs(expected)/2) {
+		miss := math.Abs(conversion.Apply(value) - expected)
+		if miss < within && (conversion.Offset != 0 || miss < math.Abs(expected)/2 && math.Abs(expected) > 2*usualError) {
 			if cause != nil {
 				return nil
 			}

@@ -11,7 +11,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geostray/geostray/estimator/residual"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
@@ -43,16 +42,23 @@ func (r *Record) AppendVerdicts(data []byte) []byte {
 			data = appendCount(data, count)
 		}
 		for row, reason := range r.reasons[v] {
-			data = binary.LittleEndian.AppendUint32(append(data, byte(reason), byte(r.basis[v][row])), math.Float32bits(float32(canonical(float64(r.residuals[v][row])))))
+			data = binary.LittleEndian.AppendUint32(append(data, byte(reason)), math.Float32bits(float32(canonical(float64(r.residuals[v][row])))))
 		}
 	}
-	for _, numbers := range []map[cell]float64{r.substitutes, r.changes} {
-		data = appendCount(data, len(numbers))
-		for _, at := range slices.SortedFunc(maps.Keys(numbers), compareCells) {
-			data = appendNumbers(appendCount(appendCount(data, at.variable), at.row), []float64{numbers[at]})
-		}
-	}
+	single := func(number float64) []float64 { return []float64{number} }
+	data = appendByCell(appendByCell(data, r.substitutes, single), r.changes, single)
+	data = appendByCell(data, r.runs, func(r run) []float64 {
+		return []float64{float64(r.length), float64(r.age), float64(r.suspects), r.first, r.size, r.logOdds}
+	})
 	return appendTextsByRow(data, r.since)
+}
+
+func appendByCell[T any](data []byte, items map[cell]T, numbers func(T) []float64) []byte {
+	data = appendCount(data, len(items))
+	for _, at := range slices.SortedFunc(maps.Keys(items), compareCells) {
+		data = appendNumbers(appendCount(appendCount(data, at.variable), at.row), numbers(items[at]))
+	}
+	return data
 }
 
 func compareCells(a, b cell) int {
@@ -189,29 +195,32 @@ func (d *decoder) textsByRow(rows int) map[int]string {
 }
 
 func (d *decoder) verdicts(readings *prepare.Readings) *Record {
-	const bytesPerValue = 6
+	const bytesPerValue = 5
 	rows := len(readings.ID)
-	r := &Record{
-		Readings: readings, reasons: newTable[Reason](readings), residuals: newTable[float32](readings), basis: newTable[residual.Basis](readings),
-		substitutes: map[cell]float64{}, changes: map[cell]float64{},
-	}
+	r := &Record{Readings: readings, reasons: newTable[Reason](readings), residuals: newTable[float32](readings)}
 	for v := range readings.Variables {
 		r.repeats = append(r.repeats, repeatCounts{d.count(rows), d.count(rows), d.count(rows), d.count(rows)})
 		data := d.bytes(bytesPerValue * rows)
 		for row := range len(data) / bytesPerValue {
 			value := data[bytesPerValue*row:]
-			r.reasons[v][row], r.basis[v][row] = Reason(value[0]), residual.Basis(value[1])
-			r.residuals[v][row] = math.Float32frombits(binary.LittleEndian.Uint32(value[2:]))
+			r.reasons[v][row], r.residuals[v][row] = Reason(value[0]), math.Float32frombits(binary.LittleEndian.Uint32(value[1:]))
 		}
 	}
-	for _, numbers := range []map[cell]float64{r.substitutes, r.changes} {
-		for range d.count(len(d.data)) {
-			at := cell{d.count(len(readings.Variables) - 1), d.count(rows - 1)}
-			for _, number := range d.numbers(1, false) {
-				numbers[at] = number
-			}
-		}
-	}
+	single := func(numbers []float64) float64 { return numbers[0] }
+	r.setSubstitutes(decodeByCell(d, readings, 1, single))
+	r.changes = decodeByCell(d, readings, 1, single)
+	r.runs = decodeByCell(d, readings, 6, func(n []float64) run { return run{int(n[0]), int(n[1]), int(n[2]), n[3], n[4], n[5]} })
 	r.since = d.textsByRow(rows)
 	return r
+}
+
+func decodeByCell[T any](d *decoder, readings *prepare.Readings, length int, item func([]float64) T) map[cell]T {
+	items := map[cell]T{}
+	for range d.count(len(d.data)) {
+		at := cell{d.count(len(readings.Variables) - 1), d.count(len(readings.ID) - 1)}
+		if numbers := d.numbers(length, false); !d.damaged {
+			items[at] = item(numbers)
+		}
+	}
+	return items
 }

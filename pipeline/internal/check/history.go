@@ -8,7 +8,6 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/geostray/geostray/estimator/residual"
 	"github.com/geostray/geostray/geo"
 	"github.com/geostray/geostray/internal/finite"
 	"github.com/geostray/geostray/internal/parallel"
@@ -118,14 +117,10 @@ type earlierValue struct {
 func (r earlierValue) reason() Reason    { return r.reasons[r.at.variable][r.at.row] }
 func (r earlierValue) residual() float64 { return float64(r.residuals[r.at.variable][r.at.row]) }
 
-func (r earlierValue) fromHistory() bool { return r.basis[r.at.variable][r.at.row] == residual.History }
-
 // baseline returns what counts as history in the value's place, and whether that is a substitute.
 func (r earlierValue) baseline() (value float64, substituted bool) {
-	if r.reason() != None {
-		if substitute, found := r.substitutes[r.at]; found {
-			return substitute, true
-		}
+	if r.substituted[r.at.variable][r.at.row] {
+		return r.substitutes[r.at], true
 	}
 	return r.value, false
 }

@@ -17,6 +17,7 @@ const largestResidual = 1e30
 func (e *evidence) predict(ctx context.Context) error {
 	e.expected, e.usualError = newTable[float64](e.Readings), newTable[float64](e.Readings)
 	e.residuals, e.basis = newTable[float32](e.Readings), newTable[residual.Basis](e.Readings)
+	e.drifts = newTable[float32](e.Readings)
 	return parallel.Tasks(ctx, len(e.Variables), func(v int) error {
 		for row := range e.Readings.ID {
 			e.expected[v][row], e.usualError[v][row], e.residuals[v][row] = math.NaN(), math.NaN(), float32(math.NaN())
@@ -58,11 +59,18 @@ func (e *evidence) expect(ctx context.Context, v int, s *series) ([]residual.Exp
 	if d.Kind == variable.Amount || d.Quantity == variable.Unknown && !slices.ContainsFunc(s.values, isNegative) && !slices.ContainsFunc(input.Past, isNegative) {
 		low = max(low, 0)
 	}
+	var raw []float64
+	if e.showery(v) {
+		raw = slices.Clone(s.values)
+	}
 	expectations, err := residual.Expect(ctx, input)
 	for i := range expectations {
 		x, value := &expectations[i], e.value(v, s.rows[i])
 		// The residual shrinks as the difference does, if that is cut short by a limit, or widened ties explain it.
 		limited := max(low, min(x.Value, d.Max))
+		if e.showery(v) {
+			limited = min(limited, 1.5*s.localMaximum(raw, i))
+		}
 		if e.Readings.IsBelow(v, s.rows[i]) {
 			value = min(limited, 2*value)
 		}
@@ -81,6 +89,7 @@ func isNegative(value float64) bool { return value < 0 }
 
 func (e *evidence) set(v, row int, x residual.Expectation) {
 	e.expected[v][row], e.usualError[v][row], e.basis[v][row] = x.Value, x.Tolerance, x.Basis
+	e.drifts[v][row] = x.Drift
 	switch {
 	case !e.sound(v, row): // it has no residual, having taken no part
 	case math.IsNaN(x.Residual): // 0 ÷ 0, where all values agree

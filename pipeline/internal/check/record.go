@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/geostray/geostray/estimator/residual"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
@@ -12,14 +11,15 @@ import (
 type Record struct {
 	Readings *prepare.Readings
 
-	reasons   [][]Reason         // by variable, then by row
-	residuals [][]float32        // likewise; NaN where there is none
-	basis     [][]residual.Basis // likewise
-	repeats   []repeatCounts
+	reasons     [][]Reason  // by variable, then by row
+	residuals   [][]float32 // likewise; NaN where there is none
+	substituted [][]bool    // likewise; it saves looking into substitutes
+	repeats     []repeatCounts
 	// substitutes count as history in place of wrong values; NaN leaves a gap.
 	substitutes map[cell]float64
 	// changes are the sizes of the lasting changes that reviews accepted in this period.
 	changes map[cell]float64
+	runs    map[cell]run
 	since   map[int]string // for each suspect row
 }
 
@@ -27,11 +27,18 @@ type Record struct {
 func Unchecked(readings *prepare.Readings) *Record {
 	unknown := slices.Repeat([]float32{float32(math.NaN())}, len(readings.ID))
 	return &Record{
-		Readings:  readings,
-		reasons:   newTable[Reason](readings),
-		residuals: slices.Repeat([][]float32{unknown}, len(readings.Variables)),
-		basis:     newTable[residual.Basis](readings),
-		repeats:   make([]repeatCounts, len(readings.Variables)),
+		Readings:    readings,
+		reasons:     newTable[Reason](readings),
+		residuals:   slices.Repeat([][]float32{unknown}, len(readings.Variables)),
+		substituted: newTable[bool](readings),
+		repeats:     make([]repeatCounts, len(readings.Variables)),
+	}
+}
+
+func (r *Record) setSubstitutes(substitutes map[cell]float64) {
+	r.substitutes, r.substituted = substitutes, newTable[bool](r.Readings)
+	for at := range substitutes {
+		r.substituted[at.variable][at.row] = true
 	}
 }
 
@@ -43,7 +50,7 @@ func (r *Record) checked(row int) bool {
 // Size estimates the bytes of memory that the record holds.
 func (r *Record) Size() int {
 	const perRow, perValue, perEntry = 16 + 3*8, 8 + 4 + 2, 48
-	size := len(r.Readings.ID)*(perRow+perValue*len(r.Readings.Variables)) + perEntry*(len(r.substitutes)+len(r.changes)+len(r.since))
+	size := len(r.Readings.ID)*(perRow+perValue*len(r.Readings.Variables)) + perEntry*(len(r.substitutes)+len(r.changes)+len(r.runs)+len(r.since))
 	for _, id := range r.Readings.ID {
 		size += len(id)
 	}

@@ -18,16 +18,16 @@ const (
 	relatedResiduals = 0.5
 	// A relation that more than this share of the rows break is not linear.
 	mostViolations = 0.05
+	// A violation counts from leastViolation × 10 standard deviations, which are often mere rounding, and if a residual of confirming bears it out.
+	leastViolation, confirming = 1.7, 4
 )
-
-var confirming = float64(2.5)
 
 // brokenRelation finds the values that break a nearly exact linear relation, such as a mean temperature's
 // to the minimum and maximum. It blames the value of the largest residual, if that confirms it.
 func brokenRelation(ctx context.Context, e *evidence) (findings []Finding, _ error) {
 	var tried [][]int
 	for _, v := range e.scoring.columns {
-		partners := e.scoring.partners[v]
+		partners := e.scoring.calibrations[v].partners
 		if len(partners) == 0 || math.Abs(partners[0].correlation) < relatedResiduals {
 			continue
 		}
@@ -67,7 +67,7 @@ func violations(ctx context.Context, e *evidence, related []int) (findings []Fin
 	}
 	relations, violated := residual.FindLaws(estimate.Center, estimate.Cov), 0
 	for _, row := range rows {
-		score := relations.Breach(valuesOf(sample[:0], row)) / e.CutoffFactor
+		score := relations.Breach(valuesOf(sample[:0], row)) / (e.CutoffFactor * leastViolation)
 		if score <= 1 {
 			continue
 		}

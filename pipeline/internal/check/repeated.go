@@ -10,8 +10,10 @@ import (
 const (
 	// Below these chances, a repeated value and a repeated row are no coincidence.
 	unlikelyValue, unlikelyRow = 1e-5, 1e-3
+	// Below notableRepeat, a repeat adds to other evidence.
+	notableRepeat = 0.1
 	// repeatPrior is how many values the chance of a first repeat counts for in the chance of a further one.
-	repeatPrior = 20
+	repeatPrior = 40
 )
 
 // repeatCounts tells how often a variable's values equal the station's last one.
@@ -67,10 +69,8 @@ func (c *repeatCounts) add(e *evidence, v, row int) {
 	}
 }
 
-// repeatChances are a variable's chances of a first and of a further repeat, over all remembered periods.
-type repeatChances struct{ first, further float64 }
-
-func chancesOfRepeats(e *evidence, v int) repeatChances {
+// sumRepeats adds up a variable's counts over this and all remembered periods.
+func sumRepeats(e *evidence, v int) repeatCounts {
 	sum := e.repeats[v]
 	for _, p := range e.past.periods {
 		if column := p.columns[v]; column != absent {
@@ -78,13 +78,19 @@ func chancesOfRepeats(e *evidence, v int) repeatChances {
 			sum = repeatCounts{sum.compared + c.compared, sum.repeated + c.repeated, sum.afterRepeat + c.afterRepeat, sum.repeatedAgain + c.repeatedAgain}
 		}
 	}
-	first := float64(sum.repeated+1) / float64(sum.compared+1)
-	return repeatChances{first, max(first, (float64(sum.repeatedAgain)+repeatPrior*first)/float64(sum.afterRepeat+repeatPrior))}
+	return sum
+}
+
+// chances returns those of a first and of a further repeat, leaving out a run of the given length that the counts include.
+func (c repeatCounts) chances(length int) (first, further float64) {
+	own := min(length-1, c.repeatedAgain)
+	first = float64(max(c.repeated-length, 0)+1) / float64(max(c.compared-length, 0)+1)
+	return first, max(first, (float64(c.repeatedAgain-own)+repeatPrior*first)/float64(c.afterRepeat-own+repeatPrior))
 }
 
 // repeatRun returns how many of a station's last values equal this one, and the log of the chance of that.
 // Each repeat is as likely as the most of: the variable's repeats, the station's own before this run, and the network's in that period.
-func repeatRun(e *evidence, v, row int, chances repeatChances) (length int, logChance float64) {
+func repeatRun(e *evidence, v, row int) (length int, logChance float64) {
 	value := e.value(v, row)
 	if last, found := e.past.latest(v, row); !found || last.value != value || e.mayRest(v, row) {
 		return 0, 0
@@ -104,17 +110,18 @@ func repeatRun(e *evidence, v, row int, chances repeatChances) (length int, logC
 		}
 		previous = earlier.value
 	}
+	first, further := e.allRepeats[v].chances(length)
 	for i, share := range shares[:length] {
-		chance := chances.further
+		chance := further
 		if i == length-1 {
-			chance = chances.first
+			chance = first
 		}
 		logChance += math.Log(max(chance, share, olderRepeats/(older+4)))
 	}
 	return length, logChance
 }
 
-// shareEqual returns the share of a station's neighbors that have its very value.
+// shareEqual returns the share of a station's neighbors that have its very value, or 0 if a few do by chance.
 func shareEqual(e *evidence, v, row int) float64 {
 	var equal, all float64
 	for value := range e.around(v, row) {
@@ -123,7 +130,10 @@ func shareEqual(e *evidence, v, row int) float64 {
 			equal++
 		}
 	}
-	return max(equal-1, 0) / max(all, 1) // one is chance
+	if 3*equal < all {
+		return 0
+	}
+	return equal / max(all, 1)
 }
 
 // repeated finds the values that have stayed the same for longer than chance allows, as those
@@ -131,10 +141,6 @@ func shareEqual(e *evidence, v, row int) float64 {
 func repeated(_ context.Context, e *evidence) (findings []Finding, _ error) {
 	if len(e.past.periods) == 0 {
 		return nil, nil
-	}
-	chances := make([]repeatChances, len(e.Variables))
-	for v := range chances {
-		chances[v] = chancesOfRepeats(e, v)
 	}
 	columns := e.Readings.SortedColumns()
 	for row := range e.Readings.ID {
@@ -144,7 +150,7 @@ func repeated(_ context.Context, e *evidence) (findings []Finding, _ error) {
 			if !e.sound(v, row) {
 				continue
 			}
-			length, logChance := repeatRun(e, v, row, chances[v])
+			length, logChance := repeatRun(e, v, row)
 			if length == 0 {
 				last, found := e.past.latest(v, row)
 				wholeRow = wholeRow && found && last.value == e.value(v, row)

@@ -12,10 +12,6 @@ import (
 	"github.com/geostray/geostray/pipeline/internal/variable"
 )
 
-// grossResidual is the residual from which a value stays out of history even though it was judged without any.
-// A smaller one may be the station's own climate, which only its history can show.
-const grossResidual = 15
-
 // Result holds the verdicts on a period's values.
 type Result struct {
 	*prepare.Stations
@@ -28,27 +24,15 @@ type Result struct {
 }
 
 func newResult(e *evidence) *Result {
-	r := &Result{
-		Stations: e.Stations, Expected: e.expected, UsualError: e.usualError, evidence: e, findings: map[int][]Finding{},
-		Record: &Record{
-			Readings: e.Readings, reasons: e.reasons, residuals: e.residuals, basis: e.basis, repeats: e.repeats,
-			substitutes: map[cell]float64{}, changes: e.acceptedChanges(), since: map[int]string{},
-		},
-	}
+	r := &Result{Stations: e.Stations, Expected: e.expected, UsualError: e.usualError, Record: e.record(), evidence: e, findings: map[int][]Finding{}}
 	for finding := range maps.Values(e.findings) {
 		if v, row := finding.Variable, finding.Row; v != WholeStation && finding.Conversion == nil && finding.Reason != Repeated {
 			finding.Conversion = plainCause(&e.Variables[v], e.value(v, row), e.expected[v][row], e.usualError[v][row])
 		}
 		r.findings[finding.Row] = append(r.findings[finding.Row], finding)
 	}
-	for row, findings := range r.findings {
+	for _, findings := range r.findings {
 		slices.SortFunc(findings, r.compare)
-		r.Record.since[row] = cmp.Or(e.past.since(row), e.Readings.Period)
-		for v := range e.Variables {
-			if substitute, needed := e.substitute(v, row); needed {
-				r.Record.substitutes[cell{v, row}] = substitute
-			}
-		}
 	}
 	if len(e.past.periods) > 0 {
 		last := e.past.periods[0]
@@ -69,22 +53,6 @@ func (r *Result) compare(a, b Finding) int {
 		return math.Abs(r.evidence.value(v, f.Row)-r.Expected[v][f.Row]) / r.UsualError[v][f.Row]
 	}
 	return cmp.Or(cmp.Compare(min(a.Reason, Neighbors), min(b.Reason, Neighbors)), cmp.Compare(b.Score, a.Score), cmp.Compare(size(b), size(a)), cmp.Compare(name(a), name(b)))
-}
-
-// substitute returns what takes a wrong value's place in history: the value in the right unit, or
-// the expected one if that rests on history, or else a gap. So a fault is never learned as normal, however long it lasts.
-func (e *evidence) substitute(v, row int) (value float64, needed bool) {
-	switch reason := e.reasons[v][row]; {
-	case reason == None:
-		return 0, false
-	case reason == Unit:
-		return e.findings[cell{v, row}].Conversion.Apply(e.value(v, row)), true
-	case e.basis[v][row] == residual.History:
-		return e.expected[v][row], true
-	case reason == Neighbors && math.Abs(float64(e.residuals[v][row])) < grossResidual:
-		return 0, false
-	}
-	return math.NaN(), true
 }
 
 // Flag is the verdict on a value.
@@ -173,6 +141,19 @@ func (r *Result) Reviews(row int) (reviews []Review) {
 		}
 	}
 	return reviews
+}
+
+// Changed lists the variables whose lasting change is accepted in this period without a review.
+func (r *Result) Changed(row int) (variables []int) {
+	if len(r.Record.changes) == 0 {
+		return nil
+	}
+	for _, v := range r.Columns() {
+		if _, changed := r.Record.changes[cell{v, row}]; changed && !r.evidence.reviews[cell{v, row}].Accept {
+			variables = append(variables, v)
+		}
+	}
+	return variables
 }
 
 // Basis tells what an expected value rests on.

@@ -99,7 +99,7 @@ func (e *evidence) isFirstReviewed(at cell) bool {
 func (e *evidence) acceptedChanges() map[cell]float64 {
 	changes := map[cell]float64{}
 	for at := range e.accepted {
-		if at.variable == WholeStation || !e.reviews[at].Onward || !e.sound(at.variable, at.row) {
+		if at.variable == WholeStation || e.reviews[at].Accept && !e.reviews[at].Onward || !e.sound(at.variable, at.row) {
 			continue
 		}
 		if change := e.value(at.variable, at.row) - e.expected[at.variable][at.row]; e.basis[at.variable][at.row] == residual.History {

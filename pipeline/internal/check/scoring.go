@@ -1,67 +1,79 @@
 package check
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
+	"github.com/geostray/geostray/estimator/residual"
 	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/variable"
 )
 
-var (
-	baseCutoff     = float64(4.6)
-	cutoffPerLog   = float64(0.5)
-	tailPower      = float64(0.5)
-	showerFactor   = float64(2.5)
-	plainResidual  = float64(3)
-	leastCorr      = float64(0.15)
-	mostExplained  = float64(0.7)
-	corroboration  = float64(0.3)
-	repeatDiscount = float64(0.65)
-	jointFactor    = float64(1.1)
-	tailQ          = float64(0.95)
+// These constants were chosen together, on the networks that docs/suspects.md names. Residuals are calibrated ones.
+const (
+	// The cutoff is baseCutoff for up to fewVariables. Since each further variable is another
+	// chance of a false alarm, it then grows by cutoffPerLog × log(variables ÷ 3), up to mostVariables.
+	baseCutoff, cutoffPerLog = 4.7, 1.7
+	// networkWeight is how much the network's number of variables counts in that, against the station's own.
+	networkWeight = 0.8
+	// dailyCutoff scales the cutoff of a daily network.
+	dailyCutoff = 1.05
+	// Usual errors without history are generous, so the cutoff is lower. It is higher for a
+	// station without history in a network that has some, as such stations report irregularly.
+	firstCutoff, newcomerCutoff = 0.87, 1.2
+	// Blocked gauges and dead sensors read next to nothing: at most emptyShare of the least that a neighbor has.
+	emptyCutoff, emptyShare = 0.6, 0.25
+	// showerCutoff scales the cutoff for daily precipitation above the expected amount, which a shower brings.
+	showerCutoff = 2.5
+	// leastResidual keeps values that are each about right from being flagged for their mix.
+	leastResidual = 3
+
+	// A partner explains at most mostExplained of a residual's variance, since faults can be in either.
+	mostExplained = 0.7
+	// A residual that its partner bears out is more likely weather. It counts less by corroboration × r².
+	corroboration = 0.35
+	// With few variables, the others' squared residuals beyond jointSlack each are added, by jointWeight.
+	jointWeight, jointSlack = 1, 0.6
+	// With more, they widen the usual error as under a t distribution of so many degrees of freedom.
+	degreesOfFreedom = 6
 )
+
+const fewVariables, mostVariables = 4, 30
 
 // scoring turns residuals into scores, which are above 1 for a suspect.
 type scoring struct {
 	*evidence
-	columns  []int       // the variables, by name
-	tails    []float64   // by variable: how much heavier than normal the tails of its residuals are
-	partners [][]partner // by variable, the most correlated first
-	scores   [][]float32
-	cutoffs  []float64 // by the number of values that a station has
+	columns      []int         // the variables, by name
+	calibrations []calibration // by variable
+	counted      int           // the variables that raise the cutoff
+	cutoffs      []float64     // by the number of values that a station has
+	scores       [][]float32   // by variable, then by row; NaN where there is no residual
 }
-
-// partner is a variable whose residuals go with another's.
-type partner struct {
-	variable    int
-	correlation float64
-}
-
-const mostPartners = 4
 
 func newScoring(e *evidence) *scoring {
-	s := &scoring{evidence: e, columns: e.Readings.SortedColumns(), scores: newTable[float32](e.Readings)}
-	sample := sampleResiduals(e)
-	s.tails, s.partners = make([]float64, len(sample)), make([][]partner, len(sample))
-	parallel.Each(len(sample), parallel.Grain(len(sample)*sampleSize*4), func(v int) {
-		s.tails[v] = tailWeight(sample[v])
-		for _, other := range s.columns {
-			if r := correlation(sample[v], sample[other]); other != v && math.Abs(r) > leastCorr {
-				s.partners[v] = append(s.partners[v], partner{other, r})
-			}
+	s := &scoring{evidence: e, columns: e.Readings.SortedColumns(), calibrations: calibrate(e), scores: newTable[float32](e.Readings)}
+	for v := range e.Variables {
+		if !e.showery(v) { // showers have a cutoff of their own
+			s.counted++
 		}
-		slices.SortStableFunc(s.partners[v], func(a, b partner) int { return cmp.Compare(math.Abs(b.correlation), math.Abs(a.correlation)) })
-		s.partners[v] = s.partners[v][:min(len(s.partners[v]), mostPartners)]
-	})
-	for count := range len(sample) + 1 {
-		s.cutoffs = append(s.cutoffs, e.CutoffFactor*(baseCutoff+cutoffPerLog*math.Log(float64(max(1, min(count, 30))))))
 	}
-	parallel.Each(len(e.Readings.ID), 4096, func(row int) {
-		cutoff := s.cutoffAt(row)
-		for v := range s.scores {
-			s.scores[v][row] = float32(s.compute(v, row, cutoff))
+	for count := range len(e.Variables) + 1 {
+		variables := math.Pow(float64(min(count, s.counted)), 1-networkWeight) * math.Pow(float64(s.counted), networkWeight)
+		cutoff := baseCutoff + cutoffPerLog*math.Log(max(3, min(variables, mostVariables))/3)
+		s.cutoffs = append(s.cutoffs, cutoff*e.CutoffFactor*e.monthlyOrDaily(1, dailyCutoff))
+	}
+	parallel.Do(len(e.Readings.ID), 4096, func(from, to int) {
+		residuals := make([]float64, len(e.Variables))
+		for row := from; row < to; row++ {
+			values := 0
+			for v := range residuals {
+				residuals[v] = s.calibrated(v, row)
+				if !math.IsNaN(e.value(v, row)) {
+					values++
+				}
+			}
+			for v := range residuals {
+				s.scores[v][row] = float32(s.compute(v, row, residuals, s.cutoffs[values]))
+			}
 		}
 	})
 	return s
@@ -69,14 +81,11 @@ func newScoring(e *evidence) *scoring {
 
 func (s *scoring) score(v, row int) float64 { return float64(s.scores[v][row]) }
 
-func (s *scoring) cutoffAt(row int) float64 {
-	count := 0
-	for v := range s.Variables {
-		if !math.IsNaN(s.value(v, row)) {
-			count++
-		}
+func (e *evidence) monthlyOrDaily(monthly, daily float64) float64 {
+	if e.Readings.PerYear > 12 {
+		return daily
 	}
-	return s.cutoffs[count]
+	return monthly
 }
 
 // showery reports whether a variable is daily precipitation, of which one station can have far more than the next.
@@ -85,82 +94,77 @@ func (e *evidence) showery(v int) bool {
 	return e.Readings.PerYear > 12 && d.Kind == variable.Amount && d.Quantity != variable.Other
 }
 
-// calibrated scales a residual so that every variable's tail is about as heavy.
-func (s *scoring) calibrated(v int, residual float64) float64 {
-	if residual > 0 && s.showery(v) {
-		residual /= showerFactor
+// calibrated returns a sound value's residual, scaled so that the tails of all variables are about as heavy, or NaN.
+func (s *scoring) calibrated(v, row int) float64 {
+	residual := s.residual(v, row)
+	switch {
+	case residual < 0:
+		return residual / s.calibrations[v].lowTail
+	case s.showery(v):
+		residual /= showerCutoff
 	}
-	return residual / s.tails[v]
+	return residual / s.calibrations[v].highTail
 }
 
-func (s *scoring) compute(v, row int, cutoff float64) float64 {
-	z := s.calibrated(v, s.residual(v, row))
-	size := math.Abs(z)
-	if !(size > 1) {
+// compute scores one of a row's calibrated residuals.
+func (s *scoring) compute(v, row int, residuals []float64, cutoff float64) float64 {
+	const longHistory = 6
+	size := math.Abs(residuals[v])
+	switch {
+	case s.basis[v][row] == residual.History:
+	case len(s.past.periods) < longHistory:
+		cutoff *= firstCutoff
+	default:
+		cutoff *= newcomerCutoff
+	}
+	switch {
+	case !(size > leastResidual/2):
 		return size / cutoff
+	case residuals[v] < 0 && s.nextToNothing(v, row):
+		cutoff *= emptyCutoff
 	}
-	for _, p := range s.partners[v] {
-		other := s.calibrated(p.variable, s.residual(p.variable, row))
-		if math.IsNaN(other) {
-			continue
-		}
-		r := math.Copysign(math.Sqrt(min(p.correlation*p.correlation, mostExplained)), p.correlation)
-		given := math.Abs(z-r*clamp(other, size/math.Abs(r))) / math.Sqrt(1-r*r)
-		joint := math.Hypot(given, min(math.Abs(other), size)) / jointFactor
-		size = min(max(given, (1-corroboration*r*r)*max(size, joint)), size*cutoff/plainResidual/s.CutoffFactor)
-		break
-	}
-	return size / cutoff
+	return min(s.givenOthers(v, residuals)/cutoff, size/(leastResidual*s.CutoffFactor))
 }
 
-// sampleResiduals returns by variable the residuals of about [sampleSize] rows, from this period and, if that has fewer, from the ones before.
-func sampleResiduals(e *evidence) [][]float64 {
-	sample := make([][]float64, len(e.Variables))
-	step := stride(len(e.Located))
-	for v := range sample {
-		for i := 0; i < len(e.Located); i += step {
-			sample[v] = append(sample[v], e.residual(v, e.Located[i]))
-		}
-		for t := 0; t < len(e.past.periods) && len(sample[v]) < sampleSize; t++ {
-			for i := 0; i < len(e.Located); i += step {
-				residual := math.NaN()
-				if earlier, found := e.past.periods[t].lookUp(v, e.Located[i]); found && earlier.reason() != Shift && earlier.reason() != Drift {
-					residual = earlier.residual()
-				}
-				sample[v] = append(sample[v], residual)
-			}
+// givenOthers returns the size of a residual in the light of the station's other residuals.
+func (s *scoring) givenOthers(v int, residuals []float64) float64 {
+	z, partner := residuals[v], absent
+	size := math.Abs(z)
+	for _, p := range s.calibrations[v].partners {
+		if other := residuals[p.variable]; !math.IsNaN(other) {
+			// The conditional residual is (z − r·other) ÷ √(1 − r²). A wrong partner must not explain more than all of z.
+			r := clamp(p.correlation, math.Sqrt(mostExplained))
+			conditional := math.Abs(z-clamp(r*other, size)) / math.Sqrt(1-r*r)
+			size, partner = max(conditional, (1-corroboration*p.correlation*p.correlation)*size), p.variable
+			break
 		}
 	}
-	return sample
+	limit := z * z // so that a sound value is not blamed for a wrong one
+	if s.counted > fewVariables {
+		limit = 4 * 4
+	}
+	var squares, count float64
+	for _, u := range s.columns {
+		if other := residuals[u]; u != v && u != partner && !math.IsNaN(other) {
+			squares, count = squares+min(other*other, limit), count+1
+		}
+	}
+	if s.counted > fewVariables {
+		return size / math.Sqrt(max(1, (degreesOfFreedom+squares)/(degreesOfFreedom+count)))
+	}
+	return math.Sqrt(size*size + jointWeight*max(0, squares-jointSlack*count))
 }
 
-func tailWeight(residuals []float64) float64 {
-	var sizes []float64
-	for _, residual := range residuals {
-		if math.Abs(residual) > 1e-6 && math.Abs(residual) < 10 {
-			sizes = append(sizes, math.Abs(residual))
+func (s *scoring) nextToNothing(v, row int) bool {
+	if d := &s.Variables[v]; d.Kind != variable.Amount && d.Min != 0 {
+		return false
+	}
+	count := 0
+	for other := range s.around(v, row) {
+		if other == 0 || s.value(v, row) > emptyShare*other {
+			return false
 		}
+		count++
 	}
-	if len(sizes) < 20 {
-		return 1
-	}
-	trust := float64(len(sizes)) / float64(len(sizes)+100)
-	return math.Pow(max(quantile(sizes, tailQ)/(math.Sqrt2*math.Erfinv(tailQ)), tun2), tailPower*trust)
-}
-
-var tun2 = float64(0.8)
-
-// correlation is that of the residuals up to 4 usual errors, less two of its standard errors.
-func correlation(a, b []float64) float64 {
-	var n, aa, ab, bb float64
-	for i, x := range a {
-		if y := b[i]; math.Abs(x) < 4 && math.Abs(y) < 4 {
-			n, aa, ab, bb = n+1, aa+x*x, ab+x*y, bb+y*y
-		}
-	}
-	if n < 20 || aa*bb == 0 {
-		return 0
-	}
-	r := ab / math.Sqrt(aa*bb)
-	return math.Copysign(max(math.Abs(r)-2*(1-r*r)/math.Sqrt(n), 0), r)
+	return count >= leastPredictors
 }

@@ -16,7 +16,7 @@ const (
 	leastGroup               = 3
 	groupShare, clusterShare = 0.06, 0.2
 	// At the group's edge, the values jump by leastJump usual errors, and by at most mostLeft once they are converted.
-	leastJump, mostLeft = 5, 2.5
+	leastJump, mostLeft = 7, 2.5
 )
 
 // wrongUnit finds the groups of stations that one conversion brings into line with the rest.
@@ -123,7 +123,7 @@ func (u unitSearch) find(usual []float64) (group []int, conversion *Conversion) 
 		members := slices.DeleteFunc(slices.Clone(far), func(i int) bool {
 			return !(math.Abs(converted(i)-center) < min(math.Abs(anomalies[i]-center)/2, 4*spread))
 		})
-		if !u.isGroup(members, known) {
+		if !u.isGroup(members, known) || u.vanishes(members, &u.conversions[c], spread) {
 			continue
 		}
 		if members, left := u.confirm(members, anomalies, converted); left < best && u.isGroup(members, known) {
@@ -131,6 +131,17 @@ func (u unitSearch) find(usual []float64) (group []int, conversion *Conversion) 
 		}
 	}
 	return group, conversion
+}
+
+// vanishes reports whether a mere factor takes most members to about zero, which any large enough divisor would.
+func (u unitSearch) vanishes(members []int, conversion *Conversion, spread float64) bool {
+	small := 0
+	for _, i := range members {
+		if math.Abs(conversion.Apply(u.values[i])) < spread {
+			small++
+		}
+	}
+	return !u.logarithmic && conversion.Offset == 0 && 2*small > len(members)
 }
 
 // isGroup takes members in ascending order.
@@ -158,13 +169,14 @@ func (u unitSearch) confirm(members []int, anomalies []float64, converted func(i
 	for _, i := range members {
 		others[i] = math.NaN()
 	}
-	usualError := u.localError(others)
+	usualError := u.localError(others) * (1 + 16/float64(len(others))) // few stations can agree by chance
 	var jumps, errors []float64
 	for _, i := range members {
 		around := u.localMedian(others, i)
 		jump, err := math.Abs(anomalies[i]-around)/usualError, math.Abs(converted(i)-around)/usualError
 		jumps, errors = append(jumps, jump), append(errors, err)
-		if math.IsNaN(around) || jump > max(leastJump-1, 2*err) {
+		// Inside the group there is no edge to judge by. The conversion must at least matter, as it does not near −40 °F.
+		if step := math.Abs(anomalies[i]-converted(i)) / usualError; math.IsNaN(around) && step > 2*leastJump || jump > max(leastJump/2, 2*err) {
 			confirmed = append(confirmed, i)
 		}
 	}

@@ -15,7 +15,7 @@ const (
 // extremes do, or be a sum after all, so its bounds must hold almost everywhere to be believed.
 const extremesTolerated, meanTolerated = 0.4, 0.03
 
-// markers are the parts of a name that tell the statistic. tn, tm, tg and tx are the WMO's abbreviations.
+// markers are the parts of a name that tell the statistic. tn, tm and tx are the WMO's abbreviations.
 var markers = []struct {
 	statistic statistic
 	parts     string
@@ -24,7 +24,7 @@ var markers = []struct {
 	{minimum, "minimum minimale minimal minima mínima lowest min low", ""},
 	{maximum, "maximum maximale maximal maxima máxima massima highest max high", ""},
 	{mean, "average mean avg mittel moyenne moy media med", ""},
-	{minimum, "tn", "t"}, {maximum, "tx", "t"}, {mean, "tm tg", "t"},
+	{minimum, "tn", "t"}, {maximum, "tx", "t"}, {mean, "tm", "t"},
 }
 
 // summary is one reading of a name: tmax is the maximum of t.

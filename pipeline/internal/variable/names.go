@@ -19,15 +19,15 @@ var unlimited = math.Inf(1)
 
 // vocabulary holds the usual names. The first entry that matches wins.
 var vocabulary = []entry{
-	{Level, Other, -unlimited, unlimited, "dep dev diff log ln net tend bias sd std", "anom departure differen delta change trend index balance abweich ecart tendenc"},
+	{Level, Other, -unlimited, unlimited, "dep dev diff log ln net tend bias std", "anom departure differen delta change trend index balance abweich ecart tendenc"},
 	{Level, Other, 0, unlimited, "rate snwd shk hs sde", "intensi snowdepth snowheight schneehoehe schneehohe neigetot hauteurneige"},
-	{Amount, Other, 0, unlimited, "days hdd cdd gdd dju nbj", "days degreeday jours stunden hours"},
-	{Direction, Other, 0, 360, "dd ddd dir wd wdir wdf winddir dxi dxy ddvec drct", "direction richtung direcci direzione direcao richting riktning retning"},
+	{Amount, Other, 0, unlimited, "days hdd cdd gdd dju", "nbj days degreeday jours"},
+	{Direction, Other, 0, 360, "d dd ddd dir wd wdir wdf winddir dxi dxy ddvec drct", "direction richtung direcci direzione direcao richting riktning retning"},
 	{
-		Amount, Precipitation, 0, unlimited, "rr rrr rsk rs prcp pcp pcpn ppt prec rsum rain snow neige regen",
+		Amount, Precipitation, 0, unlimited, "r rr rrr rws rsk rs prcp pcp pcpn ppt prec rsum rain snow neige regen",
 		"precip rainfall rainsum raintotal rainmm snowfall niederschlag neuschnee pluie pluvi lluvia pioggia neerslag nedbor nederb chuva opad",
 	},
-	{Amount, Other, 0, unlimited, "sun tsun inst sdk sund etp pet", "sunshine insolation sonnenschein ensoleil zonneschijn evapo verdunst"},
+	{Amount, Other, 0, unlimited, "sd sun tsun inst sdk sund etp pet", "sunshine insolation sonnenschein ensoleil zonneschijn evapo verdunst"},
 	{Level, Other, 0, 100, "rh rhmin rhmax rhum relh relhum hum hurs hr umm upm rf rel", "humid feuchte humedad umidit umidade vochtig fuktig"},
 	{Level, Temperature, -unlimited, unlimited, "t ta tt tn tx tm tg td tnk txk tmk tmin tmax tavg tmean tmed tmoy tobs tas tasmin tasmax tl tlmin tlmax", "temp dewpoint taupunkt"},
 	{

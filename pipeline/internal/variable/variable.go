@@ -69,6 +69,12 @@ func Describe(name string, values []float64, all []string) Description {
 	if d.Kind != Direction {
 		d.NotAbove = boundsOf(name, all)
 	}
+	for i, bound := range d.NotAbove {
+		// The names of temperature extremes leave no doubt, so their order holds even if every row breaks it.
+		if d.Quantity == Temperature && bound.Tolerated == extremesTolerated {
+			d.NotAbove[i].Tolerated = 1
+		}
+	}
 	return d
 }
 
