@@ -1,7 +1,11 @@
 package broker
 
 import (
+	"bytes"
 	"context"
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -39,18 +43,37 @@ func after(sequence uint64, subject string) lookup {
 // message asks a stream's leader for a message, and returns nil if there is none.
 // For a message that may exceed [Broker.maxLookupBody], see [Broker.largeMessage].
 func (b *Broker) message(ctx context.Context, stream string, which lookup) (*storedMessage, error) {
-	var response struct{ Message storedMessage }
-	err := b.call(ctx, stream, "STREAM.MSG.GET."+stream, which, &response)
+	response, err := b.rawCall(ctx, stream, "STREAM.MSG.GET."+stream, which)
 	if hasCode(err, jetstream.JSErrCodeMessageNotFound) {
 		return nil, nil
-	}
-	if err == nil && len(response.Message.RawHeader) > 0 {
-		response.Message.Header, err = nats.DecodeHeadersMsg(response.Message.RawHeader)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return &response.Message, nil
+	return decodeMessage(response)
+}
+
+// decodeMessage cuts the body out of the JSON and decodes it apart, which spares the
+// JSON parser two passes over it. Base64 holds no quote, and a subject's are escaped.
+func decodeMessage(response []byte) (*storedMessage, error) {
+	before, rest, found := bytes.Cut(response, []byte(`"data":"`))
+	encoded, rest, _ := bytes.Cut(rest, []byte(`"`))
+	if found {
+		response = slices.Concat(before, []byte(`"data":""`), rest)
+	}
+	var decoded struct{ Message storedMessage }
+	message := &decoded.Message
+	err := json.Unmarshal(response, &decoded)
+	if err == nil && found {
+		message.Data, err = base64.StdEncoding.AppendDecode(nil, encoded)
+	}
+	if err == nil && len(message.RawHeader) > 0 {
+		message.Header, err = nats.DecodeHeadersMsg(message.RawHeader)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("decode a stored message: %w", err)
+	}
+	return message, nil
 }
 
 // infoRequest asks for details beyond a stream's settings and counts.

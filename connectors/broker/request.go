@@ -118,32 +118,38 @@ func (p *pendingRequests) fail(err error) {
 // The client library's calls are not used, because they read from any replica if
 // a stream allows direct gets, and a replica may lag. Here the leader answers.
 func (b *Broker) call(ctx context.Context, stream, operation string, request, response any) error {
+	reply, err := b.rawCall(ctx, stream, operation, request)
+	if err != nil || response == nil {
+		return err
+	}
+	return json.Unmarshal(reply, response)
+}
+
+// rawCall is [Broker.call] without decoding the response.
+func (b *Broker) rawCall(ctx context.Context, stream, operation string, request any) (response []byte, err error) {
 	var body []byte
 	if request != nil {
 		body, _ = json.Marshal(request) // all requests are plain structs
 	}
-	var reply *nats.Msg
-	err := b.await(ctx, stream, operation, func(ctx context.Context) (err error) {
-		reply, err = b.conn.RequestWithContext(ctx, b.api+operation, body)
-		return err
+	err = b.await(ctx, stream, operation, func(ctx context.Context) error {
+		reply, err := b.conn.RequestWithContext(ctx, b.api+operation, body)
+		if err != nil {
+			return err
+		}
+		response = reply.Data
+		return errorIn(response)
 	})
-	if err == nil {
-		err = decodeReply(reply.Data, response)
-	}
-	return b.streamError(stream, err)
+	return response, b.streamError(stream, err)
 }
 
-func decodeReply(data []byte, response any) error {
-	// A response may hold a large message, which is decoded only once.
+// errorIn returns the error that a response reports. A long response is none, and is not parsed here.
+func errorIn(response []byte) error {
 	const maxErrorBytes = 4096
 	var failure struct{ Error *jetstream.APIError }
-	if len(data) <= maxErrorBytes && json.Unmarshal(data, &failure) == nil && failure.Error != nil {
+	if len(response) <= maxErrorBytes && json.Unmarshal(response, &failure) == nil && failure.Error != nil {
 		return failure.Error
 	}
-	if response == nil {
-		return nil
-	}
-	return json.Unmarshal(data, response)
+	return nil
 }
 
 // streamError names the stream, and says what to do where the server's words do not.
