@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -156,9 +157,8 @@ func TestMapOfTheDemo(t *testing.T) {
 		b.await(`document.getElementById("panel").hidden`, "false")
 	})
 	step("the README's picture", func(b browser) {
-		// The suspect of longest standing makes the most telling chart.
-		suspects := slices.DeleteFunc(mappedStations(b.t, demo.stationsFile("1997-12")), func(s mappedStation) bool { return s.Since == "" })
-		shown := slices.MinFunc(suspects, func(a, b mappedStation) int { return strings.Compare(a.Since, b.Since) })
+		byScore := func(a, b mappedStation) int { return cmp.Compare(a.SuspectScore, b.SuspectScore) }
+		shown := slices.MaxFunc(mappedStations(b.t, demo.stationsFile("1997-12")), byScore)
 		b.do(chromedp.EmulateViewport(1366, 920, chromedp.EmulateScale(1.5)))
 		defer b.do(chromedp.EmulateViewport(1366, 800))
 		b.visit(demo.url + "/#period=" + shown.Period + "&station=" + shown.ID)

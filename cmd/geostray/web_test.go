@@ -69,7 +69,8 @@ func serveStore(t testing.TB, store string) (process *daemon, natsURL, httpURL s
 }
 
 func statusOf(t testing.TB, url string) int {
-	response := sure(http.Get(url))(t) //nolint:bodyclose // it is closed below
+	response, err := http.Get(url)
+	need(t, err)
 	defer response.Body.Close()
 	sure(io.Copy(io.Discard, response.Body))(t)
 	return response.StatusCode

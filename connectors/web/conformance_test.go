@@ -33,7 +33,14 @@ type ogcClient struct {
 	root string
 }
 
-func (c ogcClient) get(address, accept string) (*http.Response, []byte) {
+// responseHead is a response without its body.
+type responseHead struct {
+	Proto      string
+	StatusCode int
+	Header     http.Header
+}
+
+func (c ogcClient) get(address, accept string) (responseHead, []byte) {
 	c.Helper()
 	request, err := http.NewRequestWithContext(c.Context(), http.MethodGet, address, nil)
 	if err != nil {
@@ -49,7 +56,7 @@ func (c ogcClient) get(address, accept string) (*http.Response, []byte) {
 	if err != nil {
 		c.Fatal(err)
 	}
-	return response, body
+	return responseHead{response.Proto, response.StatusCode, response.Header}, body
 }
 
 // document wants a 200 of the media type that it asks for.
@@ -75,7 +82,7 @@ func (c ogcClient) checkLinks(links []link, relations ...string) {
 		}
 	}
 	for _, l := range links {
-		response, _ := c.get(l.Href, l.Type) //nolint:bodyclose // get closes it
+		response, _ := c.get(l.Href, l.Type)
 		if l.Rel == "" || l.Type == "" || response.StatusCode != http.StatusOK || !strings.HasPrefix(response.Header.Get("Content-Type"), l.Type) {
 			c.Errorf("%+v: status %d, %s", l, response.StatusCode, response.Header.Get("Content-Type"))
 		}
@@ -124,7 +131,7 @@ func (c ogcClient) run(name string, test func(c ogcClient)) {
 func TestConformanceOfTheService(t *testing.T) {
 	c := conformanceClient(t)
 	c.run("core/http", func(c ogcClient) {
-		response, _ := c.get(c.root+"/collections", respond.MediaJSON) //nolint:bodyclose // get closes it
+		response, _ := c.get(c.root+"/collections", respond.MediaJSON)
 		head, err := http.Head(c.root + "/collections")
 		if err != nil {
 			c.Fatal(err)
@@ -141,7 +148,7 @@ func TestConformanceOfTheService(t *testing.T) {
 		if api := document[struct{ OpenAPI string }](c, linkTo(c.landing(), "service-desc").Href, respond.MediaOpenAPI); !strings.HasPrefix(api.OpenAPI, "3.0.") {
 			c.Errorf("the definition has the version %q", api.OpenAPI)
 		}
-		_, page := c.get(linkTo(c.landing(), "service-doc").Href, respond.MediaHTML) //nolint:bodyclose // get closes it
+		_, page := c.get(linkTo(c.landing(), "service-doc").Href, respond.MediaHTML)
 		for _, want := range []string{"<!doctype html>", "/collections/{collectionId}/items", "sortby=", "{featureId}", "alps_stations"} {
 			if !bytes.Contains(page, []byte(want)) {
 				c.Errorf("the documentation lacks %s", want)
@@ -278,7 +285,7 @@ func (c ogcClient) checkAnswers(items string, all []*geojson.Feature) {
 	})
 	c.run("core/query-param-invalid,query-param-unknown", func(c ogcClient) {
 		for _, query := range []string{"limit=unlimited", "bbox=1,2", "datetime=noon", "unknownQueryParameter=1"} {
-			response, body := c.get(items+"?"+query, respond.MediaGeoJSON) //nolint:bodyclose // get closes it
+			response, body := c.get(items+"?"+query, respond.MediaGeoJSON)
 			if response.StatusCode != http.StatusBadRequest || !bytes.HasPrefix(body, []byte(`{"code":`)) {
 				c.Errorf("%s: status %d, %s", query, response.StatusCode, body)
 			}
