@@ -92,7 +92,7 @@ func plainCell(kind byte, text string) string {
 		return ""
 	case kind == 'D' && len(text) == len("20240715"):
 		return text[:4] + "-" + text[4:6] + "-" + text[6:]
-	case strings.Contains(text, ".") && !strings.ContainsAny(text, "eE"):
+	case strings.Count(text, ".") == 1 && strings.Trim(text, "-.0123456789") == "":
 		return cmp.Or(strings.TrimSuffix(strings.TrimRight(text, "0"), "."), "0") // an id may be stored as 44.000
 	}
 	return text
