@@ -31,7 +31,7 @@ func (s *sheet) stem() string {
 	if s.source == "" || s.source == standardInput {
 		return ""
 	}
-	name := strings.TrimSuffix(path.Base(filepath.ToSlash(s.source)), ".gz")
+	name := strings.TrimSuffix(path.Base(filepath.ToSlash(cell.Clean(s.source))), ".gz")
 	if extension := path.Ext(name); !cell.IsDigits(strings.TrimPrefix(extension, ".")) {
 		return strings.TrimSuffix(name, extension)
 	}

@@ -192,7 +192,7 @@ func (s *sheet) nameOfValues(variables int) string {
 		_, isMonth := cell.ParseMonth(word)
 		return isMonth || cell.IsDigits(word)
 	})
-	name := strings.Join(words, "_")
+	name := cell.Clean(strings.Join(words, "_"))
 	namesStation := s.id != nil && s.id.Origin != "" || s.x != nil && s.x.Origin != ""
 	if role, _ := header.Suggest(name); name == "" || role != "" || header.IsQuality(name) || s.has(name) || namesStation {
 		name = plain

@@ -22,7 +22,6 @@ const (
 	HintNamedAfter
 )
 
-//nolint:misspell // not all English
 var (
 	codeWords = setOf(`id ids identifier code cod codigo codice kod kode key serial type typ tipo class classe klasse clase category
 		categoria kategorie region regiao regione regio district county state province provincia department departement

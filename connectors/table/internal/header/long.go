@@ -3,8 +3,6 @@ package header
 import "slices"
 
 // The usual names of the columns of the long format.
-//
-//nolint:misspell // not all English
 var (
 	variableNames = setOf(`variable parameter parametre parametro element param var datatype messgroesse produktcode
 		messgrosse elemento variavel variabile grandeur grandezza magnitud parametr pollutant polluant contaminante

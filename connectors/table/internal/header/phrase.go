@@ -202,7 +202,6 @@ func isOnly(name string, set wordSet) bool {
 	return set.anyOf(words) && coverAll(words, set, whenWords, smallWords)
 }
 
-//nolint:misspell // not all English
 var sideWords = [2]wordSet{
 	setOf(`from since start begin beginning first opened von ab beginn anfang startdatum debut depuis desde inicio inicial dal inizio vanaf fra od`),
 	setOf(`to until till end last closed bis ende enddatum fin jusqu hasta fim final ate al fine tot til`),
