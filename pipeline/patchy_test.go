@@ -76,7 +76,7 @@ func TestGrossFaultInARareVariableIsNeverOK(t *testing.T) {
 		}
 		last.Values[v][victim] += []float64{-90, 90, 3000}[v]
 		if layer := run(t, last, batches...); layer.Flags[v][victim] < pipeline.ValueSuspect {
-			t.Errorf("seed %d: %s of %v among %d stations is %s: %+v", seed, last.Variables[v], last.Values[v][victim], len(reporting), layer.Flags[v][victim], layer.Verdicts[victim])
+			t.Errorf("seed %d: %s of %v among %d stations is %s", seed, last.Variables[v], last.Values[v][victim], len(reporting), layer.Flags[v][victim])
 		}
 	}
 }

@@ -85,14 +85,14 @@ func TestGrossValueAmongFiveStations(t *testing.T) {
 	wantVerdict(t, run(t, batch), 2, pipeline.StatusSuspect, "pm is 180")
 }
 
-func TestLoneValueAmongZerosHasASaneScore(t *testing.T) {
+func TestLoneMillimetreAmongZerosIsSound(t *testing.T) {
 	batches := network(200, 12)
 	for month, batch := range batches {
 		clear(batch.Values[rain])
 		batch.Values[rain][month] = 1
 	}
 	for month, layer := range runAll(t, batches) {
-		if verdict := layer.Verdicts[month]; verdict.SuspectScore > 1000 || !strings.HasSuffix(verdict.Note, " suggest 0") {
+		if verdict := layer.Verdicts[month]; verdict.Suspect != pipeline.No || layer.Expected[rain][month] > 0.1 {
 			t.Errorf("month %d: %+v", month, verdict)
 		}
 	}

@@ -113,7 +113,9 @@ func TestRepeatedRow(t *testing.T) {
 	copied := pick(batches[0], indexes(200))
 	copied.Period = "2010-02"
 	layer := run(t, copied, batches[0])
-	wantWarning(t, layer, "200 of 200 stations repeat")
+	if notices := layer.Model.Notices; len(notices) != 1 || notices[0].Code != "values-repeated" {
+		t.Errorf("a copied batch has the notices %v", notices)
+	}
 	if layer.Model.Counts.Suspect > 2 {
 		t.Errorf("a copied batch has %d suspects", layer.Model.Counts.Suspect)
 	}
