@@ -57,12 +57,8 @@ func TestRecipes(t *testing.T) {
 	}
 }
 
-// onFreePorts keeps a script off the usual ports, where a server of somebody else's may listen.
-func onFreePorts(t *testing.T, script string) string {
-	program, err := exec.LookPath("geostray")
-	if err != nil {
-		t.Fatal(err)
-	}
+// freeAddresses returns one for NATS and one for HTTP.
+func freeAddresses(t *testing.T) [2]string {
 	var addresses [2]string
 	for i := range addresses {
 		listener, err := net.Listen("tcp", "127.0.0.1:0")
@@ -72,6 +68,16 @@ func onFreePorts(t *testing.T, script string) string {
 		defer listener.Close()
 		addresses[i] = listener.Addr().String()
 	}
+	return addresses
+}
+
+// onFreePorts keeps a script off the usual ports, where a server of somebody else's may listen.
+func onFreePorts(t *testing.T, script string) string {
+	program, err := exec.LookPath("geostray")
+	if err != nil {
+		t.Fatal(err)
+	}
+	addresses := freeAddresses(t)
 	dir := t.TempDir()
 	wrapper := fmt.Sprintf(`#!/bin/sh
 if [ "$1" = worker ]; then export GEOSTRAY_LISTEN=%[1]s; else export GEOSTRAY_NATS=nats://%[1]s; fi
