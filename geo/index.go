@@ -76,6 +76,38 @@ func (x *Index) Nearest(ctx context.Context, k int) ([][]int32, error) {
 	return x.lists(ctx, func(s *search, row int, origins []vector) { s.members = x.appendNearest(s.members, s, row, origins, k) })
 }
 
+// Narrow returns what [Index.Nearest] does for k, given what it returned for a larger
+// k. That is far cheaper than a search, and most of the lists share the memory of the given ones.
+func (x *Index) Narrow(ctx context.Context, wider [][]int32, k int) ([][]int32, error) {
+	if k < 1 {
+		return x.Nearest(ctx, k) // it refuses
+	}
+	lists := make([][]int32, len(wider))
+	err := parallel.For(ctx, len(lists), 8*queryGrain, func(from, to int) {
+		s := search{tree: x.tree}
+		for row := from; row < to; row++ {
+			near, origin := wider[row], x.position(row)
+			if len(near) > k {
+				last, next := x.position(int(near[k-1])), x.position(int(near[k]))
+				if origin.squaredDistance(&next) > origin.squaredDistance(&last)*tieFactor {
+					lists[row] = near[:k:k]
+					continue
+				}
+			}
+			lists[row] = x.appendNearest(nil, &s, row, []vector{origin}, min(k, len(x.points)))
+		}
+	})
+	return lists, err
+}
+
+// Distance is [Space.Distance] between two of the points. For members it is several times as fast.
+func (x *Index) Distance(a, b int) float64 {
+	if x.space == Plane {
+		return Plane.Distance(x.points[a], x.points[b])
+	}
+	return greatCircle(x.position(a), x.position(b))
+}
+
 // Within lists for every point, member or not, the other members up to the
 // given distance, nearest first. It refuses a radius that yields more than
 // 100 million pairs before it takes the memory for them.

@@ -200,3 +200,29 @@ func must[T any](value T, err error) T {
 	}
 	return value
 }
+
+func TestNarrowingEqualsASearch(t *testing.T) {
+	for name, points := range map[string][]orb.Point{
+		"scattered": scatter(500, 10, 45, 3, 2),
+		"tied":      lattice(20, 0, 0, 0.5),
+		"piled":     append(scatter(100, 10, 45, 3, 2), scatter(90, 11, 46, 0, 0)...),
+		"few":       scatter(7, 10, 45, 3, 2),
+	} {
+		member := make([]bool, len(points))
+		for i := range member {
+			member[i] = i%5 != 0
+		}
+		for _, space := range []Space{Sphere, Plane} {
+			index := NewIndex(space, points, member)
+			wider := must(index.Nearest(t.Context(), 15))
+			for _, k := range []int{1, 3, 10, 14} {
+				if !slices.EqualFunc(must(index.Narrow(t.Context(), wider, k)), must(index.Nearest(t.Context(), k)), slices.Equal) {
+					t.Errorf("%s: the %d nearest differ", name, k)
+				}
+			}
+			if got, want := index.Distance(0, 1), space.Distance(points[0], points[1]); got != want {
+				t.Errorf("%s: the distance is %v, want %v", name, got, want)
+			}
+		}
+	}
+}

@@ -17,7 +17,10 @@ func (s Space) Distance(a, b orb.Point) float64 {
 	if s == Plane {
 		return math.Hypot(a[0]-b[0], a[1]-b[1])
 	}
-	u, v := s.embed(a), s.embed(b)
+	return greatCircle(s.embed(a), s.embed(b))
+}
+
+func greatCircle(u, v vector) float64 {
 	antipode := vector{-v[0], -v[1], -v[2]}
 	// Unlike the arcsine of the chord, this is precise at every angle.
 	return 2 * earthRadius * math.Atan2(math.Sqrt(u.squaredDistance(&v)), math.Sqrt(u.squaredDistance(&antipode)))

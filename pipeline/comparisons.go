@@ -38,10 +38,10 @@ func compareMethods(ctx context.Context, n *prepare.Network, s Settings) (compar
 			continue
 		}
 		for station, row := range n.Rows {
-			scores[row] = result.Scores[station] / result.Cutoff
+			scores[n.InputRows[row]] = result.Scores[station] / result.Cutoff
 		}
 		for _, twin := range n.Twins {
-			scores[twin.Row] = scores[n.Rows[twin.Station]]
+			scores[n.InputRows[twin.Row]] = result.Scores[twin.Station] / result.Cutoff
 		}
 	}
 	return comparisons, warnings, ctx.Err()

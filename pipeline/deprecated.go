@@ -39,11 +39,11 @@ func NewScene(ctx context.Context, batch *Batch, s Settings) (*Scene, error) {
 	if err != nil {
 		return nil, err
 	}
-	n, err := prepare.New(ctx, stations)
+	n, err := prepare.New(ctx, stations, nil)
 	if err != nil {
 		return nil, err
 	}
-	return &Scene{n.Rows, n.Variables, n.X, n.Complete, n.Points, n.Space, n.Partition, n.Weights, n.Index, n.Neighbors, n}, nil
+	return &Scene{prepare.Gather(n.InputRows, n.Rows), n.Variables, n.X, n.Complete, n.Points, n.Space, n.Partition, n.Weights, n.Index, n.Neighbors, n}, nil
 }
 
 // Nearest returns each station's k nearest complete neighbors within the settings' limits.

@@ -1,6 +1,10 @@
 package pipeline
 
-import "context"
+import (
+	"context"
+
+	"github.com/geostray/geostray/pipeline/internal/prepare"
+)
 
 // FindOutliers is the paper's part of [Run]: target, neighborhoods, fit, neighbors, cutoff and verdicts.
 func FindOutliers(ctx context.Context, batch *Batch, s Settings) (*Layer, error) {
@@ -8,9 +12,13 @@ func FindOutliers(ctx context.Context, batch *Batch, s Settings) (*Layer, error)
 	if err != nil {
 		return nil, err
 	}
-	fit, err := findOutliers(ctx, stations, s, func(float64) {})
+	fit, err := findOutliers(ctx, &prepare.Common{Stations: stations}, s, func(float64) {})
 	if err != nil {
 		return nil, err
 	}
-	return &Layer{Batch: batch, Verdicts: outlierVerdicts(fit)}, nil
+	verdicts := make([]Verdict, batch.Len())
+	for row, station := range fit.network.StationOfRows() {
+		verdicts[stations.InputRows[row]] = fit.verdict(int(station))
+	}
+	return &Layer{Batch: batch, Verdicts: verdicts}, nil
 }

@@ -98,10 +98,10 @@ func describeModel(layer *Layer, f fit, accidents notice.Report, inputs Inputs, 
 		model.Counts.add(verdicts[row].Status)
 	}
 	for station, row := range n.Rows {
-		model.Neighborhoods[n.Partition.Of[station]].Counts.add(verdicts[row].Status)
+		model.Neighborhoods[n.Partition.Of[station]].Counts.add(verdicts[n.InputRows[row]].Status)
 	}
 	for _, twin := range n.Twins {
-		model.Neighborhoods[n.Partition.Of[twin.Station]].Counts.add(verdicts[twin.Row].Status)
+		model.Neighborhoods[n.Partition.Of[twin.Station]].Counts.add(verdicts[n.InputRows[twin.Row]].Status)
 	}
 	return model
 }

@@ -35,6 +35,7 @@ func step(ctx context.Context, in Input, s Settings, progress func(float64)) (*L
 	in.History = remembered(in.Batch.Period, in.History)
 
 	var (
+		common             *prepare.Common
 		fit                fit
 		values             *check.Result
 		inputs             Inputs
@@ -42,10 +43,16 @@ func step(ctx context.Context, in Input, s Settings, progress func(float64)) (*L
 		fitErr, checkedErr error
 	)
 	parallel.All(
-		func() { fit, fitErr = findOutliers(ctx, stations, s, progress) },
-		func() { values, checkedErr = checkValues(ctx, stations, in, s) },
-		func() { accidents = findAccidents(stations, in) },
+		func() { common, err = prepare.FindCommon(ctx, stations, check.Predictors) },
 		func() { inputs = describeInputs(in, s) },
+		func() { accidents = findAccidents(stations, in) },
+	)
+	if err != nil {
+		return nil, err
+	}
+	parallel.All(
+		func() { fit, fitErr = findOutliers(ctx, common, s, progress) },
+		func() { values, checkedErr = checkValues(ctx, common, in, s) },
 	)
 	if err := cmp.Or(fitErr, checkedErr); err != nil {
 		return nil, err
@@ -80,7 +87,11 @@ func recordOf(ctx context.Context, in Input, s Settings) (*Record, error) {
 		return nil, err
 	}
 	in.History = remembered(in.Batch.Period, in.History)
-	values, err := checkValues(ctx, stations, in, s)
+	common, err := prepare.FindCommon(ctx, stations, check.Predictors)
+	if err != nil {
+		return nil, err
+	}
+	values, err := checkValues(ctx, common, in, s)
 	if err != nil {
 		return nil, err
 	}
@@ -109,8 +120,8 @@ type fit struct {
 	warnings    []string
 }
 
-func findOutliers(ctx context.Context, stations *prepare.Stations, s Settings, progress func(float64)) (fit, error) {
-	network, err := prepare.New(ctx, stations)
+func findOutliers(ctx context.Context, common *prepare.Common, s Settings, progress func(float64)) (fit, error) {
+	network, err := prepare.New(ctx, common.Stations, common)
 	if err != nil {
 		return fit{}, err
 	}
@@ -121,6 +132,11 @@ func findOutliers(ctx context.Context, stations *prepare.Stations, s Settings, p
 		return fit{}, err
 	}
 	comparisons, warnings, err := compareMethods(ctx, network, s)
+	// The layer needs none of this, and the neighbors only to explain a station that was not compared.
+	network.Index, network.Weights, network.Points = nil, nil, nil
+	if outliers.ComparedAll() {
+		network.Neighbors = nil
+	}
 	return fit{network, outliers, comparisons, slices.Concat(network.Warnings, outliers.Warnings, warnings)}, err
 }
 
@@ -132,9 +148,9 @@ func findAccidents(stations *prepare.Stations, in Input) notice.Report {
 	return notice.Find(stations.Readings, earlier)
 }
 
-func checkValues(ctx context.Context, stations *prepare.Stations, in Input, s Settings) (*check.Result, error) {
+func checkValues(ctx context.Context, common *prepare.Common, in Input, s Settings) (*check.Result, error) {
 	batch := in.Batch
-	input := check.Input{Stations: stations, Reviews: reviewsFor(batch.Period, in.Reviews), CutoffFactor: s.cutoffFactor()}
+	input := check.Input{Common: common, Reviews: reviewsFor(batch.Period, in.Reviews), CutoffFactor: s.cutoffFactor()}
 	for v, name := range batch.Variables {
 		input.Variables = append(input.Variables, s.describe(name, batch.Values[v], batch.Variables))
 	}

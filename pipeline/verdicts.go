@@ -2,46 +2,48 @@ package pipeline
 
 import (
 	"math"
-	"slices"
 
 	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/check"
 	"github.com/geostray/geostray/pipeline/internal/explain"
+	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
 // newLayer joins the results of the stages into a verdict for every row of the batch.
+// It takes over the tables of values.
 func newLayer(batch *Batch, f fit, values *check.Result) *Layer {
 	layer := &Layer{
-		Batch: batch, Verdicts: outlierVerdicts(f), Comparisons: f.comparisons,
+		Batch: batch, Verdicts: make([]Verdict, batch.Len()), Comparisons: f.comparisons,
 		Expected: values.Expected, UsualError: values.UsualError, Record: newRecord(values.Record, batch.Digest),
 	}
 	for range batch.Variables {
 		layer.Flags = append(layer.Flags, make([]ValueFlag, batch.Len()))
 	}
+	stationOf := f.network.StationOfRows()
 	parallel.Each(batch.Len(), 8192, func(row int) {
 		for v, flags := range layer.Flags {
 			flags[row] = ValueFlag(values.Flag(v, row))
 		}
-		layer.Verdicts[row].setSuspect(values, row)
+		verdict := f.verdict(int(stationOf[row]))
+		verdict.setSuspect(values, row)
+		layer.Verdicts[values.InputRows[row]] = verdict
 	})
+	prepare.InInputOrder(values.Stations, layer.Expected)
+	prepare.InInputOrder(values.Stations, layer.UsualError)
+	prepare.InInputOrder(values.Stations, layer.Flags)
 	return layer
 }
 
-// outlierVerdicts returns a verdict for each row that holds the paper's part.
-func outlierVerdicts(f fit) []Verdict {
-	n, unknown := f.network, math.NaN()
-	verdicts := slices.Repeat([]Verdict{{
+// verdict returns the paper's part of a station's verdict. That of the station −1 is unknown.
+func (f *fit) verdict(station int) Verdict {
+	unknown := math.NaN()
+	v := Verdict{
 		Status:       StatusUnchecked,
 		NextDistance: unknown, OutlierScore: unknown, NeighborDistance: unknown, GlobalDistance: unknown, SuspectScore: unknown,
-	}}, len(n.Readings.ID))
-	n.EachStation(func(station, row int) { verdicts[row].setOutlier(f, station) })
-	for _, twin := range n.Twins {
-		verdicts[twin.Row] = verdicts[n.Rows[twin.Station]]
 	}
-	return verdicts
-}
-
-func (v *Verdict) setOutlier(f fit, station int) {
+	if station < 0 {
+		return v
+	}
 	n, outliers := f.network, &f.outliers
 	match, global := outliers.Matches[station], outliers.GlobalDistances[station]
 	v.Neighborhood = n.Partition.Cells[n.Partition.Of[station]].ID
@@ -49,7 +51,7 @@ func (v *Verdict) setOutlier(f fit, station int) {
 	v.GlobalDistance, v.GlobalOutlier = global, flagOf(global > outliers.GlobalCutoff)
 	if math.IsNaN(match.Distance) || outliers.Cutoff == 0 {
 		v.Note = explain.Isolated(n, station, v.NeighborDistance)
-		return
+		return v
 	}
 	v.NextDistance, v.OutlierScore = match.Distance, match.Distance/outliers.Cutoff
 	v.MostSimilar, v.TopVariable = n.Readings.ID[n.Rows[match.Neighbor]], n.Variables[match.TopVariable]
@@ -57,6 +59,7 @@ func (v *Verdict) setOutlier(f fit, station int) {
 	if v.Outlier == Yes {
 		v.Status, v.Note = StatusOutlier, explain.Outlier(n, station, match)
 	}
+	return v
 }
 
 // setSuspect adds the checks of values. A suspect's status and note override an outlier's.

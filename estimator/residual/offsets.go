@@ -94,13 +94,14 @@ type offsetEstimator struct {
 	*Series
 	calendar
 	own, misses, weights []float64 // by age
+	window               []float64 // some of the misses, as long as the calendar
 	candidates           []reference
 	uninformative        uint64 // bit age−1 is set where a miss says nothing about the scatter
 }
 
 func newOffsetEstimator(series *Series, calendar calendar) *offsetEstimator {
 	depth := series.Depth
-	return &offsetEstimator{Series: series, calendar: calendar, own: make([]float64, depth), misses: make([]float64, depth), weights: make([]float64, depth)}
+	return &offsetEstimator{Series: series, calendar: calendar, own: make([]float64, depth), misses: make([]float64, depth), weights: make([]float64, depth), window: make([]float64, len(calendar.cos))}
 }
 
 // learn chooses the station's references and finds the pattern in their past misses.
@@ -198,14 +199,7 @@ func (s *offsetEstimator) replay(references []reference) {
 	clear(s.misses)
 	clear(s.weights)
 	for _, g := range references {
-		theirs := s.past(int(g.station))
-		sums, weights := s.misses[:len(theirs)], s.weights[:len(theirs)]
-		for t, value := range theirs {
-			if !math.IsNaN(value) {
-				sums[t] += g.weight * (value + g.offset)
-				weights[t] += g.weight
-			}
-		}
+		kernel.AddKnown(s.misses, s.weights, s.past(int(g.station)), g.offset, g.weight)
 	}
 	for t, value := range s.own {
 		s.misses[t] = value - s.misses[t]/s.weights[t]

@@ -2,7 +2,9 @@ package residual
 
 import (
 	"math"
+	"math/bits"
 
+	"github.com/geostray/geostray/estimator/internal/kernel"
 	"github.com/geostray/geostray/estimator/internal/order"
 )
 
@@ -28,7 +30,7 @@ type calendar struct {
 }
 
 func newCalendar(depth int, cycle float64) (c calendar) {
-	for age := 1; age <= depth; age++ {
+	for age := 1; age <= (depth+3)&^3; age++ { // the kernels take four at a time
 		sin, cos := 0.0, 1.0
 		if cycle > 0 {
 			sin, cos = math.Sincos(2 * math.Pi * float64(age) / cycle)
@@ -49,10 +51,11 @@ type pattern struct {
 }
 
 // seasonalMean is a level with a yearly cycle.
-type seasonalMean struct{ level, cos, sin float64 }
+type seasonalMean = kernel.Harmonic
 
-func (w seasonalMean) at(c *calendar, t int) float64 {
-	return w.level + w.cos*c.cos[t] + w.sin*c.sin[t]
+// stray returns how far a miss lies from fit.
+func (s *offsetEstimator) stray(t int, fit seasonalMean) float64 {
+	return s.misses[t] - (fit.Level + fit.Cos*s.cos[t] + fit.Sin*s.sin[t])
 }
 
 // findPattern fits a seasonalMean to the misses by two steps of Tukey's biweight: to the
@@ -61,23 +64,23 @@ func (w seasonalMean) at(c *calendar, t int) float64 {
 func (s *offsetEstimator) findPattern() (p pattern) {
 	var fit seasonalMean
 	settled := s.settled()
-	fit.level, p.spread = s.anchor(settled)
+	fit.Level, p.spread = s.anchor(settled)
 	if p.spread > 0 {
 		fit, _ = s.refit(settled, fit, p.spread)
 		p.spread, _ = s.scatter(settled, fit, p.spread)
 	}
 	if !(p.spread > 0) {
-		return pattern{bias: fit.level}
+		return pattern{bias: fit.Level}
 	}
 	p.trend = s.findTrend(fit, p.spread)
 	trusted := s.shiftedRun(settled, fit, p.spread)
 	fit, p.leverage = s.refit(trusted, fit, p.spread)
 	p.spread, p.support = s.scatter(trusted, fit, p.spread)
 
-	p.bias = fit.level + fit.cos
+	p.bias = fit.Level + fit.Cos
 	share := persistence
-	for t, miss := range s.misses[:leastShared] {
-		if stray := miss - fit.at(&s.calendar, t); t >= trusted && !math.IsNaN(stray) {
+	for t := range leastShared {
+		if stray := s.stray(t, fit); t >= trusted && !math.IsNaN(stray) {
 			p.bias += share * max(-2*p.spread, min(stray, 2*p.spread))
 		}
 		share /= 2
@@ -106,7 +109,7 @@ func (s *offsetEstimator) shiftedRun(settled int, fit seasonalMean, spread float
 		if math.IsNaN(miss) {
 			continue
 		}
-		sum += max(-rejection, min((miss-fit.at(&s.calendar, t))/spread, rejection))
+		sum += max(-rejection, min(s.stray(t, fit)/spread, rejection))
 		count++
 		if sum*sum/count > evidence {
 			length, evidence, mean = t+1, sum*sum/count, sum/count
@@ -144,25 +147,16 @@ func (s *offsetEstimator) anchor(from int) (level, spread float64) {
 
 // refit is one step of weighted least squares, with a ridge of 1 on the cycle.
 func (s *offsetEstimator) refit(from int, fit seasonalMean, spread float64) (_ seasonalMean, leverage float64) {
-	var w, c, n, e, cc, cn, nn, ce, ne float64 // weighted sums of cosines, sines and errors
-	inverse := 1 / (rejection * spread)
-	for t := from; t < len(s.misses); t++ {
-		miss := s.misses[t]
-		if u := (miss - fit.at(&s.calendar, t)) * inverse; u*u < 1 {
-			weight := s.recency[t] * (1 - u*u) * (1 - u*u)
-			cos, sin := weight*s.cos[t], weight*s.sin[t]
-			w, c, n, e = w+weight, c+cos, n+sin, e+weight*miss
-			cc, cn, nn = cc+cos*s.cos[t], cn+cos*s.sin[t], nn+sin*s.sin[t]
-			ce, ne = ce+cos*miss, ne+sin*miss
-		}
-	}
+	misses := s.missesFrom(from, 0, s.recency)
+	sums := kernel.Biweight(&misses, &fit, 1/(rejection*spread))
+	w, c, n, e := sums.W, sums.C, sums.S, sums.V
 	if w == 0 {
 		return fit, 1
 	}
-	cc, cn, nn, ce, ne = cc-c*c/w+1, cn-c*n/w, nn-n*n/w+1, ce-c*e/w, ne-n*e/w
+	cc, cn, nn, ce, ne := sums.CC-c*c/w+1, sums.CS-c*n/w, sums.SS-n*n/w+1, sums.CV-c*e/w, sums.SV-n*e/w
 	det := cc*nn - cn*cn
-	fit.cos, fit.sin = (nn*ce-cn*ne)/det, (cc*ne-cn*ce)/det
-	fit.level = (e - fit.cos*c - fit.sin*n) / w
+	fit.Cos, fit.Sin = (nn*ce-cn*ne)/det, (cc*ne-cn*ce)/det
+	fit.Level = (e - fit.Cos*c - fit.Sin*n) / w
 	cos, sin := 1-c/w, -n/w // this period's season, from the mean
 	return fit, 1/w + (nn*cos*cos-2*cn*cos*sin+cc*sin*sin)/det
 }
@@ -170,20 +164,24 @@ func (s *offsetEstimator) refit(from int, fit seasonalMean, spread float64) (_ s
 // scatter returns the spread of the misses about fit, each capped at 2.5 times
 // the spread so far, and their total weight.
 func (s *offsetEstimator) scatter(from int, fit seasonalMean, spread float64) (_, support float64) {
-	squares, limit := 0.0, 2.5*spread
-	for t := from; t < len(s.misses); t++ {
-		stray := math.Abs(s.misses[t] - fit.at(&s.calendar, t))
-		if math.IsNaN(stray) || !s.informative(t) {
-			continue
-		}
-		if stray > limit {
-			stray = limit
-		}
-		squares += s.likeness[t] * stray * stray
-		support += s.likeness[t]
-	}
+	misses := s.missesFrom(from, s.uninformative, s.likeness)
+	squares, support := kernel.CappedSquares(&misses, &fit, 2.5*spread)
 	if support == 0 {
 		return spread, 0
 	}
 	return math.Sqrt(squares / support), support
+}
+
+// missesFrom returns the misses from an index on, but for those whose bits are set in except. They last until the next call.
+func (s *offsetEstimator) missesFrom(from int, except uint64, weights []float64) kernel.Cyclic {
+	for t := copy(s.window, s.misses); t < len(s.window); t++ {
+		s.window[t] = math.NaN()
+	}
+	for t := range from {
+		s.window[t] = math.NaN()
+	}
+	for ; except != 0 && bits.TrailingZeros64(except) < len(s.window); except &= except - 1 {
+		s.window[bits.TrailingZeros64(except)] = math.NaN()
+	}
+	return kernel.Cyclic{Values: s.window, Weights: weights, Cos: s.cos, Sin: s.sin}
 }

@@ -84,17 +84,18 @@ func Expect(ctx context.Context, series Series) ([]Expectation, error) {
 		return nil, err
 	}
 	pass.trust, pass.widening = make([]float64, len(series.Now)), pass.scatterOfPeriod()
-	for station, first := range pass.expected {
+	parallel.Each(len(pass.trust), lightGrain, func(station int) {
+		first := pass.expected[station]
 		if first.Basis == History {
 			first.Residual /= pass.widening
 		}
 		pass.trust[station] = trustIn(first.Residual)
-	}
+	})
 	if err := pass.run(ctx); err != nil {
 		return nil, err
 	}
-	for station := range pass.expected {
-		scale.back(&pass.expected[station])
+	if scale.root {
+		parallel.Each(len(pass.expected), lightGrain, func(station int) { scale.back(&pass.expected[station]) })
 	}
 	return pass.expected, nil
 }
@@ -132,7 +133,14 @@ type pass struct {
 	trust     []float64  // nil in the first pass
 	widening  float64    // of the usual errors that history gives
 	expected  []Expectation
+
+	// These are set where terrain predicts.
+	settings []setting
+	misses   []float64
 }
+
+// lightGrain is the number of stations on which a few operations each repay waking another core.
+const lightGrain = 16384
 
 func (p *pass) run(ctx context.Context) error {
 	// The errors of all stations say how well terrain predicts, also where only a few need it.

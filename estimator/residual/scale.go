@@ -71,12 +71,10 @@ func (s scale) step(size float64) float64 {
 	return ends[1] - ends[0]
 }
 
-// back returns e to the variable's own unit.
+// back returns e from the square-root scale to the variable's own unit.
 func (s scale) back(e *Expectation) {
-	if s.root {
-		root := max(e.Value, 0)
-		e.Value, e.Tolerance = max(root*root-s.offset, 0), e.Tolerance*(2*root+e.Tolerance)
-	}
+	root := max(e.Value, 0)
+	e.Value, e.Tolerance = max(root*root-s.offset, 0), e.Tolerance*(2*root+e.Tolerance)
 }
 
 // quantile reorders values, which must not be empty.

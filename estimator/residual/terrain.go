@@ -3,6 +3,7 @@ package residual
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 const (
@@ -16,8 +17,9 @@ const (
 
 // terrain is how a variable depends on altitude across the network.
 type terrain struct {
-	relief float64 // the usual climb between neighbors; 0 if unknown or flat
-	slope  float64 // the change over one relief
+	relief    float64 // the usual climb between neighbors; 0 if unknown or flat
+	perRelief float64 // its inverse
+	slope     float64 // the change over one relief
 }
 
 // surveyTerrain fits the differences between neighbors by least absolute deviations.
@@ -27,7 +29,7 @@ func surveyTerrain(series *Series) terrain {
 	}
 	const sampleSize = 2000
 	slopes := make(predictions, 0, closest*min(len(series.Now), sampleSize))
-	var climbs []float64
+	climbs := make([]float64, 0, cap(slopes))
 	for station := 0; station < len(series.Now); station += len(series.Now)/sampleSize + 1 {
 		near := series.Neighbors[station]
 		for _, other := range near[:min(len(near), closest)] {
@@ -48,7 +50,7 @@ func surveyTerrain(series *Series) terrain {
 		climbed += slopes[i].weight
 	}
 	relief := climbed / float64(len(slopes))
-	return terrain{relief: relief, slope: slopes.median() * relief}
+	return terrain{relief: relief, perRelief: 1 / relief, slope: slopes.median() * relief}
 }
 
 // AltitudeSlope returns the change of Now per unit of altitude, or 0 if it is unknown.
@@ -67,55 +69,66 @@ type setting struct {
 
 // predictFromTerrain sets every station's expectation as if it had no past.
 func (p *pass) predictFromTerrain(ctx context.Context) error {
-	settings := make([]setting, len(p.Now))
+	if p.settings == nil {
+		p.settings, p.misses = make([]setting, len(p.Now)), make([]float64, len(p.Now))
+	}
 	err := p.eachStation(ctx, func(station int, predicted *predictions) {
 		e := &p.expected[station]
 		if len(p.Neighbors[station]) == 0 {
-			e.Value = math.NaN()
+			e.Value, p.misses[station] = math.NaN(), math.NaN()
 			return
 		}
 		e.Basis = Neighbors
 		if p.terrain.relief > 0 && !math.IsNaN(p.Altitude[station]) {
 			e.Basis = Altitude
 		}
-		e.Value, settings[station] = p.levelNeighbors(station, predicted)
+		e.Value, p.settings[station] = p.levelNeighbors(station, predicted)
+		p.misses[station] = math.Abs(p.Now[station] - e.Value)
 	})
 	if err != nil {
 		return err
 	}
-	return p.setTolerances(ctx, settings)
+	return p.setTolerances(ctx)
 }
 
-// levelNeighbors moves the neighbors' values to the station's altitude, along the
-// network's slope and then along what a ridge regression finds left of it.
+// levelNeighbors moves the neighbors' values to the station's altitude along the network's slope.
+// In the first pass it returns their median. In the second it returns their mean by trust,
+// moved along what a ridge regression finds left of the slope.
 func (p *pass) levelNeighbors(station int, predicted *predictions) (value float64, lie setting) {
 	near := p.Neighbors[station]
 	if p.trust == nil {
 		near = near[:min(len(near), closest)]
+	} else {
+		var w, x, y, xx, xy float64
+		for rank, other := range near {
+			climb := p.climb(station, other)
+			weight, value := p.trust[other]/discount(rank, climb), p.Now[other]+p.terrain.slope*climb
+			w += weight
+			x += weight * climb
+			y += weight * value
+			xx += weight * climb * climb
+			xy += weight * climb * value
+		}
+		if w > 0 {
+			x, y, xx, xy = x/w, y/w, xx/w, xy/w
+			return y - x*(xy-x*y)/(xx-x*x+slopeRidge), setting{height: x, roughness: math.Sqrt(xx)}
+		}
 	}
-	*predicted = (*predicted)[:0]
+	levelled := slices.Grow((*predicted)[:0], len(near))[:len(near)]
+	var w, x, xx float64
 	for rank, other := range near {
 		climb := p.climb(station, other)
-		weight := 1 / (float64(rank+2) * (1 + heightPenalty*climb*climb))
-		*predicted = append(*predicted, prediction{p.Now[other] + p.terrain.slope*climb, weight, other})
+		weight := 1 / discount(rank, climb)
+		levelled[rank] = prediction{p.Now[other] + p.terrain.slope*climb, weight, other}
+		w, x, xx = w+weight, x+weight*climb, xx+weight*climb*climb
 	}
-	trusted := p.trusted(*predicted)
+	*predicted = levelled
+	return levelled.median(), setting{height: x / w, roughness: math.Sqrt(xx / w)}
+}
 
-	var w, x, y, xx, xy float64
-	for _, v := range *predicted {
-		climb := p.climb(station, v.station)
-		w += v.weight
-		x += v.weight * climb
-		y += v.weight * v.value
-		xx += v.weight * climb * climb
-		xy += v.weight * climb * v.value
-	}
-	x, y, xx, xy = x/w, y/w, xx/w, xy/w
-	lie = setting{height: x, roughness: math.Sqrt(xx)}
-	if !trusted {
-		return predicted.median(), lie
-	}
-	return y - x*(xy-x*y)/(xx-x*x+slopeRidge), lie
+// discount divides the weight of a neighbor that is farther off, or at another altitude.
+func discount(rank int, climb float64) float64 {
+	return float64(rank+2) * (1 + heightPenalty*climb*climb)
 }
 
 // climb is the height of station above other in units of the relief, or 0 if it is unknown.
@@ -123,7 +136,7 @@ func (p *pass) climb(station int, other int32) float64 {
 	if p.terrain.relief == 0 {
 		return 0
 	}
-	if climb := (p.Altitude[station] - p.Altitude[other]) / p.terrain.relief; !math.IsNaN(climb) {
+	if climb := (p.Altitude[station] - p.Altitude[other]) * p.terrain.perRelief; !math.IsNaN(climb) {
 		return climb
 	}
 	return 0

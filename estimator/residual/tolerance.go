@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 const (
@@ -20,41 +22,48 @@ const (
 // setTolerances says how far off terrain's prediction usually is at each station:
 // more in rough country, by as much as this period shows, more where it is off
 // at the neighbors, and more on an island.
-func (p *pass) setTolerances(ctx context.Context, settings []setting) error {
-	misses := make([]float64, len(p.Now))
-	for station := range misses {
-		misses[station] = math.Abs(p.Now[station] - p.expected[station].Value)
-	}
-	flat, perRoughness := roughnessLine(misses, settings)
-	for station, lie := range settings {
-		tolerance := (flat + perRoughness*lie.roughness) * math.Sqrt(1+extrapolation*lie.height*lie.height)
-		p.expected[station].Tolerance = tolerance
-		misses[station] /= tolerance
-	}
+func (p *pass) setTolerances(ctx context.Context) error {
+	misses := p.misses
+	flat, perRoughness := roughnessLine(misses, p.settings)
+	parallel.Do(len(misses), lightGrain, func(from, to int) {
+		for station := from; station < to; station++ {
+			lie := p.settings[station]
+			tolerance := (flat + perRoughness*lie.roughness) * math.Sqrt(1+extrapolation*lie.height*lie.height)
+			p.expected[station].Tolerance = tolerance
+			misses[station] /= tolerance
+		}
+	})
 	usual := usualMiss(misses)
-	return p.eachStation(ctx, func(station int, _ *predictions) {
-		local := 0.0
-		for _, other := range p.Neighbors[station] {
-			if miss := misses[other] / usual; miss < errorCap {
-				local += miss * miss
-			} else {
-				local += errorCap * errorCap
+	squares := misses // of the misses over the usual one, capped
+	parallel.Do(len(misses), lightGrain, func(from, to int) {
+		for station := from; station < to; station++ {
+			miss := misses[station] / usual
+			squares[station] = errorCap * errorCap
+			if miss < errorCap {
+				squares[station] = miss * miss
 			}
 		}
-		p.expected[station].Tolerance *= usual * math.Sqrt(p.isolation(station)*(1-localShare+localShare*local/float64(len(p.Neighbors[station]))))
+	})
+	return p.eachStation(ctx, func(station int, _ *predictions) {
+		near := p.Neighbors[station]
+		var local, theirReach float64
+		for _, other := range near {
+			local += squares[other]
+			if p.Reach != nil {
+				theirReach += p.Reach[other]
+			}
+		}
+		p.expected[station].Tolerance *= usual * math.Sqrt(p.isolation(station, theirReach)*(1-localShare+localShare*local/float64(len(near))))
 	})
 }
 
 // isolation is the factor by which an island's variance exceeds its neighbors':
 // differences grow with distance, and it lies farther from them than they do from theirs.
-func (p *pass) isolation(station int) float64 {
+// theirs is the sum of their reaches.
+func (p *pass) isolation(station int, theirs float64) float64 {
 	const ordinary, most = 1.5, 16
 	if p.Reach == nil {
 		return 1
-	}
-	theirs := 0.0
-	for _, other := range p.Neighbors[station] {
-		theirs += p.Reach[other]
 	}
 	if ratio := p.Reach[station] * float64(len(p.Neighbors[station])) / theirs / ordinary; ratio > 1 {
 		return min(ratio, most)
@@ -68,7 +77,10 @@ func roughnessLine(misses []float64, settings []setting) (intercept, slope float
 	limit := errorCap * usualMiss(misses)
 	var n, x, y, xx, xy float64
 	for station, lie := range settings {
-		if miss := min(misses[station], limit); !math.IsNaN(miss) {
+		if miss := misses[station]; !math.IsNaN(miss) {
+			if miss > limit {
+				miss = limit
+			}
 			n++
 			x += lie.roughness
 			y += miss

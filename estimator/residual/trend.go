@@ -29,20 +29,20 @@ func (s *offsetEstimator) findTrend(fit seasonalMean, spread float64) trend {
 		return trend{}
 	}
 	fit = seasonalMean{}
-	fit.level, spread = s.anchor(driftAge)
+	fit.Level, spread = s.anchor(driftAge)
 	if !(spread > 0) {
 		return trend{}
 	}
 	fit, _ = s.refit(driftAge, fit, spread)
 	spread, _ = s.scatter(driftAge, fit, spread)
-	return trend{fit.level + fit.cos, s.meanStray(fit, 0, latestAge), s.meanStray(fit, latestAge, driftAge), spread}
+	return trend{fit.Level + fit.Cos, s.meanStray(fit, 0, latestAge), s.meanStray(fit, latestAge, driftAge), spread}
 }
 
 // meanStray returns the mean of the misses about fit, from one index up to another, or NaN.
 func (s *offsetEstimator) meanStray(fit seasonalMean, from, to int) float64 {
 	var sum, count float64
 	for t := from; t < to; t++ {
-		if stray := s.misses[t] - fit.at(&s.calendar, t); !math.IsNaN(stray) {
+		if stray := s.stray(t, fit); !math.IsNaN(stray) {
 			sum, count = sum+stray, count+1
 		}
 	}

@@ -4,3 +4,12 @@ package kernel
 
 //go:noescape
 func differencesAVX2(m *Moments, a []float64, b, weights *float64)
+
+//go:noescape
+func addKnownAVX2(sums, totals *float64, values []float64, offset, weight float64)
+
+//go:noescape
+func biweightAVX2(sums *HarmonicSums, x *Cyclic, fit *Harmonic, scale float64)
+
+//go:noescape
+func cappedSquaresAVX2(x *Cyclic, fit *Harmonic, most float64) (squares, weights float64)

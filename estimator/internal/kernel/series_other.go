@@ -3,3 +3,9 @@
 package kernel
 
 func differencesAVX2(_ *Moments, _ []float64, _, _ *float64) { panic(unreachable) }
+
+func addKnownAVX2(_, _ *float64, _ []float64, _, _ float64) { panic(unreachable) }
+
+func biweightAVX2(_ *HarmonicSums, _ *Cyclic, _ *Harmonic, _ float64) { panic(unreachable) }
+
+func cappedSquaresAVX2(_ *Cyclic, _ *Harmonic, _ float64) (_, _ float64) { panic(unreachable) }

@@ -2,9 +2,12 @@ package check
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/variable"
 )
 
@@ -37,19 +40,21 @@ func wrongAltitude(ctx context.Context, e *evidence) (findings []Finding, _ erro
 	if len(trials) == 0 {
 		return nil, nil
 	}
-	for v, d := range e.Variables {
-		if d.Kind != variable.Level {
-			continue
+	var mu sync.Mutex
+	err := parallel.Tasks(ctx, len(e.Variables), func(v int) error {
+		if e.Variables[v].Kind != variable.Level {
+			return nil
 		}
 		s, err := e.series(ctx, v)
-		if err != nil {
-			return nil, err
+		if s != nil && err == nil {
+			tryAltitudes(s, trials, &mu)
 		}
-		if s != nil {
-			tryAltitudes(s, trials)
-		}
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
-	for _, row := range e.Located {
+	for _, row := range slices.Sorted(maps.Keys(trials)) {
 		best := altitudeTrial{worstError: math.Inf(1)}
 		for _, trial := range trials[row] {
 			if trial.told && !trial.contradicted && trial.worstError < best.worstError {
@@ -69,12 +74,12 @@ func altitudeTrials(e *evidence) map[int][]altitudeTrial {
 	if altitude == nil {
 		return nil
 	}
-	var around []float64
-	for _, row := range e.Located {
-		around = around[:0]
+	var mu sync.Mutex
+	parallel.Each(e.Located, rowsPerTask, func(row int) {
+		around := make([]float64, 0, 4*Predictors)
 		below := 0
 		for _, other := range e.neighbors.of(row) {
-			if height := altitude[e.Located[other]]; !math.IsNaN(height) {
+			if height := altitude[int(other)]; !math.IsNaN(height) {
 				around = append(around, height)
 				if height < altitude[row] {
 					below++
@@ -83,7 +88,7 @@ func altitudeTrials(e *evidence) map[int][]altitudeTrial {
 		}
 		beyond := len(around) / 7 // so many neighbors may have the same fault
 		if len(around) < 3 || below > beyond && below < len(around)-beyond {
-			continue
+			return
 		}
 		slices.Sort(around)
 		low, high := around[beyond], around[len(around)-1-beyond]
@@ -91,21 +96,30 @@ func altitudeTrials(e *evidence) map[int][]altitudeTrial {
 		for i := range altitudeConversions {
 			conversion := &altitudeConversions[i]
 			if outside(altitude[row]) > high-low && outside(conversion.Apply(altitude[row])) < outside(altitude[row])/3 && !e.past.established(row) {
+				mu.Lock()
 				trials[row] = append(trials[row], altitudeTrial{conversion: conversion})
+				mu.Unlock()
 			}
 		}
-	}
+	})
 	return trials
 }
 
-func tryAltitudes(s *series, trials map[int][]altitudeTrial) {
+// tryAltitudes adds one variable's evidence to the trials, which mu guards.
+func tryAltitudes(s *series, trials map[int][]altitudeTrial, mu *sync.Mutex) {
 	slope := s.slope()
 	atSeaLevel := make([]float64, len(s.values))
 	for i, value := range s.values {
 		atSeaLevel[i] = value - slope*s.altitude[i]
 	}
 	usualError := s.localError(atSeaLevel)
-	for i, row := range s.rows {
+	mu.Lock()
+	defer mu.Unlock()
+	for row := range trials {
+		i, reported := slices.BinarySearch(s.rows, row)
+		if !reported {
+			continue
+		}
 		for j := range trials[row] {
 			trial := &trials[row][j]
 			difference := slope * (s.altitude[i] - trial.conversion.Apply(s.altitude[i])) / usualError

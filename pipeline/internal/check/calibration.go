@@ -53,8 +53,8 @@ func calibrate(e *evidence) []calibration {
 // one back: for two periods at least, and until there are [sampleSize]. Those of earlier suspects are NaN.
 func sampleResiduals(e *evidence) (sample [][]float64, stations int) {
 	var rows []int
-	for i := 0; i < len(e.Located); i += stride(len(e.Located)) {
-		rows = append(rows, e.Located[i])
+	for i := 0; i < e.Located; i += stride(e.Located) {
+		rows = append(rows, i)
 	}
 	periods := e.past.periods[:min(len(e.past.periods), max(1, sampleSize/max(len(rows), 1)))]
 	sample = make([][]float64, len(e.Variables))

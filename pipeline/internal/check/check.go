@@ -26,11 +26,11 @@ var (
 
 // Input is all that the checks depend on.
 type Input struct {
-	*prepare.Stations
-	Variables    []variable.Description // in the order of the readings
-	History      []*Record              // newest first
-	Reviews      []Review
-	CutoffFactor float64 // 1 at normal sensitivity
+	*prepare.Common                        // for [Predictors] neighbors
+	Variables       []variable.Description // in the order of the readings
+	History         []*Record              // newest first
+	Reviews         []Review
+	CutoffFactor    float64 // 1 at normal sensitivity
 }
 
 // evidence is what the checks read. Its tables go by variable, then by row.
@@ -60,10 +60,7 @@ type cell struct{ variable, row int }
 
 // Run checks every value of a period.
 func Run(ctx context.Context, in Input) (*Result, error) {
-	neighbors, err := newNeighborSearch(ctx, in.Stations)
-	if err != nil {
-		return nil, err
-	}
+	neighbors := newNeighborSearch(in.Common)
 	e := &evidence{Input: in, neighbors: neighbors, findings: map[cell]Finding{}, accepted: map[cell]Finding{}}
 	e.reasons = newTable[Reason](in.Readings)
 	e.past = alignHistory(in, neighbors)
@@ -84,7 +81,9 @@ func Run(ctx context.Context, in Input) (*Result, error) {
 	if err := e.apply(ctx, checksOfResiduals); err != nil {
 		return nil, err
 	}
-	return newResult(e), nil
+	result := newResult(e)
+	e.neighbors, e.Common = nil, &prepare.Common{Stations: e.Stations} // the result needs no neighbors, which take much memory
+	return result, nil
 }
 
 // apply runs the checks and files their findings. The first finding for a value stands.

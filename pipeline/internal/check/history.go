@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/paulmach/orb"
 
@@ -32,24 +33,27 @@ type alignedRecord struct {
 	*Record
 	age     int     // 1 for the period before
 	rows    []int32 // by row of this period; absent if the station is not there
-	moved   map[int]bool
-	columns []int // by variable of this period; absent likewise
+	moved   []bool  // by row of this period: the station lay elsewhere. It is nil if none did
+	columns []int   // by variable of this period; absent likewise
 }
 
 func alignHistory(in Input, neighbors *neighborSearch) *history {
 	h, now := &history{moves: map[int]string{}}, in.Readings
 	for _, record := range in.History {
 		if earlier := record.Readings; earlier.Projected == now.Projected {
-			h.periods = append(h.periods, alignedRecord{Record: record, age: now.Ordinal - earlier.Ordinal, moved: map[int]bool{}})
+			h.periods = append(h.periods, alignedRecord{Record: record, age: now.Ordinal - earlier.Ordinal})
 		}
 	}
 	if len(h.periods) == 0 {
 		return h
 	}
-	rowOf := make(map[string]int, len(now.ID))
-	for row, id := range now.ID {
-		rowOf[id] = row
-	}
+	rowOf := sync.OnceValue(func() map[string]int {
+		rows := make(map[string]int, len(now.ID))
+		for row, id := range now.ID {
+			rows[id] = row
+		}
+		return rows
+	})
 	parallel.Each(len(h.periods), parallel.Grain(20*len(now.ID)), func(t int) {
 		p := &h.periods[t]
 		for _, name := range now.Variables {
@@ -58,13 +62,16 @@ func alignHistory(in Input, neighbors *neighborSearch) *history {
 		p.rows = matchRows(now.ID, rowOf, p.Readings)
 		for row, earlier := range p.rows {
 			if earlier != absent && describeMove(neighbors, row, p.Readings, int(earlier)) != "" {
+				if p.moved == nil {
+					p.moved = make([]bool, len(p.rows))
+				}
 				p.moved[row] = true
 			}
 		}
 	})
 	for t, p := range h.periods {
-		for row := range p.moved {
-			if !slices.ContainsFunc(h.periods[:t], func(later alignedRecord) bool { return later.rows[row] != absent }) {
+		for row, moved := range p.moved {
+			if moved && !slices.ContainsFunc(h.periods[:t], func(later alignedRecord) bool { return later.rows[row] != absent }) {
 				h.moves[row] = fmt.Sprintf("%s since %s, so its earlier readings are not used",
 					describeMove(neighbors, row, p.Readings, int(p.rows[row])), p.Readings.Period)
 			}
@@ -73,13 +80,13 @@ func alignHistory(in Input, neighbors *neighborSearch) *history {
 	return h
 }
 
-// matchRows finds each id's row in an earlier period. It is quickest if both list their stations in one order, as feeds tend to.
-func matchRows(ids []string, rowOf map[string]int, earlier *prepare.Readings) []int32 {
+// matchRows finds each id's row in an earlier period. It is quickest if both have the same stations, which are then in one order.
+func matchRows(ids []string, rowOf func() map[string]int, earlier *prepare.Readings) []int32 {
 	rows, next := slices.Repeat([]int32{absent}, len(ids)), 0
 	for earlierRow, id := range earlier.ID {
 		row, known := next, next < len(ids) && ids[next] == id
 		if !known {
-			row, known = rowOf[id]
+			row, known = rowOf()[id]
 		}
 		if _, excluded := earlier.Excluded[earlierRow]; known && !excluded {
 			rows[row], next = int32(earlierRow), row+1
@@ -94,7 +101,7 @@ func describeMove(n *neighborSearch, row int, earlier *prepare.Readings, earlier
 	here, there := n.Point(row), orb.Point{earlier.X[earlierRow], earlier.Y[earlierRow]}
 	if here != there && now.Located(row) && earlier.Located(earlierRow) {
 		distance, near := n.Space.Distance(here, there), n.of(row)
-		leftNeighbors := len(near) > 0 && distance > n.Space.Distance(here, n.Point(n.Located[near[len(near)-1]]))/4
+		leftNeighbors := len(near) > 0 && distance > n.Distance(row, int(near[len(near)-1]))/4
 		if leftNeighbors || !now.Projected && geo.Sphere.Distance(here, there) > movedKilometres {
 			return "moved by " + n.FormatDistance(distance)
 		}
@@ -125,10 +132,12 @@ func (r earlierValue) baseline() (value float64, substituted bool) {
 	return r.value, false
 }
 
+func (p *alignedRecord) hasMoved(row int) bool { return p.moved != nil && p.moved[row] }
+
 // lookUp returns what a station reported in that period, unless it lay elsewhere.
 func (p *alignedRecord) lookUp(v, row int) (earlierValue, bool) {
 	at := cell{p.columns[v], int(p.rows[row])}
-	if at.variable == absent || at.row == absent || len(p.moved) > 0 && p.moved[row] {
+	if at.variable == absent || at.row == absent || p.hasMoved(row) {
 		return earlierValue{}, false
 	}
 	value := p.Readings.Values[at.variable][at.row]
@@ -159,7 +168,7 @@ func (h *history) established(row int) bool {
 	const leastPeriods = 6
 	periods := 0
 	for _, p := range h.periods {
-		if at := int(p.rows[row]); at != absent && !p.moved[row] && p.checked(at) && p.since[at] == "" {
+		if at := int(p.rows[row]); at != absent && !p.hasMoved(row) && p.checked(at) && p.since[at] == "" {
 			periods++
 		}
 	}
@@ -191,18 +200,25 @@ func (h *history) baselines(v int, rows []int) (past []float64, substituted []ui
 		var changes [256]float64
 		for t := range h.periods {
 			p := &h.periods[t]
+			column := p.columns[v]
+			if column == absent {
+				continue
+			}
+			// This is lookUp and baseline, spelled out because it runs for every value of every period.
+			values, replaced := p.Readings.Values[column], p.substituted[column]
 			for i := from; i < to; i++ {
-				earlier, found := p.lookUp(v, rows[i])
-				if !found {
+				at := int(p.rows[rows[i]])
+				if at == absent || p.hasMoved(rows[i]) || !finite.Is(values[at]) {
 					continue
 				}
-				value, substitute := earlier.baseline()
-				past[i*depth+p.age-1] = value + changes[i-from]
-				if substitute {
+				value := values[at]
+				if replaced[at] {
+					value = p.substitutes[cell{column, at}]
 					substituted[i] |= 1 << (p.age - 1)
 				}
+				past[i*depth+p.age-1] = value + changes[i-from]
 				if len(p.changes) > 0 {
-					changes[i-from] += p.changes[earlier.at]
+					changes[i-from] += p.changes[cell{column, at}]
 				}
 			}
 		}

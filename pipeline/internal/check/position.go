@@ -9,6 +9,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/geostray/geostray/estimator/robust"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 const (
@@ -23,16 +24,18 @@ const (
 func wrongPosition(ctx context.Context, e *evidence) (findings []Finding, _ error) {
 	usual, diameter := networkScale(e)
 	var candidates []int
-	for _, row := range e.Located {
-		if spacing := spacingAt(e, row); spacing > isolated*usual && !e.past.established(row) {
+	spacings := make([]float64, e.Located)
+	parallel.Each(e.Located, rowsPerTask, func(row int) { spacings[row] = spacingAt(e, row) })
+	for row, spacing := range spacings {
+		if spacing > isolated*usual && !e.past.established(row) {
 			compared, misfits := countMisfits(e, row, rowsOf(e, e.neighbors.of(row)))
 			if spacing > diameter || misfits >= min(2, max(compared, 1)) {
 				candidates = append(candidates, row)
 			}
 		}
 	}
-	slices.SortStableFunc(candidates, func(a, b int) int { return cmp.Compare(spacingAt(e, b), spacingAt(e, a)) })
-	for _, row := range candidates[:min(len(candidates), 1+searchBudget/(len(e.Located)+1))] {
+	slices.SortStableFunc(candidates, func(a, b int) int { return cmp.Compare(spacings[b], spacings[a]) })
+	for _, row := range candidates[:min(len(candidates), 1+searchBudget/(e.Located+1))] {
 		if position, found := betterPosition(e, row); found {
 			findings = append(findings, Finding{Row: row, Variable: WholeStation, Reason: Position, Score: certain, Position: position})
 		}
@@ -43,7 +46,7 @@ func wrongPosition(ctx context.Context, e *evidence) (findings []Finding, _ erro
 func rowsOf(e *evidence, stations []int32) []int {
 	rows := make([]int, len(stations))
 	for i, station := range stations {
-		rows[i] = e.Located[station]
+		rows[i] = int(station)
 	}
 	return rows
 }
@@ -54,14 +57,13 @@ func spacingAt(e *evidence, row int) float64 {
 	if len(near) == 0 {
 		return e.MaxDistance()
 	}
-	return e.Space.Distance(e.Point(row), e.Point(e.Located[near[len(near)/2]]))
+	return e.Distance(row, int(near[len(near)/2]))
 }
 
 // networkScale returns the usual spacing, and a diameter that holds most stations.
 func networkScale(e *evidence) (spacing, diameter float64) {
 	var spacings, xs, ys []float64
-	for i := 0; i < len(e.Located); i += 4*stride(len(e.Located)) - 3 {
-		row := e.Located[i]
+	for row := 0; row < e.Located; row += 4*stride(e.Located) - 3 {
 		spacings, xs, ys = append(spacings, spacingAt(e, row)), append(xs, e.Readings.X[row]), append(ys, e.Readings.Y[row])
 	}
 	if len(spacings) < leastStations {
@@ -81,7 +83,7 @@ func betterPosition(e *evidence, row int) (orb.Point, bool) {
 			continue
 		}
 		others := nearestRows(e, position, spacing/isolated, row)
-		if len(others) <= min(predictors, len(e.Located)-1)/2 || e.Space.Distance(position, e.Point(others[0])) > spacingAt(e, others[0]) {
+		if len(others) <= min(Predictors, e.Located-1)/2 || e.Space.Distance(position, e.Point(others[0])) > spacingAt(e, others[0]) {
 			continue
 		}
 		if compared, misfits := countMisfits(e, row, others); compared > 0 && 3*misfits < compared {
@@ -95,7 +97,7 @@ func betterPosition(e *evidence, row int) (orb.Point, bool) {
 func nearestRows(e *evidence, position orb.Point, radius float64, except int) (rows []int) {
 	distances := map[int]float64{}
 	perUnit := e.Space.Distance(orb.Point{0, 0}, orb.Point{0, 1})
-	for _, row := range e.Located {
+	for row := range e.Located {
 		if row == except || perUnit*math.Abs(e.Readings.Y[row]-position[1]) > radius {
 			continue
 		}
@@ -104,7 +106,7 @@ func nearestRows(e *evidence, position orb.Point, radius float64, except int) (r
 		}
 	}
 	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(distances[a], distances[b]) })
-	return rows[:min(len(rows), predictors)]
+	return rows[:min(len(rows), Predictors)]
 }
 
 // countMisfits counts a row's values that lie outside the others' range by more than half of that range.

@@ -18,10 +18,10 @@ func (e *evidence) predict(ctx context.Context) error {
 	e.expected, e.usualError = newTable[float64](e.Readings), newTable[float64](e.Readings)
 	e.residuals, e.basis = newTable[float32](e.Readings), newTable[residual.Basis](e.Readings)
 	e.drifts = newTable[float32](e.Readings)
-	return parallel.Tasks(ctx, len(e.Variables), func(v int) error {
-		for row := range e.Readings.ID {
+	return e.eachVariable(ctx, func(v int) error {
+		parallel.Each(len(e.Readings.ID), rowsPerTask, func(row int) {
 			e.expected[v][row], e.usualError[v][row], e.residuals[v][row] = math.NaN(), math.NaN(), float32(math.NaN())
-		}
+		})
 		s, err := e.series(ctx, v)
 		if s == nil || err != nil {
 			return err
@@ -30,13 +30,28 @@ func (e *evidence) predict(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		for i, row := range s.rows {
+		parallel.Each(len(s.rows), rowsPerTask, func(i int) {
+			row := s.rows[i]
 			if expectations[i].Basis != residual.None && e.reasons[v][row] != Position && e.reasons[v][row] != Altitude {
 				e.set(v, row, expectations[i])
 			}
-		}
+		})
 		return nil
 	})
+}
+
+// eachVariable runs a task that is parallel itself. On a large network it takes one
+// variable at a time, so that the memory for the work is needed only once.
+func (e *evidence) eachVariable(ctx context.Context, task func(v int) error) error {
+	if e.Located < manyRows {
+		return parallel.Tasks(ctx, len(e.Variables), task)
+	}
+	for v := range e.Variables {
+		if err := task(v); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (e *evidence) expect(ctx context.Context, v int, s *series) ([]residual.Expectation, error) {
@@ -46,15 +61,10 @@ func (e *evidence) expect(ctx context.Context, v int, s *series) ([]residual.Exp
 	}
 	ties := leastErrorFromTies(s)
 	input := residual.Series{
-		Now: s.values, Altitude: s.altitude, Neighbors: s.neighbors, Reach: make([]float64, len(s.rows)),
+		Now: s.values, Altitude: s.altitude, Neighbors: s.neighbors, Reach: e.neighbors.reaches(s),
 		Grain: 2 * ties, Cycle: e.Readings.PerYear, Linear: d.Quantity == variable.Temperature,
 	}
 	input.Past, input.Substituted, input.Depth = e.past.baselines(v, s.rows)
-	for i, near := range s.neighbors {
-		if len(near) > 0 {
-			input.Reach[i] = e.Space.Distance(e.Point(s.rows[i]), e.Point(s.rows[near[min(len(near), 3)-1]]))
-		}
-	}
 	low := d.Min
 	if d.Kind == variable.Amount || d.Quantity == variable.Unknown && !slices.ContainsFunc(s.values, isNegative) && !slices.ContainsFunc(input.Past, isNegative) {
 		low = max(low, 0)
@@ -64,7 +74,7 @@ func (e *evidence) expect(ctx context.Context, v int, s *series) ([]residual.Exp
 		raw = slices.Clone(s.values)
 	}
 	expectations, err := residual.Expect(ctx, input)
-	for i := range expectations {
+	parallel.Each(len(expectations), rowsPerTask, func(i int) {
 		x, value := &expectations[i], e.value(v, s.rows[i])
 		// The residual shrinks as the difference does, if that is cut short by a limit, or widened ties explain it.
 		limited := max(low, min(x.Value, d.Max))
@@ -81,7 +91,7 @@ func (e *evidence) expect(ctx context.Context, v int, s *series) ([]residual.Exp
 			x.Residual = clamp(x.Residual, math.Abs(value-limited)/ties)
 		}
 		x.Value, x.Tolerance = limited, max(x.Tolerance, ties)
-	}
+	})
 	return expectations, err
 }
 

@@ -45,7 +45,7 @@ func brokenRelation(ctx context.Context, e *evidence) (findings []Finding, _ err
 }
 
 func violations(ctx context.Context, e *evidence, related []int) (findings []Finding) {
-	rows := slices.DeleteFunc(slices.Clone(e.Located), func(row int) bool {
+	rows := slices.DeleteFunc(slices.Clone(e.Rows), func(row int) bool {
 		return slices.ContainsFunc(related, func(v int) bool { return math.IsNaN(e.residual(v, row)) })
 	})
 	if len(rows) < leastRelationRows {

@@ -40,7 +40,7 @@ func countRepeats(e *evidence) []repeatCounts {
 		return all
 	}
 	for v := range all {
-		for _, row := range e.Located {
+		for row := range e.Located {
 			if e.sound(v, row) && !e.mayRest(v, row) {
 				all[v].add(e, v, row)
 			}

@@ -6,28 +6,34 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/geostray/geostray/estimator/residual"
 	"github.com/geostray/geostray/estimator/robust"
+	"github.com/geostray/geostray/internal/finite"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
 const (
-	// predictors is the number of neighbors that predict what a station should have reported.
-	predictors = 15
+	// Predictors is the number of neighbors that predict what a station should have reported.
+	Predictors = 15
 	// A variable takes its neighbors from those of all stations, instead of a search of its own,
 	// if commonShare of the stations report it and each is left with leastPredictors.
 	commonShare, leastPredictors = 0.85, 5
 	// leastStations must report a variable for a wrong value to stand out from the rest.
 	leastStations = 4
+	// rowsPerTask is the least number of rows that repays waking another core.
+	rowsPerTask = 8192
+	// manyRows keep all cores busy with one variable.
+	manyRows = 250_000
 )
 
 // neighborSearch finds neighbors among the located stations, and keeps its results for variables with the same gaps.
 type neighborSearch struct {
-	*prepare.Stations
-	stationOf []int32   // by row, an index into Located; absent if there is none
-	twinOf    []int32   // by station, the one whose position and values it shares; else itself
-	common    [][]int32 // by station, among all stations
+	*prepare.Common
+	twinOf map[int]int // for each twin, the row whose position and values it shares
+	reach  []float64   // by row, from the common neighbors
 
 	mu       sync.Mutex
 	searches []search
@@ -40,51 +46,65 @@ type search struct {
 
 const absent = -1
 
-func newNeighborSearch(ctx context.Context, stations *prepare.Stations) (n *neighborSearch, err error) {
-	n = &neighborSearch{Stations: stations, stationOf: slices.Repeat([]int32{absent}, len(stations.Readings.ID))}
-	member := make([]bool, len(stations.Located))
-	n.twinOf = make([]int32, len(member))
-	for station, row := range stations.Located {
-		n.stationOf[row], n.twinOf[station] = int32(station), int32(station)
+func newNeighborSearch(common *prepare.Common) *neighborSearch {
+	n := &neighborSearch{Common: common, twinOf: map[int]int{}, reach: make([]float64, common.Located)}
+	for _, twin := range common.Twins {
+		n.twinOf[twin.Row] = twin.Station
 	}
-	rows, twins := stations.Distinct(stations.Readings.SortedColumns())
-	for _, row := range rows {
-		member[n.stationOf[row]] = true
-	}
-	for _, twin := range twins {
-		n.twinOf[n.stationOf[twin.Row]] = n.stationOf[rows[twin.Station]]
-	}
-	if len(rows) == 0 {
-		n.common = make([][]int32, len(member))
-		return n, nil
-	}
-	n.common, err = stations.NearestAmong(ctx, stations.Located, member, predictors)
-	n.dropTwins(n.common, func(i int) int32 { return int32(i) })
-	return n, err
+	n.dropTwins(common.Neighbors, common.Rows)
+	parallel.Each(n.Located, rowsPerTask, func(row int) {
+		if near := common.Neighbors[row]; len(near) > 0 {
+			n.reach[row] = n.Distance(row, reachNeighbor(near))
+		}
+	})
+	return n
 }
 
-// dropTwins takes from each twin's list the station that it copies. station maps the lists' indexes to Located's.
-func (n *neighborSearch) dropTwins(lists [][]int32, station func(i int) int32) {
-	for i, near := range lists {
-		if original := n.twinOf[station(i)]; original != station(i) {
-			lists[i] = slices.DeleteFunc(near, func(other int32) bool { return station(int(other)) == original })
+// reachNeighbor is the neighbor whose distance says how isolated a station is.
+func reachNeighbor(near []int32) int { return int(near[min(len(near), 3)-1]) }
+
+// reaches returns the distance of each station of a series to its [reachNeighbor].
+func (n *neighborSearch) reaches(s *series) []float64 {
+	if len(s.rows) == n.Located && &s.neighbors[0] == &n.Neighbors[0] {
+		return n.reach
+	}
+	reach := make([]float64, len(s.rows))
+	parallel.Each(len(reach), rowsPerTask, func(i int) {
+		if len(s.neighbors[i]) == 0 {
+			return
+		}
+		row, other := s.rows[i], s.rows[reachNeighbor(s.neighbors[i])]
+		if common := n.Neighbors[row]; len(common) > 0 && reachNeighbor(common) == other {
+			reach[i] = n.reach[row]
+		} else {
+			reach[i] = n.Distance(row, other)
+		}
+	})
+	return reach
+}
+
+// dropTwins takes from each twin's list the station that it copies. The lists belong to the rows, which ascend, and index them.
+func (n *neighborSearch) dropTwins(lists [][]int32, rows []int) {
+	for twin, original := range n.twinOf {
+		if i, found := slices.BinarySearch(rows, twin); found {
+			lists[i] = slices.DeleteFunc(lists[i], func(other int32) bool { return rows[other] == original })
 		}
 	}
 }
 
 // of returns a row's neighbors among all stations.
 func (n *neighborSearch) of(row int) []int32 {
-	if n.stationOf[row] == absent {
+	if row >= n.Located {
 		return nil
 	}
-	return n.common[n.stationOf[row]]
+	return n.Neighbors[row]
 }
 
 // around yields the sound values at a row's neighbors among all stations.
 func (e *evidence) around(v, row int) iter.Seq[float64] {
 	return func(yield func(float64) bool) {
 		for _, other := range e.neighbors.of(row) {
-			if row := e.Located[other]; e.sound(v, row) && !yield(e.Readings.Values[v][row]) {
+			if e.sound(v, int(other)) && !yield(e.Readings.Values[v][other]) {
 				return
 			}
 		}
@@ -93,7 +113,7 @@ func (e *evidence) around(v, row int) iter.Seq[float64] {
 
 // series is one variable at the stations that report it, or at all stations if most do.
 type series struct {
-	rows      []int
+	rows      []int     // ascending
 	values    []float64 // NaN unless the value is sound
 	altitude  []float64 // nil if unknown
 	neighbors [][]int32 // indexes into rows; all are sound
@@ -101,38 +121,53 @@ type series struct {
 
 // series gathers a variable as the checks so far have left it. It returns nil if too few stations report it.
 func (e *evidence) series(ctx context.Context, v int) (s *series, err error) {
-	member, members, reported := make([]bool, len(e.Located)), 0, 0
-	for station, row := range e.Located {
-		member[station] = e.sound(v, row) && int(e.neighbors.twinOf[station]) == station
-		if member[station] {
-			members++
+	s = &series{rows: e.Rows, values: make([]float64, e.Located)}
+	member := make([]bool, e.Located)
+	var sound, reported atomic.Int64
+	parallel.Do(e.Located, rowsPerTask, func(from, to int) {
+		var soundHere, reportedHere int64
+		for row := from; row < to; row++ {
+			s.values[row] = math.NaN()
+			if value := e.Readings.Values[v][row]; finite.Is(value) {
+				reportedHere++
+				if e.reasons[v][row] == None {
+					s.values[row], member[row] = value, true
+					soundHere++
+				}
+			}
 		}
-		if !math.IsNaN(e.value(v, row)) {
-			reported++
+		sound.Add(soundHere)
+		reported.Add(reportedHere)
+	})
+	members := int(sound.Load())
+	for twin := range e.neighbors.twinOf {
+		if member[twin] {
+			member[twin], members = false, members-1
 		}
 	}
-	if reported < leastStations || members < leastStations-1 {
+	if reported.Load() < leastStations || members < leastStations-1 {
 		return nil, nil
 	}
-	s = &series{rows: e.Located}
-	if 2*reported < len(e.Located) {
-		s.rows = slices.DeleteFunc(slices.Clone(e.Located), func(row int) bool { return math.IsNaN(e.value(v, row)) })
+	if e.Readings.Alt != nil {
+		s.altitude = e.Readings.Alt[:e.Located]
 	}
-	if float64(members) >= commonShare*float64(len(member)) {
+	if 2*int(reported.Load()) < e.Located {
+		s.rows = make([]int, 0, reported.Load())
+		for row, value := range e.Readings.Values[v][:e.Located] {
+			if finite.Is(value) {
+				s.rows = append(s.rows, row)
+			}
+		}
+		s.values = prepare.Gather(s.values, s.rows)
+		if s.altitude != nil {
+			s.altitude = prepare.Gather(s.altitude, s.rows)
+		}
+	}
+	if float64(members) >= commonShare*float64(e.Located) {
 		s.neighbors = e.neighbors.narrow(member)
 	}
 	if s.neighbors == nil {
 		s.neighbors, err = e.neighbors.among(ctx, s.rows, member)
-	}
-	s.values = make([]float64, len(s.rows))
-	for i, row := range s.rows {
-		s.values[i] = math.NaN()
-		if e.sound(v, row) {
-			s.values[i] = e.Readings.Values[v][row]
-		}
-	}
-	if e.Readings.Alt != nil {
-		s.altitude = prepare.Gather(e.Readings.Alt, s.rows)
 	}
 	return s, err
 }
@@ -140,17 +175,22 @@ func (e *evidence) series(ctx context.Context, v int) (s *series, err error) {
 // narrow returns the common neighbors that are members, or nil if that leaves a station with too few.
 func (n *neighborSearch) narrow(member []bool) [][]int32 {
 	if !slices.Contains(member, false) {
-		return n.common
+		return n.Neighbors
 	}
 	outside := func(other int32) bool { return !member[other] }
-	lists := slices.Clone(n.common)
-	for station, near := range lists {
-		if slices.ContainsFunc(near, outside) {
-			lists[station] = slices.DeleteFunc(slices.Clone(near), outside)
-			if len(lists[station]) < leastPredictors {
-				return nil
+	lists := make([][]int32, len(member))
+	var tooFew atomic.Bool
+	parallel.Each(len(lists), rowsPerTask, func(row int) {
+		lists[row] = n.Neighbors[row]
+		if slices.ContainsFunc(lists[row], outside) {
+			lists[row] = slices.DeleteFunc(slices.Clone(lists[row]), outside)
+			if len(lists[row]) < leastPredictors {
+				tooFew.Store(true)
 			}
 		}
+	})
+	if tooFew.Load() {
+		return nil
 	}
 	return lists
 }
@@ -160,9 +200,8 @@ func (n *neighborSearch) among(ctx context.Context, rows []int, member []bool) (
 	inSeries := make([]bool, 2*len(member)) // whether a station is among the rows, then whether it is a member
 	isMember := make([]bool, len(rows))
 	for i, row := range rows {
-		station := n.stationOf[row]
-		isMember[i] = member[station]
-		inSeries[2*station], inSeries[2*station+1] = true, isMember[i]
+		isMember[i] = member[row]
+		inSeries[2*row], inSeries[2*row+1] = true, member[row]
 	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
@@ -171,11 +210,11 @@ func (n *neighborSearch) among(ctx context.Context, rows []int, member []bool) (
 			return earlier.neighbors, nil
 		}
 	}
-	lists, err := n.NearestAmong(ctx, rows, isMember, predictors)
+	lists, err := n.NearestAmong(ctx, rows, isMember, Predictors)
 	if err != nil {
 		return nil, err
 	}
-	n.dropTwins(lists, func(i int) int32 { return n.stationOf[rows[i]] })
+	n.dropTwins(lists, rows)
 	n.searches = append(n.searches, search{inSeries, lists})
 	return lists, nil
 }

@@ -51,7 +51,7 @@ func trackRuns(e *evidence) map[cell]run {
 		if len(e.past.periods) == 0 || e.showery(v) {
 			continue
 		}
-		for _, row := range e.Located {
+		for row := range e.Located {
 			if math.IsNaN(e.value(v, row)) {
 				continue
 			}

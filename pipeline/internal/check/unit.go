@@ -76,7 +76,7 @@ func (u unitSearch) byAltitude() []float64 {
 		usual[i] = slope * height
 	}
 	unknown := 0.0
-	if slope != 0 {
+	if slope != 0 && slices.ContainsFunc(usual, math.IsNaN) {
 		unknown = robust.Median(usual)
 	}
 	for i := range usual {

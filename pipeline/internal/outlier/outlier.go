@@ -26,6 +26,11 @@ type Result struct {
 	Warnings          []string
 }
 
+// ComparedAll reports whether every station has a next distance and a cutoff to compare it with.
+func (r *Result) ComparedAll() bool {
+	return r.Cutoff > 0 && !slices.ContainsFunc(r.Matches, func(m estimator.Match) bool { return math.IsNaN(m.Distance) })
+}
+
 // Find fits ssMRCD and measures each station's next distance.
 func Find(ctx context.Context, n *prepare.Network, options estimator.Options) (Result, error) {
 	model, err := estimator.Fit(ctx, n.X, n.Partition.Of, n.Weights, options)

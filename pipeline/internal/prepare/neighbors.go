@@ -10,10 +10,63 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/geostray/geostray/geo"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/format"
 )
 
-func (n *Network) findNeighbors(ctx context.Context) (err error) {
+// Common holds the neighbors among all located stations, whichever variables they report.
+// Later searches start from it.
+type Common struct {
+	*Stations
+	Rows      []int     // all located rows: 0, 1, 2, …
+	Twins     []Twin    // Station is a row here
+	Neighbors [][]int32 // by row; they have a value and are no twins
+
+	k       int
+	members int
+	index   *geo.Index // nil if the search went class by class
+}
+
+// FindCommon finds each located row's k nearest neighbors.
+func FindCommon(ctx context.Context, s *Stations, k int) (c *Common, err error) {
+	rows, twins := s.Distinct(s.Readings.SortedColumns())
+	c = &Common{Stations: s, Rows: make([]int, s.Located), Twins: twins, k: k, members: len(rows)}
+	for i, twin := range twins {
+		twins[i].Station = rows[twin.Station]
+	}
+	member, points := make([]bool, s.Located), make([]orb.Point, s.Located)
+	for _, row := range rows {
+		member[row] = true
+	}
+	parallel.Each(s.Located, stationsPerTask, func(row int) { c.Rows[row], points[row] = row, s.Point(row) })
+	if s.Readings.Class == nil {
+		c.index = geo.NewIndex(s.Space, points, member)
+	}
+	c.Neighbors, err = s.search(c.Rows, points, member, c.index, func(index *geo.Index) ([][]int32, error) { return index.Nearest(ctx, k) })
+	return c, err
+}
+
+// Distance returns how far two located rows lie apart.
+func (c *Common) Distance(a, b int) float64 {
+	if c.index == nil {
+		return c.Space.Distance(c.Point(a), c.Point(b))
+	}
+	return c.index.Distance(a, b)
+}
+
+// covers reports whether a network's neighbors are the nearest of the common ones:
+// it has the same stations in the same order, all are complete, and no setting limits the search.
+func (c *Common) covers(n *Network) bool {
+	return c != nil && c.index != nil && c.members == c.Located && n.Options.K < c.k && math.IsInf(n.MaxDistance(), 1) &&
+		slices.Equal(n.Rows, c.Rows) && !slices.Contains(n.Complete, false)
+}
+
+func (n *Network) findNeighbors(ctx context.Context, common *Common) (err error) {
+	if common.covers(n) {
+		n.Index = common.index
+		n.Neighbors, err = n.Index.Narrow(ctx, common.Neighbors, n.Options.K)
+		return err
+	}
 	n.Index = geo.NewIndex(n.Space, n.Points, n.Complete)
 	if n.Options.Radius > 0 {
 		within := func(index *geo.Index) ([][]int32, error) { return index.Within(ctx, n.MaxDistance()) }
@@ -93,7 +146,7 @@ func (s *Stations) Point(row int) orb.Point { return orb.Point{s.Readings.X[row]
 
 // Distance returns how far two stations lie apart.
 func (n *Network) Distance(station int, other int32) float64 {
-	return n.Space.Distance(n.Points[station], n.Points[other])
+	return n.Index.Distance(station, int(other))
 }
 
 // MaxDistance is the distance beyond which a station is no neighbor.

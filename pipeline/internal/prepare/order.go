@@ -11,40 +11,58 @@ import (
 	"github.com/geostray/geostray/internal/parallel"
 )
 
-// Stations holds the rows that have a position and are not excluded, in an order that does not
-// depend on the input's. It follows a Morton curve, which also keeps neighbors close in memory.
+// Stations holds a period's readings in an order that does not depend on the input's. All
+// stages count rows in this order. It follows a Morton curve, which keeps neighbors close in memory.
 type Stations struct {
 	Readings *Readings
 	Options  Options
 	Space    geo.Space
-	Located  []int
-	keys     []uint64 // each one's place on the curve
+	// Located is the number of rows that have a position and are not excluded. They come first.
+	Located   int
+	InputRows []int // where each row is in the input
 }
 
-// Order finds the stations of the readings.
-func Order(readings *Readings, options Options) *Stations {
-	s := &Stations{Readings: readings, Options: options, Located: readings.usableRows()}
-	if readings.Projected || options.Planar {
-		s.Space = geo.Plane
-	}
-	scaleX, scaleY := gridScale(readings.X, s.Located), gridScale(readings.Y, s.Located)
-	s.keys = make([]uint64, len(readings.ID))
-	parallel.Each(len(s.Located), stationsPerTask, func(i int) {
-		row := s.Located[i]
-		s.keys[row] = spreadBits(scaleX(readings.X[row])) | spreadBits(scaleY(readings.Y[row]))<<1
+// Order sorts a copy of the readings.
+func Order(input *Readings, options Options) *Stations {
+	located, others := input.splitUsable()
+	scaleX, scaleY := gridScale(input.X, located), gridScale(input.Y, located)
+	keys := make([]uint64, len(input.ID))
+	parallel.Each(len(located), stationsPerTask, func(i int) {
+		row := located[i]
+		keys[row] = spreadBits(scaleX(input.X[row])) | spreadBits(scaleY(input.Y[row]))<<1
 	})
-	parallel.SortByKeys(s.Located, 1, func(row, _ int) uint64 { return s.keys[row] })
-	s.keys = Gather(s.keys, s.Located)
-	compare := readings.compareBy(readings.SortedColumns())
-	for from, to := 0, 1; from < len(s.keys); from, to = to, to+1 {
-		for to < len(s.keys) && s.keys[to] == s.keys[from] {
+	parallel.SortByKeys(located, 1, func(row, _ int) uint64 { return keys[row] })
+	keys = Gather(keys, located)
+	compare := input.compareBy(input.SortedColumns())
+	for from, to := 0, 1; from < len(keys); from, to = to, to+1 {
+		for to < len(keys) && keys[to] == keys[from] {
 			to++
 		}
 		if to-from > 1 {
-			slices.SortFunc(s.Located[from:to], func(a, b int) int { return cmp.Or(compare(a, b), strings.Compare(readings.ID[a], readings.ID[b])) })
+			slices.SortFunc(located[from:to], func(a, b int) int { return cmp.Or(compare(a, b), strings.Compare(input.ID[a], input.ID[b])) })
 		}
 	}
+	slices.SortFunc(others, func(a, b int) int { return strings.Compare(input.ID[a], input.ID[b]) })
+
+	s := &Stations{Options: options, Located: len(located), InputRows: append(located, others...)}
+	s.Readings = input.reordered(s.InputRows)
+	if input.Projected || options.Planar {
+		s.Space = geo.Plane
+	}
 	return s
+}
+
+// InInputOrder puts each of the columns, which hold an entry per row, back into the order of the input.
+func InInputOrder[T any](s *Stations, columns [][]T) {
+	spare := make([]T, len(s.InputRows))
+	for v, column := range columns {
+		parallel.Do(len(column), stationsPerTask, func(from, to int) {
+			for row := from; row < to; row++ {
+				spare[s.InputRows[row]] = column[row]
+			}
+		})
+		columns[v], spare = spare, column
+	}
 }
 
 // SortedColumns lists the variables by name, so that the order of the input's columns does not matter.
@@ -80,19 +98,13 @@ type Twin struct{ Row, Station int }
 // Distinct returns the rows that report any of the columns, in order, with their twins set aside.
 func (s *Stations) Distinct(columns []int) (rows []int, twins []Twin) {
 	readings, compare := s.Readings, s.Readings.compareBy(columns)
-	rows = make([]int, 0, len(s.Located))
-	reports := make([]bool, len(readings.ID)) // filled in the input's order, which is that of memory
-	for _, v := range columns {
-		for row, value := range readings.Values[v] {
-			reports[row] = reports[row] || finite.Is(value)
-		}
-	}
-	var run []int // of rows with one key
-	for i, row := range s.Located {
-		if reports[row] {
+	rows = make([]int, 0, s.Located)
+	var run []int // of rows on one position
+	for row := range s.Located {
+		if slices.ContainsFunc(columns, func(v int) bool { return finite.Is(readings.Values[v][row]) }) {
 			run = append(run, row)
 		}
-		if i+1 < len(s.keys) && s.keys[i+1] == s.keys[i] {
+		if row+1 < s.Located && s.Point(row+1) == s.Point(row) {
 			continue
 		}
 		if len(run) > 1 {

@@ -55,13 +55,14 @@ type Network struct {
 }
 
 // New prepares the stations for the paper's fit. Its errors name what they lack.
-func New(ctx context.Context, stations *Stations) (*Network, error) {
+// common, which may be nil, can spare it a search.
+func New(ctx context.Context, stations *Stations, common *Common) (*Network, error) {
 	n := &Network{Stations: stations}
 	if err := n.placeStations(); err != nil {
 		return nil, err
 	}
 	var neighborhoodsErr, neighborsErr error
-	parallel.All(func() { neighborhoodsErr = n.buildNeighborhoods(ctx) }, func() { neighborsErr = n.findNeighbors(ctx) })
+	parallel.All(func() { neighborhoodsErr = n.buildNeighborhoods(ctx) }, func() { neighborsErr = n.findNeighbors(ctx, common) })
 	if err := errors.Join(neighborhoodsErr, neighborsErr); err != nil {
 		return nil, err
 	}
@@ -90,11 +91,10 @@ func (n *Network) EachStation(visit func(station, row int)) {
 
 func (n *Network) placeStations() (err error) {
 	readings := n.Readings
-	rows := readings.usableRows() // those of Located, in the order of memory
-	if len(rows) < leastComplete {
-		return fmt.Errorf("too few stations: %d of %d have a position, and a fit needs %d", len(rows), len(readings.ID), leastComplete)
+	if n.Located < leastComplete {
+		return fmt.Errorf("too few stations: %d of %d have a position, and a fit needs %d", n.Located, len(readings.ID), leastComplete)
 	}
-	n.Columns, n.Warnings, err = chooseVariables(readings, rows)
+	n.Columns, n.Warnings, err = chooseVariables(readings, n.Located)
 	if err != nil {
 		return err
 	}
@@ -110,7 +110,16 @@ func (n *Network) placeStations() (err error) {
 	n.X = mat.NewDense(len(n.Rows), len(columns), nil)
 	n.Points = make([]orb.Point, len(n.Rows))
 	n.Complete = make([]bool, len(n.Rows))
-	parallel.Do(len(n.Rows), gatherRows, func(from, to int) { n.gather(from, to, columns) })
+	n.EachStation(func(station, row int) {
+		n.Points[station], n.Complete[station] = n.Point(row), true
+		values := n.X.RawRowView(station)
+		for v, column := range columns {
+			values[v] = column[row]
+			if !finite.Is(values[v]) {
+				values[v], n.Complete[station] = math.NaN(), false
+			}
+		}
+	})
 	switch complete := n.CountComplete(); {
 	case complete < leastComplete:
 		return fmt.Errorf("too few stations: %d have a position and values, and a fit needs %d", complete, leastComplete)
@@ -120,34 +129,19 @@ func (n *Network) placeStations() (err error) {
 	return nil
 }
 
-// gatherRows stations stay in the cache while their columns are filled in turn.
-const gatherRows = 2048
-
-// gather fills in a range of the stations. Their rows lie all over memory, and going
-// column by column keeps the loops so short that the processor waits for many at once.
-func (n *Network) gather(from, to int, columns [][]float64) {
-	rows, points, x := n.Rows[from:to], n.Points[from:to], n.X.RawMatrix()
-	for i, row := range rows {
-		points[i] = n.Point(row)
-	}
-	for v, column := range columns {
-		values := x.Data[from*x.Stride+v:]
-		for i, row := range rows {
-			values[i*x.Stride] = column[row]
-		}
-	}
-	for station := from; station < to; station++ {
-		n.Complete[station] = true
-		values := n.X.RawRowView(station)
-		for v, value := range values {
-			if !finite.Is(value) {
-				values[v], n.Complete[station] = math.NaN(), false
-			}
-		}
-	}
-}
-
 // CountComplete returns the number of stations that report every fitted variable.
 func (n *Network) CountComplete() int {
 	return countFunc(n.Complete, func(complete bool) bool { return complete })
+}
+
+// StationOfRows returns each row's station, which twins share, or −1 for a row that is not fitted.
+func (n *Network) StationOfRows() []int32 {
+	stations := slices.Repeat([]int32{-1}, len(n.Readings.ID))
+	for station, row := range n.Rows {
+		stations[row] = int32(station)
+	}
+	for _, twin := range n.Twins {
+		stations[twin.Row] = int32(twin.Station)
+	}
+	return stations
 }

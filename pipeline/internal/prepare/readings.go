@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/geostray/geostray/internal/finite"
+	"github.com/geostray/geostray/internal/parallel"
 )
 
 // Readings is a period's table, as the stages see it. The columns are those of pipeline.Batch.
@@ -39,15 +40,52 @@ func IndexFold(names []string, name string) int {
 	return slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
 }
 
-// usableRows lists the rows that have a position and are not excluded.
-func (r *Readings) usableRows() []int {
-	rows := make([]int, 0, len(r.ID))
+// splitUsable lists the rows that have a position and are not excluded, and the others.
+func (r *Readings) splitUsable() (usable, others []int) {
+	usable = make([]int, 0, len(r.ID))
 	for row := range r.ID {
 		if _, excluded := r.Excluded[row]; !excluded && r.Located(row) {
-			rows = append(rows, row)
+			usable = append(usable, row)
+		} else {
+			others = append(others, row)
 		}
 	}
-	return rows
+	return usable, others
+}
+
+// reordered returns a copy that has the given rows, which are all of them.
+func (r *Readings) reordered(rows []int) *Readings {
+	c := *r
+	c.Values, c.Below, c.Excluded = slices.Clone(r.Values), slices.Clone(r.Below), nil
+	reorder(rows, &c.ID, &c.Name, &c.Group, &c.Class)
+	numbers := []*[]float64{&c.X, &c.Y, &c.Alt}
+	for v := range c.Values {
+		numbers = append(numbers, &c.Values[v])
+	}
+	reorder(rows, numbers...)
+	for v := range c.Below {
+		reorder(rows, &c.Below[v])
+	}
+	if len(r.Excluded) > 0 {
+		c.Excluded = map[int]string{}
+		for row, old := range rows {
+			if reason, excluded := r.Excluded[old]; excluded {
+				c.Excluded[row] = reason
+			}
+		}
+	}
+	return &c
+}
+
+// reorder replaces each column by its entries at rows, or by nil if it is empty.
+func reorder[T any](rows []int, columns ...*[]T) {
+	parallel.Each(len(columns), parallel.Grain(10*len(rows)), func(i int) {
+		if column := *columns[i]; len(column) > 0 {
+			*columns[i] = Gather(column, rows)
+		} else {
+			*columns[i] = nil
+		}
+	})
 }
 
 // Gather returns a column's entries at rows.

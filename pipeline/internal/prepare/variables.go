@@ -20,10 +20,10 @@ type coverage struct {
 	constant bool
 }
 
-// chooseVariables returns the variables to fit, sorted by name so that the
+// chooseVariables goes by the first rows. It returns the variables to fit, sorted by name so that the
 // order of the input's columns does not matter, and a warning for each one left
 // out: those that never vary, and those that would leave too few complete rows.
-func chooseVariables(readings *Readings, rows []int) (chosen []int, warnings []string, err error) {
+func chooseVariables(readings *Readings, rows int) (chosen []int, warnings []string, err error) {
 	leaveOut := func(c coverage, reason string) {
 		warnings = append(warnings, fmt.Sprintf("%s is left out of the fit: %s", readings.Variables[c.variable], reason))
 	}
@@ -33,7 +33,7 @@ func chooseVariables(readings *Readings, rows []int) (chosen []int, warnings []s
 		case c.reports == 0:
 			leaveOut(c, "no station reports it")
 		case len(kept) > 0 && 2*c.reports < kept[0].reports:
-			leaveOut(c, fmt.Sprintf("only %d of %d stations report it", c.reports, len(rows)))
+			leaveOut(c, fmt.Sprintf("only %d of %d stations report it", c.reports, rows))
 		case c.constant:
 			leaveOut(c, "every station reports the same value")
 		default:
@@ -45,15 +45,22 @@ func chooseVariables(readings *Readings, rows []int) (chosen []int, warnings []s
 	}
 
 	needed := max(leastComplete, kept[0].reports/4)
-	complete := slices.Clone(rows)
+	incomplete := make([]bool, rows)
 	for _, c := range kept {
 		values := readings.Values[c.variable]
-		lacks := func(row int) bool { return !finite.Is(values[row]) }
-		if left := len(complete) - countFunc(complete, lacks); left < needed && len(chosen) > 0 {
-			leaveOut(c, fmt.Sprintf("with it only %d of %d stations would be complete", left, len(rows)))
+		left := 0
+		for row, lacking := range incomplete {
+			if !lacking && finite.Is(values[row]) {
+				left++
+			}
+		}
+		if left < needed && len(chosen) > 0 {
+			leaveOut(c, fmt.Sprintf("with it only %d of %d stations would be complete", left, rows))
 			continue
 		}
-		complete = slices.DeleteFunc(complete, lacks)
+		for row := range incomplete {
+			incomplete[row] = incomplete[row] || !finite.Is(values[row])
+		}
 		chosen = append(chosen, c.variable)
 	}
 	slices.SortFunc(chosen, func(a, b int) int { return cmp.Compare(readings.Variables[a], readings.Variables[b]) })
@@ -61,12 +68,12 @@ func chooseVariables(readings *Readings, rows []int) (chosen []int, warnings []s
 }
 
 // coverages lists the variables from the most to the least reported.
-func coverages(readings *Readings, rows []int) []coverage {
+func coverages(readings *Readings, rows int) []coverage {
 	all := make([]coverage, len(readings.Variables))
 	for v, values := range readings.Values {
 		c, first := coverage{variable: v, constant: true}, math.NaN()
-		for _, row := range rows {
-			if value := values[row]; finite.Is(value) {
+		for _, value := range values[:rows] {
+			if finite.Is(value) {
 				c.reports++
 				if c.reports == 1 {
 					first = value
