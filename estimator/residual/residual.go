@@ -89,7 +89,9 @@ func Expect(ctx context.Context, series Series) ([]Expectation, error) {
 		if first.Basis == History {
 			first.Residual /= pass.widening
 		}
-		pass.trust[station] = trustIn(first.Residual)
+		if series.substituted(station)&1 == 0 || math.Abs(first.Residual) < stillFaulty {
+			pass.trust[station] = trustIn(first.Residual)
+		}
 	})
 	if err := pass.run(ctx); err != nil {
 		return nil, err
@@ -114,6 +116,9 @@ func (p *pass) scatterOfPeriod() float64 {
 	}
 	return max(1, min(quantile(sizes, 0.7)/1.036/byChance, largest))
 }
+
+// A station that was wrong in the period before earns no trust while its residual exceeds stillFaulty.
+const stillFaulty = 2
 
 // trustIn is 1/(1 + (residual/3.5)⁴), and 0 for a residual that is absurd.
 func trustIn(residual float64) float64 {

@@ -19,7 +19,7 @@ type check func(context.Context, *evidence) ([]Finding, error)
 
 var (
 	// These checks need no expected values, and keep what they find from bending them.
-	checksOfReadings = []check{rejected, impossible, wrongUnit, outOfOrder, repeated, wrongPosition, wrongAltitude}
+	checksOfReadings = []check{rejected, impossible, wrongUnit, outOfOrder, repeated, wrongPosition, wrongAltitude, beyondAllOthers}
 	// These compare each value with the expected one.
 	checksOfResiduals = []check{brokenRelation, shift, drift, farFromNeighbors}
 )
@@ -105,7 +105,7 @@ func (e *evidence) file(finding Finding) {
 	if _, found := e.findings[at]; found {
 		return
 	}
-	if e.overrules(finding) || e.outlived(finding) {
+	if e.overrules(finding) || e.isNewNormal(finding) {
 		e.accepted[at] = finding
 		return
 	}

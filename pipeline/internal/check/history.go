@@ -163,6 +163,14 @@ func (h *history) latest(v, row int) (earlierValue, bool) {
 	return earlierValue{}, false
 }
 
+// count returns the number of a station's earlier values.
+func (h *history) count(v, row int) (count int) {
+	for range h.values(v, row) {
+		count++
+	}
+	return count
+}
+
 // established reports whether a station has long been checked where it is now, and found sound.
 func (h *history) established(row int) bool {
 	const leastPeriods = 6
@@ -186,7 +194,7 @@ func (h *history) since(row int) string {
 }
 
 // baselines lays out what counts as the rows' history, as [residual.Series] takes it.
-// A change that a review accepted is added to all that came before it.
+// An accepted change is added to all that came before it.
 func (h *history) baselines(v int, rows []int) (past []float64, substituted []uint64, depth int) {
 	if len(h.periods) == 0 {
 		return nil, nil, 0

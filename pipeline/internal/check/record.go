@@ -17,7 +17,7 @@ type Record struct {
 	repeats     []repeatCounts
 	// substitutes count as history in place of wrong values; NaN leaves a gap.
 	substitutes map[cell]float64
-	// changes are the sizes of the lasting changes that reviews accepted in this period.
+	// changes are the sizes of the lasting changes that were accepted in this period.
 	changes map[cell]float64
 	runs    map[cell]run
 	since   map[int]string // for each suspect row

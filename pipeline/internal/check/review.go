@@ -5,8 +5,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-
-	"github.com/geostray/geostray/estimator/residual"
 )
 
 const (
@@ -93,18 +91,4 @@ func (e *evidence) isFirstReviewed(at cell) bool {
 	age := e.reviews[at].Age
 	last, found := e.past.latest(at.variable, at.row)
 	return age == 0 || age < settlingPeriods && (!found || last.age > age)
-}
-
-// acceptedChanges returns the size of each lasting change that a review accepts in this period.
-func (e *evidence) acceptedChanges() map[cell]float64 {
-	changes := map[cell]float64{}
-	for at := range e.accepted {
-		if at.variable == WholeStation || e.reviews[at].Accept && !e.reviews[at].Onward || !e.sound(at.variable, at.row) {
-			continue
-		}
-		if change := e.value(at.variable, at.row) - e.expected[at.variable][at.row]; e.basis[at.variable][at.row] == residual.History {
-			changes[at] = change
-		}
-	}
-	return changes
 }

@@ -17,6 +17,8 @@ const (
 	networkWeight = 0.8
 	// dailyCutoff scales the cutoff of a daily network.
 	dailyCutoff = 1.05
+	// dailyTemperatureCutoff lowers it for temperatures among few variables, whose tails the calibration overrates.
+	dailyTemperatureCutoff = 0.82
 	// Usual errors without history are generous, so the cutoff is lower. It is higher for a
 	// station without history in a network that has some, as such stations report irregularly.
 	firstCutoff, newcomerCutoff = 0.87, 1.2
@@ -116,6 +118,9 @@ func (s *scoring) compute(v, row int, residuals []float64, cutoff float64) float
 		cutoff *= firstCutoff
 	default:
 		cutoff *= newcomerCutoff
+	}
+	if s.counted <= fewVariables && s.Variables[v].Quantity == variable.Temperature {
+		cutoff *= s.monthlyOrDaily(1, dailyTemperatureCutoff)
 	}
 	switch {
 	case !(size > leastResidual/2):

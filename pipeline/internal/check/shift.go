@@ -30,8 +30,6 @@ const (
 	autocorrelationPenalty, ordinaryAutocorrelation = 2, 0.3
 	// The first doubtfulValues of a run stay out of history, since a short one would learn a fault at once.
 	doubtfulValues = 2
-	// A change is accepted after max(leastMonths, monthsPerSquare × size²) months: 20 for up to 11 usual errors, 60 for 20.
-	leastMonths, monthsPerSquare = 20, 0.15
 )
 
 // run is a stretch of a value's residuals on one side, which may be a lasting fault.
@@ -101,13 +99,6 @@ func (r run) isFault() bool { return r.suspects > 0 && r.logOdds > 0 }
 // inDoubt reports whether the run's newest residual may belong to a fault, though it is not enough to tell.
 func (r run) inDoubt(z float64) bool {
 	return r.isFault() || r.length <= doubtfulValues && z*math.Copysign(1, r.first) > runStart
-}
-
-// outlived reports whether a finding belongs to a change that has lasted long enough, for its size, to be the station's new normal.
-func (e *evidence) outlived(finding Finding) bool {
-	r := e.runs[cell{finding.Variable, finding.Row}]
-	months := float64(r.age) * 12 / max(e.Readings.PerYear, 1)
-	return r.isFault() && months >= max(leastMonths, monthsPerSquare*r.size*r.size) && finding.Reason >= Neighbors && finding.Reason <= Drift
 }
 
 // shift finds the values that continue a fault. It is a drift if it began small and has grown.

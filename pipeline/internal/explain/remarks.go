@@ -27,7 +27,7 @@ func WithRemarks(note string, r *check.Result, row int) string {
 		add(remark)
 	}
 	for _, v := range r.Changed(row) {
-		add("the change in " + r.Readings.Variables[v] + " has lasted so long that it now counts as normal")
+		add("the change in " + r.Readings.Variables[v] + " now counts as normal")
 	}
 	add(r.Move(row))
 	return note
