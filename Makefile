@@ -23,7 +23,7 @@ reference:
 
 # The figures for other networks than Colorado need the reference data.
 accuracy:
-	go test -tags external ./pipeline -run Accuracy -v
+	go test -tags external ./pipeline -run Accuracy -v -timeout 30m -accuracy.full
 
 bench:
 	go test ./pipeline -run '^$$' -bench . -benchtime 2s

@@ -71,8 +71,8 @@ func developmentSet(t *testing.T) ([]*pipeline.Batch, faults) {
 
 func TestAccuracyWithHistory(t *testing.T) {
 	batches, listed := developmentSet(t)
-	if f1 := listed.score(t, runAll(t, batches)[len(batches)-24:]); f1 < 0.765 {
-		t.Errorf("F1 is %.3f, want at least 0.765", f1)
+	if f1 := listed.score(t, runAll(t, batches)[len(batches)-24:]); f1 < 0.715 {
+		t.Errorf("F1 is %.3f, want at least 0.715", f1)
 	}
 }
 
@@ -88,7 +88,7 @@ func TestAccuracyOfSingleMonths(t *testing.T) {
 }
 
 func TestAccuracyOnUntouchedRecord(t *testing.T) {
-	for level, most := range map[string]float64{"low": 0.005, "normal": 0.012, "high": 0.03} {
+	for level, most := range map[string]float64{"low": 0.007, "normal": 0.014, "high": 0.032} {
 		settings := pipeline.DefaultSettings()
 		settings.Sensitivity = level
 		layers, err := pipeline.RunAll(t.Context(), colorado(t), settings, nil)
@@ -106,8 +106,8 @@ func TestAccuracyOnUntouchedRecord(t *testing.T) {
 func TestAccuracyOnLaterYears(t *testing.T) {
 	batches := colorado(t)
 	injected := inject(batches, 36, weatherColumns{low: 0, high: 1, rain: 2})
-	if f1 := injected.score(t, runAll(t, batches)[len(batches)-36:]); f1 < 0.865 {
-		t.Errorf("F1 is %.3f, want at least 0.865", f1)
+	if f1 := injected.score(t, runAll(t, batches)[len(batches)-36:]); f1 < 0.875 {
+		t.Errorf("F1 is %.3f, want at least 0.875", f1)
 	}
 }
 

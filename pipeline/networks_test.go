@@ -53,10 +53,10 @@ func TestAccuracyOnPatchyNetworks(t *testing.T) {
 		network, scenario, from string
 		first, mean             float64 // the least F1 of seed 1, and of five seeds
 	}{
-		{"france-monthly", "single", "2024-07", 0.85, 0},
-		{"france-monthly", "lasting", "2024-07", 0.7, 0.75},
-		{"germany-pm10-daily", "single", "2003-04-01", 0.93, 0},
-		{"germany-pm10-daily", "lasting", "2003-04-01", 0.9, 0.8},
+		{"france-monthly", "single", "2024-07", 0.855, 0},
+		{"france-monthly", "lasting", "2024-07", 0.73, 0.75},
+		{"germany-pm10-daily", "single", "2003-04-01", 0.935, 0},
+		{"germany-pm10-daily", "lasting", "2003-04-01", 0.96, 0.8},
 	} {
 		t.Run(test.network+"/"+test.scenario, func(t *testing.T) {
 			seeds, want := 1, test.first

@@ -24,7 +24,7 @@ import (
 // checkAccessibility runs all of axe-core's default rules on the page as it is.
 func (b browser) checkAccessibility() {
 	b.t.Helper()
-	b.await(`document.querySelector(".waiting") ?? getComputedStyle(document.querySelector("main > *")).opacity`, "1")
+	b.await(`!document.querySelector(".waiting, [aria-busy=true]") && document.getAnimations().length`, "0") // a fading part lacks contrast
 	if evaluated[string](b, "typeof axe") == "undefined" {
 		source, err := os.ReadFile("../../.ci/node_modules/axe-core/axe.min.js")
 		if err != nil {

@@ -159,7 +159,7 @@ func TestSnapshotOfSettingsSchema(t *testing.T) {
 		}
 		_, usage := pflag.UnquoteUsage(f)
 		property := object{"description": usage, "type": append(kinds, "null")}
-		if ofJobs.Lookup(f.Name) != nil || f.Name == "schedule" {
+		if ofJobs.Lookup(f.Name) != nil || f.Name == "schedule" || f.Name == "batches" {
 			job[f.Name] = property
 		} else if f.Name != "config" {
 			top[f.Name] = property

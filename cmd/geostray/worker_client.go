@@ -110,16 +110,23 @@ func printRows[T any](w io.Writer, asJSON bool, items []T, header string, row fu
 	if asJSON {
 		return printIndented(w, append([]T{}, items...))
 	}
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	var aligned strings.Builder
+	table := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, strings.ReplaceAll(header, " ", "\t"))
 	for _, item := range items {
 		var cells []string
 		for _, cell := range row(item) {
 			cells = append(cells, oneLine(fmt.Sprint(cell)))
 		}
-		fmt.Fprintln(table, strings.TrimRight(strings.Join(cells, "\t"), "\t"))
+		fmt.Fprintln(table, strings.Join(cells, "\t"))
 	}
-	return table.Flush()
+	err := table.Flush()
+	for line := range strings.Lines(aligned.String()) {
+		if err == nil {
+			_, err = fmt.Fprintln(w, strings.TrimRight(line, " \n"))
+		}
+	}
+	return err
 }
 
 // oneLine keeps text from a batch from steering the terminal.

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/geostray/geostray/internal/parallel"
 )
 
@@ -20,6 +22,7 @@ const mostPartners = 4
 
 // calibration describes a variable's residuals across the network.
 type calibration struct {
+	stations          float64   // in the sample of this period; at least 1
 	lowTail, highTail float64   // 1 for a standard normal distribution
 	autocorrelation   float64   // with the period before
 	partners          []partner // the most correlated first
@@ -36,6 +39,7 @@ func calibrate(e *evidence) []calibration {
 	calibrations, columns := make([]calibration, len(sample)), e.Readings.SortedColumns()
 	parallel.Each(len(sample), parallel.Grain(4*len(sample)*len(sample[0])), func(v int) {
 		c := &calibrations[v]
+		c.stations = float64(max(1, stations-floats.Count(math.IsNaN, sample[v][:stations])))
 		c.lowTail, c.highTail = tailWeights(sample[v])
 		c.autocorrelation = correlation(sample[v][stations:], sample[v])
 		for _, other := range columns {

@@ -14,8 +14,8 @@ const (
 	fewStations = 20
 	// Such a value lies rangeCutoff times the others' range outside it, and farther among fewer than enoughStations.
 	rangeCutoff, enoughStations = 2.5, 6
-	// amountPower lessens the skew of amounts.
-	amountPower = 0.75
+	// Amounts are raised to amountPower, which lessens their skew. They follow altitude less closely than levels do.
+	amountPower, amountByAltitude = 0.75, 0.5
 	// A station with knownValues earlier ones is left to its history, which knows a summit from a fault.
 	knownValues = 12
 )
@@ -53,12 +53,11 @@ func (e *evidence) fewSoundRows(v int) (rows []int) {
 
 // rangeScore compares a row with the others, which ascend by value. An altitude outside theirs excuses as much.
 func rangeScore(e *evidence, v, row int, others []int) float64 {
-	scaled := func(row int) float64 {
-		if e.Variables[v].Kind == variable.Amount {
-			return math.Pow(e.value(v, row), amountPower)
-		}
-		return e.value(v, row)
+	power, byAltitude := 1.0, 1.0
+	if e.Variables[v].Kind == variable.Amount {
+		power, byAltitude = amountPower, amountByAltitude
 	}
+	scaled := func(row int) float64 { return math.Pow(e.value(v, row), power) }
 	for i := range (len(others) + 1) / 2 {
 		if scaled(others[i]) == scaled(others[i+len(others)/2]) {
 			return 0 // most of the others tie, so their range says nothing
@@ -67,7 +66,7 @@ func rangeScore(e *evidence, v, row int, others []int) float64 {
 	score := outsideRange(scaled, row, others) / (rangeCutoff * e.CutoffFactor * max(1, enoughStations/float64(len(others)+1)))
 	if e.Readings.Alt != nil {
 		if excuse := outsideRange(func(row int) float64 { return e.Readings.Alt[row] }, row, others); excuse > 0 {
-			score /= 1 + excuse
+			score /= math.Pow(1+excuse, byAltitude)
 		}
 	}
 	return score

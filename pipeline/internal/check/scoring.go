@@ -21,7 +21,9 @@ const (
 	dailyTemperatureCutoff = 0.82
 	// Usual errors without history are generous, so the cutoff is lower. It is higher for a
 	// station without history in a network that has some, as such stations report irregularly.
-	firstCutoff, newcomerCutoff = 0.87, 1.2
+	firstCutoff, newcomerCutoff = 0.84, 1.2
+	// The usual errors of a first period are uncertain among n stations, so that cutoff grows by 1 + fewForScale ÷ n.
+	fewForScale = 3
 	// Blocked gauges and dead sensors read next to nothing: at most emptyShare of the least that a neighbor has.
 	emptyCutoff, emptyShare = 0.6, 0.25
 	// showerCutoff scales the cutoff for daily precipitation above the expected amount, which a shower brings.
@@ -115,7 +117,7 @@ func (s *scoring) compute(v, row int, residuals []float64, cutoff float64) float
 	switch {
 	case s.basis[v][row] == residual.History:
 	case len(s.past.periods) < longHistory:
-		cutoff *= firstCutoff
+		cutoff *= firstCutoff * (1 + fewForScale/s.calibrations[v].stations)
 	default:
 		cutoff *= newcomerCutoff
 	}

@@ -252,3 +252,17 @@ func (s *series) localError(field []float64) float64 {
 	}
 	return 1.4826 * robust.Median(errors)
 }
+
+// errorAround is [series.localError] at one station's neighbors. It is 0 if none of them has a value.
+func (s *series) errorAround(field []float64, i int) float64 {
+	errors := make([]float64, 0, Predictors)
+	for _, other := range s.neighbors[i] {
+		if err := math.Abs(field[other] - s.localMedian(field, int(other))); !math.IsNaN(err) {
+			errors = append(errors, err)
+		}
+	}
+	if len(errors) == 0 {
+		return 0
+	}
+	return 1.4826 * robust.Median(errors)
+}

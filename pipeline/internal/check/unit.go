@@ -169,10 +169,10 @@ func (u unitSearch) confirm(members []int, anomalies []float64, converted func(i
 	for _, i := range members {
 		others[i] = math.NaN()
 	}
-	usualError := u.localError(others) * (1 + 16/float64(len(others))) // few stations can agree by chance
+	networkError := u.localError(others) * (1 + 16/float64(len(others))) // few stations can agree by chance
 	var jumps, errors []float64
 	for _, i := range members {
-		around := u.localMedian(others, i)
+		around, usualError := u.localMedian(others, i), max(networkError, u.errorAround(others, i)) // Siberia scatters more than the tropics
 		jump, err := math.Abs(anomalies[i]-around)/usualError, math.Abs(converted(i)-around)/usualError
 		jumps, errors = append(jumps, jump), append(errors, err)
 		// Inside the group there is no edge to judge by. The conversion must at least matter, as it does not near −40 °F.
@@ -181,7 +181,7 @@ func (u unitSearch) confirm(members []int, anomalies []float64, converted func(i
 		}
 	}
 	jump, left := robust.Median(jumps), robust.Median(errors)
-	if !(usualError > 0 && jump > max(leastJump, 4*left) && left < mostLeft) {
+	if !(networkError > 0 && jump > max(leastJump, 4*left) && left < mostLeft) {
 		return nil, math.Inf(1)
 	}
 	return confirmed, left
