@@ -1,6 +1,8 @@
 package pipeline_test
 
 import (
+	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 	"time"
@@ -90,5 +92,26 @@ func TestSinceOutlastsAGap(t *testing.T) {
 	batches[14] = pick(batches[14], indexes(99))
 	if verdict := runAll(t, batches)[15].Verdicts[99]; verdict.Since != "2011-01" {
 		t.Errorf("%+v", verdict)
+	}
+}
+
+// A wrong value among the zeros of a summer must not become the station's usual difference from its neighbors.
+func TestZeroAmongZerosIsSoundAfterWrongValues(t *testing.T) {
+	random, batches := rand.New(rand.NewPCG(1, 2)), daily(12, 300)
+	for _, batch := range batches {
+		wrong := random.IntN(12 * 8)
+		addVariable(batch, "snow_depth", func(row int) float64 {
+			if row == wrong {
+				return math.Round(300 * random.Float64())
+			}
+			return 0
+		})
+	}
+	for _, layer := range runAll(t, batches) {
+		for row, depth := range layer.Batch.Values[3] {
+			if flag := layer.Flags[3][row]; depth == 0 && flag != pipeline.ValueOK {
+				t.Fatalf("%s: no snow is %s: %s", layer.Batch.Period, flag, layer.Verdicts[row].Note)
+			}
+		}
 	}
 }

@@ -14,6 +14,8 @@ const (
 	// recentPeriods are left out of the first fit, if anchorLength older ones
 	// exist. This keeps a lasting fault from being learned as normal.
 	recentPeriods, anchorLength = 12, 12
+	// leastMisses must say something about the scatter, or one wrong value among dry periods would set the level.
+	leastMisses = 3
 	// rejection is the miss, in standard deviations, at which the biweight reaches 0.
 	rejection = 4.8
 	// shift is the mean miss, in standard deviations, at which the latest periods count as one fault.
@@ -129,7 +131,7 @@ func (s *offsetEstimator) anchor(from int) (level, spread float64) {
 			settled = append(settled, miss)
 		}
 	}
-	if len(settled) == 0 {
+	if len(settled) < leastMisses {
 		return 0, 0
 	}
 	level = order.Median(settled)

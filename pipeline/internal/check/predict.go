@@ -10,8 +10,13 @@ import (
 	"github.com/geostray/geostray/pipeline/internal/variable"
 )
 
-// largestResidual keeps an absurd value's residual within a float32.
-const largestResidual = 1e30
+const (
+	// largestResidual keeps an absurd value's residual within a float32.
+	largestResidual = 1e30
+	// Of a variable that is never negative, no station is asked for more than aboveNeighbors times
+	// the most that a neighbor has. So no snow among no snow is sound, whatever the past suggests.
+	aboveNeighbors = 1.5
+)
 
 // predict sets the expected values, their usual errors and the residuals.
 func (e *evidence) predict(ctx context.Context) error {
@@ -69,17 +74,13 @@ func (e *evidence) expect(ctx context.Context, v int, s *series) ([]residual.Exp
 	if d.Kind == variable.Amount || d.Quantity == variable.Unknown && !slices.ContainsFunc(s.values, isNegative) && !slices.ContainsFunc(input.Past, isNegative) {
 		low = max(low, 0)
 	}
-	var raw []float64
-	if e.showery(v) {
-		raw = slices.Clone(s.values)
-	}
 	expectations, err := residual.Expect(ctx, input)
 	parallel.Each(len(expectations), rowsPerTask, func(i int) {
 		x, value := &expectations[i], e.value(v, s.rows[i])
 		// The residual shrinks as the difference does, if that is cut short by a limit, or widened ties explain it.
 		limited := max(low, min(x.Value, d.Max))
-		if e.showery(v) {
-			limited = min(limited, 1.5*s.localMaximum(raw, i))
+		if low >= 0 && limited > value {
+			limited = max(e.withinNeighbors(v, s, i, limited), value)
 		}
 		if e.Readings.IsBelow(v, s.rows[i]) {
 			value = min(limited, 2*value)
@@ -93,6 +94,18 @@ func (e *evidence) expect(ctx context.Context, v int, s *series) ([]residual.Exp
 		x.Value, x.Tolerance = limited, max(x.Tolerance, ties)
 	})
 	return expectations, err
+}
+
+// withinNeighbors lowers an expected value to [aboveNeighbors] times the most that a neighbor has.
+func (e *evidence) withinNeighbors(v int, s *series, i int, expected float64) float64 {
+	most := 0.0
+	for _, other := range s.neighbors[i] {
+		most = max(most, aboveNeighbors*e.Readings.Values[v][s.rows[other]])
+		if most >= expected {
+			return expected
+		}
+	}
+	return most
 }
 
 func isNegative(value float64) bool { return value < 0 }

@@ -236,14 +236,6 @@ func (s *series) localMedian(field []float64, i int) float64 {
 	return robust.Median(values)
 }
 
-// localMaximum returns the largest of a field that is never negative, at a station's neighbors.
-func (s *series) localMaximum(field []float64, i int) (largest float64) {
-	for _, other := range s.neighbors[i] {
-		largest = max(largest, field[other])
-	}
-	return largest
-}
-
 // localError estimates the standard deviation of the field about its local medians.
 func (s *series) localError(field []float64) float64 {
 	var errors []float64
