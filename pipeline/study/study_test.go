@@ -130,3 +130,15 @@ func TestCancellation(t *testing.T) {
 		t.Errorf("error %v", err)
 	}
 }
+
+// Swapped stations are a little off in every variable, and far off in none.
+func TestSwappedStationsAreSuspects(t *testing.T) {
+	for scenario, want := range map[Scenario]float64{{Areas: 25}: 0.55, {Smoothness: 1.5}: 0.87} {
+		c := standard
+		c.Scenario = scenario
+		rows := must(Options{Seed: 1}.rate(t.Context(), []Case{c}, 5, allMethods))
+		if got := rows[len(rows)-1]; got.Method != methodSuspect || got.F1.Mean < want {
+			t.Errorf("%+v: %s has an F1 of %.3f, want at least %v", scenario, got.Method, got.F1.Mean, want)
+		}
+	}
+}

@@ -25,6 +25,7 @@ type calibration struct {
 	stations          float64   // in the sample of this period; at least 1
 	lowTail, highTail float64   // 1 for a standard normal distribution
 	autocorrelation   float64   // with the period before
+	correlations      []float64 // by variable
 	partners          []partner // the most correlated first
 }
 
@@ -34,16 +35,17 @@ type partner struct {
 	correlation float64
 }
 
-func calibrate(e *evidence) []calibration {
-	sample, stations := sampleResiduals(e)
+func newCalibrations(e *evidence, sample [][]float64, stations int) []calibration {
 	calibrations, columns := make([]calibration, len(sample)), e.Readings.SortedColumns()
 	parallel.Each(len(sample), parallel.Grain(4*len(sample)*len(sample[0])), func(v int) {
 		c := &calibrations[v]
 		c.stations = float64(max(1, stations-floats.Count(math.IsNaN, sample[v][:stations])))
 		c.lowTail, c.highTail = tailWeights(sample[v])
 		c.autocorrelation = correlation(sample[v][stations:], sample[v])
+		c.correlations = make([]float64, len(sample))
 		for _, other := range columns {
-			if r := correlation(sample[v], sample[other]); other != v && math.Abs(r) > leastCorrelation {
+			c.correlations[other] = correlation(sample[v], sample[other])
+			if r := c.correlations[other]; other != v && math.Abs(r) > leastCorrelation {
 				c.partners = append(c.partners, partner{other, r})
 			}
 		}

@@ -22,6 +22,9 @@ const (
 	movedAltitude   = 25
 )
 
+// longHistory periods are enough to learn what is usual for a station.
+const longHistory = 6
+
 // history lines the earlier records up with the period's rows and variables.
 type history struct {
 	periods []alignedRecord // newest first
@@ -163,6 +166,8 @@ func (h *history) latest(v, row int) (earlierValue, bool) {
 	return earlierValue{}, false
 }
 
+func (h *history) isLong() bool { return len(h.periods) >= longHistory }
+
 // count returns the number of a station's earlier values.
 func (h *history) count(v, row int) (count int) {
 	for range h.values(v, row) {
@@ -173,14 +178,13 @@ func (h *history) count(v, row int) (count int) {
 
 // established reports whether a station has long been checked where it is now, and found sound.
 func (h *history) established(row int) bool {
-	const leastPeriods = 6
 	periods := 0
 	for _, p := range h.periods {
 		if at := int(p.rows[row]); at != absent && !p.hasMoved(row) && p.checked(at) && p.since[at] == "" {
 			periods++
 		}
 	}
-	return periods >= leastPeriods
+	return periods >= longHistory
 }
 
 // since returns the first period of the station's run as a suspect, or "" if it was sound when it was last checked.

@@ -47,6 +47,7 @@ const fewVariables, mostVariables = 4, 30
 type scoring struct {
 	*evidence
 	columns      []int         // the variables, by name
+	sample       [][]float64   // see [sampleResiduals]
 	calibrations []calibration // by variable
 	counted      int           // the variables that raise the cutoff
 	cutoffs      []float64     // by the number of values that a station has
@@ -54,7 +55,11 @@ type scoring struct {
 }
 
 func newScoring(e *evidence) *scoring {
-	s := &scoring{evidence: e, columns: e.Readings.SortedColumns(), calibrations: calibrate(e), scores: newTable[float32](e.Readings)}
+	sample, stations := sampleResiduals(e)
+	s := &scoring{
+		evidence: e, columns: e.Readings.SortedColumns(), sample: sample,
+		calibrations: newCalibrations(e, sample, stations), scores: newTable[float32](e.Readings),
+	}
 	for v := range e.Variables {
 		if !e.showery(v) { // showers have a cutoff of their own
 			s.counted++
@@ -98,9 +103,11 @@ func (e *evidence) showery(v int) bool {
 	return e.Readings.PerYear > 12 && d.Kind == variable.Amount && d.Quantity != variable.Other
 }
 
-// calibrated returns a sound value's residual, scaled so that the tails of all variables are about as heavy, or NaN.
-func (s *scoring) calibrated(v, row int) float64 {
-	residual := s.residual(v, row)
+// calibrated returns a sound value's calibrated residual, or NaN.
+func (s *scoring) calibrated(v, row int) float64 { return s.calibrate(v, s.residual(v, row)) }
+
+// calibrate scales a residual so that the tails of all variables are about as heavy.
+func (s *scoring) calibrate(v int, residual float64) float64 {
 	switch {
 	case residual < 0:
 		return residual / s.calibrations[v].lowTail
@@ -112,11 +119,10 @@ func (s *scoring) calibrated(v, row int) float64 {
 
 // compute scores one of a row's calibrated residuals.
 func (s *scoring) compute(v, row int, residuals []float64, cutoff float64) float64 {
-	const longHistory = 6
 	size := math.Abs(residuals[v])
 	switch {
 	case s.basis[v][row] == residual.History:
-	case len(s.past.periods) < longHistory:
+	case !s.past.isLong():
 		cutoff *= firstCutoff * (1 + fewForScale/s.calibrations[v].stations)
 	default:
 		cutoff *= newcomerCutoff
