@@ -89,7 +89,7 @@ func TestValueThatCannotBeCheckedSaysSo(t *testing.T) {
 	wantVerdict(t, layer, 1, pipeline.StatusOK, "too few stations nearby report ozone")
 	wantVerdict(t, layer, 3, pipeline.StatusSuspect, "rain is -2, but cannot be below 0; no position")
 	for row, want := range map[int]string{1: "[ok ok ok unchecked]", 2: "[ok ok ok ]", 3: "[unchecked unchecked impossible ]"} {
-		if got := fmt.Sprint(flagsAt(layer, row)); got != want {
+		if got := fmt.Sprintf("%v", flagsAt(layer, row)); got != want {
 			t.Errorf("row %d has %s, want %s", row, got, want)
 		}
 	}

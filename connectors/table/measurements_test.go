@@ -10,7 +10,6 @@ import (
 	"github.com/geostray/geostray/connectors/table"
 )
 
-//nolint:misspell // not all English
 func TestColumnsThatAreNoMeasurements(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	type cellOf func(station int, tmax float64) string

@@ -45,7 +45,6 @@ func TestPhrasesAsHeaders(t *testing.T) {
 	}))
 }
 
-//nolint:misspell // not all English
 func TestFactsAboveTheHeader(t *testing.T) {
 	const body, want = "date;t\n2024-07;1,5\n", "2024-07: t\nA1|Alder|-103.15|40.15|1385|1.5\n"
 	var examples []example
@@ -76,7 +75,6 @@ func TestFactsAboveTheHeader(t *testing.T) {
 	}...))
 }
 
-//nolint:misspell // not all English
 func TestPeriodOutsideTheTable(t *testing.T) {
 	const body, row = "id,lon,lat,t\na,1,2,3\n", ": t\na|1|2|3\n"
 	var examples []example

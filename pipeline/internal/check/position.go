@@ -28,7 +28,7 @@ func wrongPosition(ctx context.Context, e *evidence) (findings []Finding, _ erro
 	parallel.Each(e.Located, rowsPerTask, func(row int) { spacings[row] = spacingAt(e, row) })
 	for row, spacing := range spacings {
 		if spacing > isolated*usual && !e.past.established(row) {
-			compared, misfits := countMisfits(e, row, rowsOf(e, e.neighbors.of(row)))
+			compared, misfits := countMisfits(e, row, rowsOf(e.neighbors.of(row)))
 			if spacing > diameter || misfits >= min(2, max(compared, 1)) {
 				candidates = append(candidates, row)
 			}
@@ -43,7 +43,7 @@ func wrongPosition(ctx context.Context, e *evidence) (findings []Finding, _ erro
 	return findings, ctx.Err()
 }
 
-func rowsOf(e *evidence, stations []int32) []int {
+func rowsOf(stations []int32) []int {
 	rows := make([]int, len(stations))
 	for i, station := range stations {
 		rows[i] = int(station)
