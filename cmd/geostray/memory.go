@@ -2,16 +2,18 @@ package main
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"time"
 
-	_ "github.com/geostray/geostray/cmd/geostray/internal/ballast" // keeps small runs from the pace below
+	_ "github.com/geostray/geostray/cmd/geostray/internal/ballast" // keeps the initializers from starting a collection
 )
 
 const (
-	// garbagePercent is how far the heap may grow beyond what is in use. Go's default
-	// is 100. Large heaps here hold few pointers, so collecting often is cheap.
-	garbagePercent = 30
+	// The heap may grow by leastGarbage bytes and garbagePercent beyond what is in use. Go's default of 100 percent
+	// would double a large heap, and collect a small one hundreds of times a second.
+	leastGarbage, garbagePercent = 96 << 20, 5
 	// shortRun is the time within which a command has no use for huge pages.
 	shortRun = 80 * time.Millisecond
 )
@@ -21,8 +23,17 @@ func paceCollector() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	debug.SetGCPercent(garbagePercent)
+	adjustAfterEachCollection()
 	if os.Getenv("GOMEMLIMIT") == "" {
 		time.AfterFunc(shortRun, preferHugePages)
 	}
+}
+
+func adjustAfterEachCollection() {
+	runtime.AddCleanup(new(*byte), func(struct{}) {
+		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+		metrics.Read(live)
+		debug.SetGCPercent(garbagePercent + int(100*leastGarbage/max(live[0].Value.Uint64(), 1<<20)))
+		adjustAfterEachCollection()
+	}, struct{}{})
 }

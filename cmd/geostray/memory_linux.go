@@ -3,7 +3,9 @@ package main
 import (
 	"runtime"
 	"strconv"
+	"strings"
 	"syscall"
+	"unsafe"
 )
 
 // hugePageBytes is the part of the heap that asks for huge pages: enough for a million stations.
@@ -22,6 +24,14 @@ func preferHugePages() {
 	if err != nil || syscall.Munmap(probe) != nil {
 		return
 	}
-	_ = syscall.Madvise(make([]byte, hugePageBytes), syscall.MADV_HUGEPAGE) // the kernel may have none
+	_ = syscall.Madvise(untouched(hugePageBytes), syscall.MADV_HUGEPAGE) // the kernel may have none
 	runtime.GC()
+}
+
+// untouched allocates without clearing. make would write to the whole block if it begins in memory that was used before.
+func untouched(size int) []byte {
+	var block strings.Builder
+	block.Grow(size)
+	block.WriteByte(0)
+	return unsafe.Slice(unsafe.StringData(block.String()), size)
 }

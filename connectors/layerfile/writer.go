@@ -8,6 +8,7 @@ import (
 	"io"
 	"iter"
 	"runtime"
+	"slices"
 
 	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline"
@@ -188,7 +189,11 @@ func (t *textWriter) writeRows(rows block, appendRow func(text []byte, p *part, 
 func (t *textWriter) appendRows(text []byte, rows block, appendRow func(text []byte, p *part, row int) []byte) []byte {
 	for _, span := range rows {
 		for row := span.from; row < span.to; row++ {
+			start := len(text)
 			text = appendRow(append(text, t.separator...), span.part, row)
+			if row == span.from { // growing by steps would copy the text several times
+				text = slices.Grow(text, (len(text)-start)*(span.to-span.from)*9/8)
+			}
 		}
 	}
 	return text

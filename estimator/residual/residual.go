@@ -79,7 +79,7 @@ func Expect(ctx context.Context, series Series) ([]Expectation, error) {
 		return nil, err
 	}
 
-	pass := pass{Series: &series, terrain: surveyTerrain(&series), baselines: baselines, expected: make([]Expectation, len(series.Now))}
+	pass := pass{Series: &series, baselines: baselines, expected: make([]Expectation, len(series.Now))}
 	if err := pass.run(ctx); err != nil {
 		return nil, err
 	}
@@ -133,13 +133,13 @@ func trustIn(residual float64) float64 {
 // pass predicts every station once.
 type pass struct {
 	*Series
-	terrain   terrain
 	baselines []baseline // nil without history
 	trust     []float64  // nil in the first pass
 	widening  float64    // of the usual errors that history gives
 	expected  []Expectation
 
 	// These are set where terrain predicts.
+	terrain  terrain
 	settings []setting
 	misses   []float64
 }

@@ -70,6 +70,7 @@ type setting struct {
 // predictFromTerrain sets every station's expectation as if it had no past.
 func (p *pass) predictFromTerrain(ctx context.Context) error {
 	if p.settings == nil {
+		p.terrain = surveyTerrain(p.Series)
 		p.settings, p.misses = make([]setting, len(p.Now)), make([]float64, len(p.Now))
 	}
 	err := p.eachStation(ctx, func(station int, predicted *predictions) {

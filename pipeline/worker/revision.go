@@ -7,6 +7,8 @@ import (
 	"io"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -46,14 +48,15 @@ func (r *run) alreadyStored(ctx context.Context, current *entry) (bool, error) {
 	if err := r.draft.digestStreams(ctx); err != nil || !r.draft.matches(current.Files) {
 		return false, ctx.Err() // if the encoder failed, it will do so again when the files are stored
 	}
+	var reads errgroup.Group // they wait on the network
 	for _, file := range current.objects() {
-		if err := r.catalog.copy(ctx, io.Discard, file); errors.Is(err, ErrMissing) {
-			return false, nil
-		} else if err != nil {
-			return false, err
-		}
+		reads.Go(func() error { return r.catalog.copy(ctx, io.Discard, file) })
 	}
-	return true, nil
+	err := reads.Wait()
+	if errors.Is(err, ErrMissing) {
+		return false, nil
+	}
+	return err == nil, err
 }
 
 // revise stores the draft and returns it as the period's next revision.
