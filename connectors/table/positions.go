@@ -3,8 +3,12 @@ package table
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
+	"github.com/geostray/geostray/connectors/table/internal/frame"
+	"github.com/geostray/geostray/connectors/table/internal/header"
 )
 
 func isLongitude(degrees float64) bool { return degrees >= -180 && degrees <= 360 }
@@ -18,6 +22,35 @@ func wrapLongitude(degrees float64) float64 {
 		return degrees
 	}
 	return math.Round((degrees-360)*1e12) / 1e12
+}
+
+// applyHemisphere makes the plain numbers of a coordinate negative if its name
+// says that they count west or south. A column that has minus signs stays as it is.
+func (s *sheet) applyHemisphere(c *column) {
+	if s.part != nil || !header.CountsWestOrSouth(c.Name) {
+		return
+	}
+	signed := slices.Clone(c.numbers) // a binary column's texts come from its numbers
+	var positive frame.Tally
+	hasNegative := false
+	for row, value := range signed {
+		switch {
+		case !s.missing.isKnown(value):
+		case value < 0:
+			hasNegative = hasNegative || cell.IsNumber(c.Text(row))
+		case value > 0 && !strings.ContainsAny(c.Text(row), "NE"):
+			positive.Add(row)
+			signed[row] = -value
+		}
+	}
+	switch {
+	case positive.Count == 0:
+	case hasNegative:
+		s.warnf("%s: %s was taken as east or north despite the column's name, since other cells have a minus sign", s.at(c, positive.First), cell.Quote(c.Text(positive.First)))
+	default:
+		c.numbers = signed
+		s.notef("column %s counts west or south, so its degrees are negative", cell.Quote(c.Name))
+	}
 }
 
 // warnOfOrigin warns of stations at 0, 0, which is how a GPS says "unknown".
@@ -53,6 +86,8 @@ func (s *sheet) checkPositions() error {
 	if err := s.settleSystem(); err != nil || s.projected {
 		return err
 	}
+	s.applyHemisphere(s.x)
+	s.applyHemisphere(s.y)
 	s.warnOfOrigin()
 	var placed, bad, badIfSwapped, first int
 	for row, lon := range s.x.numbers {

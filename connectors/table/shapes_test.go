@@ -270,3 +270,16 @@ func TestHeightOfAPoint(t *testing.T) {
 		{name: "zeros", file: head + "a,POINT Z (1 2 0.0),1\n", want: ": t\na|1|2|1\n"},
 	})
 }
+
+//nolint:misspell // not all English
+func TestHemisphereInTheHeader(t *testing.T) {
+	runExamples(t, []example{
+		{name: "west", file: "id,Lon (°W),Lat (°N),t\na,103.5,40,1\n", want: ": t\na|-103.5|40|1\n"},
+		{name: "oeste and sur", file: "id,Longitud (O),Latitud (S),t\na,70.5,33,1\n", want: ": t\na|-70.5|-33|1\n"},
+		{name: "Ost", file: "id,Länge (O),Breite (N),t\na,10,50,1\n", want: ": t\na|10|50|1\n"},
+		{name: "signed already", file: "id,Lon (W),Lat,t\na,-103.5,40,1\n", want: ": t\na|-103.5|40|1\n"},
+		{name: "either side", file: "id,Lon (E/W),Lat (south negative),t\na,10,50,1\n", want: ": t\na|10|50|1\n"},
+		{name: "both signs", file: "id,Lon (W),Lat,t\na,-3,40,1\nb,2,41,1\n", want: ": t\na|-3|40|1\nb|2|41|1\n", warning: "taken as east or north"},
+		{name: "in a list", file: "id,t\na,1\n", stations: "id,lon [degrees west],station_coordinates_wgs84_lat\na,3,40\n", want: ": t\na|-3|40|1\n"},
+	})
+}

@@ -68,8 +68,10 @@ var (
 	lonWords    = setOf(`longitude longitud longitudine langengrad laengengrad lengtegraad`)
 	latWords    = setOf(`latitude latitud latitudine breitengrad breedtegraad`)
 	degreeWords = setOf(`decimal decimals decimaux decimales decimais decimali dezimal dezimalgrad degrees degree deg dd degres grados
-		graus gradi grad graden geographic geographical geographische geografische geografica geo gps wgs etrs nad 84 89 83 north east n e`)
+		graus gradi grad graden geographic geographical geographische geografische geografica geo gps wgs etrs nad 84 89 83 north east n e
+		coordinate coordinates`)
 	westOrSouth = setOf(`west w ouest oeste ovest south s sud sur sul`)
+	northOrEast = setOf(`north n east e`)
 
 	altWords    = setOf(`altitude altitud altitudine elevation elevacion elevacao elev alt quota`)
 	heightWords = setOf(`height hohe hoehe altura hauteur altezza hoogte hojd hoyde wysokosc`)
@@ -140,6 +142,20 @@ func positionPhrase(words []string) meaning {
 		return meaning{Lon, rankLoose}
 	}
 	return meaning{Lat, rankLoose}
+}
+
+// CountsWestOrSouth reports whether the name of a coordinate says that its
+// degrees count to the west or south, as "Lon (°W)" and "Latitud Sur" do.
+func CountsWestOrSouth(name string) bool {
+	words := slices.DeleteFunc(Words(strings.NewReplacer("(", " ", "[", " ", "º", " ").Replace(name)), smallWords.has)
+	// O is west in the Romance languages, but east in German and Dutch.
+	isRomance := slices.ContainsFunc(words, func(word string) bool { return strings.HasPrefix(word, "longitud") })
+	isSide := func(word string) bool { return westOrSouth[word] || word == "o" && isRomance }
+	isOther := func(word string) bool {
+		role := meanings()[word].role
+		return northOrEast[word] || !isSide(word) && !degreeWords[word] && !stationWords[word] && role != Lon && role != Lat
+	}
+	return len(words) > 1 && slices.ContainsFunc(words, isSide) && !slices.ContainsFunc(words, isOther)
 }
 
 func altitudePhrase(words []string) meaning {
