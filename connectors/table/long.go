@@ -17,8 +17,12 @@ import (
 // column per variable. It reports whether the table was of that kind.
 func (s *sheet) widen() (bool, error) {
 	variable, value, err := s.longColumns()
-	if variable == nil || err != nil {
+	if err != nil {
 		return false, err
+	}
+	if variable == nil {
+		s.warnOfSeveralVariables()
+		return false, nil
 	}
 	var kept []*column
 	var units *column
@@ -98,11 +102,39 @@ func (s *sheet) longColumns() (variable, value *column, err error) {
 	case variable == nil || value == nil:
 		return nil, nil, nil
 	case !named:
-		if text, _ := s.firstCell(variable); text == "" || cell.IsNumber(text) {
+		if text, _ := s.firstCell(variable); text == "" || cell.IsNumber(text) && !s.holdsCodes(variable) {
 			return nil, nil, nil
 		}
 	}
 	return variable, value, nil
+}
+
+// holdsCodes reports whether a column has only digits, as the numbers of pollutants
+// do. Under a short name such as "var", they could be readings.
+func (s *sheet) holdsCodes(c *column) bool {
+	for row := range s.table.Rows {
+		if !cell.IsDigits(c.Text(row)) {
+			return false
+		}
+	}
+	return len(c.key) > len("param")
+}
+
+// warnOfSeveralVariables warns if a column names several variables although the
+// table is not read as a long one, since their readings then share a column.
+func (s *sheet) warnOfSeveralVariables() {
+	for _, c := range s.columns {
+		if c.role != "" || !header.IsVariableName(c.Name) || s.holdsNumbers(c) && !s.holdsCodes(c) {
+			continue
+		}
+		first, from := s.firstCell(c)
+		for row := from; from >= 0 && row < s.table.Rows; row++ {
+			if text := c.Text(row); text != first && !cell.IsMissing(text) {
+				s.warnf("%s: %s is read as the same variable as %s; to keep them apart, set --variable-column and --value-column", s.at(c, row), cell.Quote(text), cell.Quote(first))
+				return
+			}
+		}
+	}
 }
 
 // pivot maps the cells of a wide table to the rows of a long one.

@@ -283,3 +283,12 @@ func TestHemisphereInTheHeader(t *testing.T) {
 		{name: "in a list", file: "id,t\na,1\n", stations: "id,lon [degrees west],station_coordinates_wgs84_lat\na,3,40\n", want: ": t\na|-3|40|1\n"},
 	})
 }
+
+func TestVariablesAreNotMixed(t *testing.T) {
+	const head = "id,lon,lat,Pollutant,Value\n"
+	runExamples(t, []example{
+		{name: "numbered", file: head + "a,1,2,5,20\nb,3,4,8,30\n", want: ": 5 8\na|1|2|20|?\nb|3|4|?|30\n"},
+		{name: "a file for each", file: head + "a,1,2,5,20\n", more: []string{head + "a,1,2,8,30\n"}, flags: "--rename 5=pm10,8=no2", want: ": pm10 no2\na|1|2|20|30\n"},
+		{name: "values under another name", file: "id,lon,lat,parameter,level\na,1,2,o3,20\nb,3,4,no2,30\n", want: ": level\na|1|2|20\nb|3|4|30\n", warning: `"no2" is read as the same variable as "o3"`},
+	})
+}
