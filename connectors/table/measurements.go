@@ -134,6 +134,10 @@ func (v *candidate) whyNoMeasurement(others []*candidate) string {
 		return "a day or a date"
 	case hint == header.HintClock && v.all(isClockTime), spread.isOfClockTimes() && v.all(isClockTime):
 		return "a time of day"
+	case hint == header.HintMaybeHour && spread.least >= 0 && spread.most <= 24 && !v.follows(others[namesake]):
+		return "an hour of " + names[namesake]
+	case hint == header.HintMaybeDepth && spread.isOfFewLevels():
+		return "the depth of the sensor"
 	case hint != header.HintMaybeTime && (hint != header.HintNamedAfter || header.MayCountEvents(own.Name)) || !spread.isOfDaysOrHours():
 	case namesake >= 0 && !v.follows(others[namesake]):
 		return "a day or an hour of " + names[namesake]
@@ -168,6 +172,17 @@ func (v *candidate) histogram() histogram {
 func (h histogram) isOfDaysOrHours() bool {
 	spans := h.least >= 1 && h.least <= 5 && h.most >= 24 && h.most <= 31 || h.least >= 0 && h.least <= 3 && h.most >= 21 && h.most <= 24
 	return spans && h.readings >= 10 && 4*slices.Max(slices.Collect(maps.Values(h.counts))) <= h.readings
+}
+
+// isOfFewLevels reports whether a few multiples of 5 recur, as the depths of soil probes do.
+func (h histogram) isOfFewLevels() bool {
+	const mostLevels = 8
+	for value := range h.counts {
+		if math.Mod(value, 5) != 0 {
+			return false
+		}
+	}
+	return len(h.counts) <= mostLevels && h.readings >= 3*len(h.counts) && h.counts[0] == 0
 }
 
 // isOfClockTimes reports whether there are so many values over so much of a day

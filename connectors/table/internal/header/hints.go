@@ -18,6 +18,10 @@ const (
 	HintClock      // the hour or time of day of an extreme
 	// HintMaybeTime is for the likes of "Day max", which may be a maximum or its day.
 	HintMaybeTime
+	// HintMaybeHour is for another variable's name and an "h", which may be its hour or its rate.
+	HintMaybeHour
+	// HintMaybeDepth is for a depth of nothing in particular, which may be the sensor's.
+	HintMaybeDepth
 	// HintNamedAfter is for another variable's name with an addition that is not known.
 	HintNamedAfter
 )
@@ -33,11 +37,16 @@ var (
 	dataWords  = setOf(`obs observation observations values readings samples records reports measurements data dato dado donnee werte messwerte
 		messungen beobachtungen daten mesures valeurs donnees datos observaciones registros dados observacoes medicoes
 		dati osservazioni misure metingen waarnemingen`)
-	withoutWords = setOf(`with without mit ohne avec sans con sin com sem senza met zonder coverage capture`)
+	withoutWords = setOf(`with without mit ohne avec sans con sin com sem senza met zonder coverage capture percent`)
 	daysWords    = setOf(`days tage jours dias giorni dagen dagar dni hours stunden heures horas`)
 	validWords   = setOf(`valid invalid valide valides validi validos validas`)
 	gapStems     = []string{"missing", "gaps", "complete", "availab", "fehl", "gueltig", "gultig", "manquant", "lacun",
 		"faltan", "ausente", "falhas", "mancant", "ontbrek", "geldig", "saknad", "mangl", "puuttu", "brak", "chyb", "nobs", "nmiss"}
+
+	spanWords   = setOf(`period days`)
+	gatherWords = setOf(`measured accumulation accumulated`)
+	depthWords  = setOf(`depth tiefe messtiefe profondeur profundidad profundidade profondita diepte djup`)
+	depthFiller = setOf(`cm mm from to`)
 
 	calendarWords = setOf(`date dat datum fecha dato pvm`)
 	dayWords      = setOf(`data day dy doy tag jour dia giorno dag dzien den paiva pv`)
@@ -63,12 +72,16 @@ func HintOf(name string, others []string) (hint Hint, namesake int) {
 		return HintCount, namesake
 	case isTime(dayWords) || calendarWords.anyOf(words) || hasEnding(last, "dat", "date", "datum"):
 		return HintDay, namesake
-	case isTime(clockWords) || len(extremes(words)) > 0 && (last == "time" || last == "zeit" || last == "uhrzeit"):
+	case IsClock(name) || isTime(clockWords) || len(extremes(words)) > 0 && (last == "time" || last == "zeit" || last == "uhrzeit"):
 		return HintClock, namesake
 	case len(extremes(words)) > 0 && (dayWords.anyOf(words) || clockWords.anyOf(words)):
 		return HintMaybeTime, namesake
 	case isCode(words):
 		return HintCode, namesake
+	case depthWords.anyOf(words) && coverAll(words, depthWords, depthFiller, stationWords, whenWords, smallWords):
+		return HintMaybeDepth, namesake
+	case slices.Equal(addition, []string{"h"}):
+		return HintMaybeHour, namesake
 	case namesake >= 0:
 		return HintNamedAfter, namesake
 	}
@@ -95,6 +108,9 @@ func isCount(words []string) bool {
 		return true
 	}
 	if countWords.anyOf(words) && daysWords.anyOf(words) && coverAll(words, countWords, daysWords, smallWords) { // days of nothing in particular
+		return true
+	}
+	if spanWords[words[0]] && gatherWords.anyOf(words) { // the days that one reading covers
 		return true
 	}
 	return dataWords.anyOf(words) && (countWords.anyOf(words) || withoutWords.anyOf(words)) || validWords.anyOf(words) ||
