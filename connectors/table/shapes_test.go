@@ -292,3 +292,10 @@ func TestVariablesAreNotMixed(t *testing.T) {
 		{name: "values under another name", file: "id,lon,lat,parameter,level\na,1,2,o3,20\nb,3,4,no2,30\n", want: ": level\na|1|2|20\nb|3|4|30\n", warning: `"no2" is read as the same variable as "o3"`},
 	})
 }
+
+func TestNumbersWithRemarksAreNotLostSilently(t *testing.T) {
+	runExamples(t, []example{
+		{name: "the day", file: "id,lon,lat,t,tmax\na,1,2,3,31.2(14)\n", want: ": t\na|1|2|3\n", warning: "is no plain number"},
+		{name: "a mark", file: "id,lon,lat,t,sun\na,1,2,3,180.5#\n", want: ": t\na|1|2|3\n", warning: "is no plain number"},
+	})
+}

@@ -102,8 +102,8 @@ func (s *sheet) suggestsRole(c *column) bool {
 	return c.suggestion != "" && !isAlone
 }
 
-// numberWithUnit matches cells such as "12.5 °C" and "80 mm".
-var numberWithUnit = cell.Pattern(`^[-−(]?\d+(?:[.,]\d+)? ?(?:[°℃)]|mm$|cm$|m$|hPa$|m/s$|km/h$)`)
+// numberWithUnit matches cells such as "12.5 °C" and "80 mm", and those with a remark, such as "31.2(14)" and "8.5*".
+var numberWithUnit = cell.Pattern(`^[-−(]?\d+(?:[.,]\d+)? ?(?:[°℃)]|mm$|cm$|m$|hPa$|m/s$|km/h$)|^[-−]?\d+[.,]\d+ ?(?:[(*#]|\pL$)`)
 
 // numericOf keeps the parsed columns that hold measurements, and names them.
 func (s *sheet) numericOf(candidates []*column) ([]*column, error) {
