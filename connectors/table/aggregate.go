@@ -30,7 +30,24 @@ type aggregation struct {
 
 type aggregatedVariable struct {
 	column
-	isGuess bool // nothing but the values tells its kind
+	isGuess  bool // nothing but the values tells its kind
+	isAmount bool // it cannot be negative
+	// Of an amount's negative readings on this pass, so many were taken as 0, and so many left out.
+	zeroed, dropped int
+}
+
+// admit returns what a reading adds to its period, if anything. Publishers write
+// -1 or -0.1 for a trace or a dry day, and a sum would hide that they are codes.
+func (v *aggregatedVariable) admit(value float64) (float64, bool) {
+	switch {
+	case value >= 0 || !v.isAmount:
+		return value, true
+	case value >= -1:
+		v.zeroed++
+		return 0, true
+	}
+	v.dropped++
+	return 0, false
 }
 
 // place is what one row of a group says about its station.
@@ -75,6 +92,9 @@ var errIsPart = errors.New("a published batch is not aggregated again")
 
 func (a *aggregation) pass(sources []Source) error {
 	a.report.Files, a.unitsSeen = nil, unitCounts{}
+	for _, v := range a.variables {
+		v.zeroed, v.dropped = 0, 0
+	}
 	for i, source := range sources {
 		err := a.eachPiece(source, func(p piece) error {
 			if p.part != nil && a.purpose == forOneBatch {
@@ -151,8 +171,9 @@ func (a *aggregation) takeVariables(s *sheet) []int {
 		if !known {
 			statistic, isGuess := a.statisticOf(c.variable)
 			index = a.sums.AddVariable(statistic)
-			v := &aggregatedVariable{column{key: c.key, variable: c.variable, role: roleVariable}, isGuess}
-			v.Name = c.Name
+			v := &aggregatedVariable{column: column{key: c.key, variable: c.variable, role: roleVariable}, isGuess: isGuess}
+			described := a.opt.Settings.Describe(c.variable, nil, nil)
+			v.Name, v.isAmount = c.Name, described.Kind == pipeline.KindAmount && described.Min >= 0
 			a.indexOf[c.key], a.variables = index, append(a.variables, v)
 		}
 		// It is no measurement only if every piece says so.
@@ -229,7 +250,10 @@ func (a *aggregation) addRows(s *sheet, days []dayInPeriod, indices []int) {
 		a.places[group.Index].update(s, row, time)
 		slot := a.sums.Slot(time)
 		for i, c := range s.variables {
-			if value := c.numbers[row]; s.missing.isKnown(value) {
+			if !s.missing.isKnown(c.numbers[row]) {
+				continue
+			}
+			if value, ok := a.variables[indices[i]].admit(c.numbers[row]); ok {
 				a.sums.Add(group, indices[i], slot, value, c.isBelow(row))
 			}
 		}

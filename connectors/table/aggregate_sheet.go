@@ -29,7 +29,7 @@ func (a *aggregation) finish(sources []Source) error {
 	}
 	a.addStations(s)
 	a.addCalendar(s)
-	if err := a.reportRepeats(s, a.sums.Close()); err != nil {
+	if err := cmp.Or(a.reportRepeats(s, a.sums.Close()), a.reportRanges(s)); err != nil {
 		return inFile(s.source, err)
 	}
 	a.guessStatistics(s)
@@ -117,12 +117,36 @@ func (a *aggregation) reportRepeats(s *sheet, agreeing int) error {
 		default:
 			s.warnBatchf("readings of %s that differ at one station and time are left out (%s)", name, plural(sums.Conflicts, "such time"))
 		}
-		if sums.Invalid > 0 {
-			s.warnBatchf("directions of %s beyond 0 to 360 are left out (%s)", a.variables[i].variable, plural(sums.Invalid, "reading"))
-		}
 	}
 	if agreeing > 0 {
 		s.warnBatchf("repeated readings count once (%s)", plural(agreeing, "reading"))
+	}
+	return nil
+}
+
+// reportRanges warns of readings that their kind cannot have. It refuses directions
+// in tens of degrees, of which 35 and 1 would average to 18, the opposite.
+func (a *aggregation) reportRanges(s *sheet) error {
+	const leastReadings = 100
+	for i, v := range a.variables {
+		sums := a.sums.Variables[i]
+		if v.noMeasurement != "" {
+			continue
+		}
+		isInTens := sums.Readings >= leastReadings && sums.Most > 30 && sums.Most <= 36
+		if sums.Statistic == aggregate.Direction && isInTens && valueFor(v.variable, a.opt.Statistics) == "" {
+			return fmt.Errorf("the directions of %s never exceed 36, so they look like tens of degrees: multiply them by 10, or choose other variables with --vars; "+
+				"if they are degrees, set --statistic %q", v.variable, v.variable+"=direction")
+		}
+		if sums.Invalid > 0 {
+			s.warnBatchf("directions of %s beyond 0 to 360 are left out (%s)", v.variable, plural(sums.Invalid, "reading"))
+		}
+		if v.zeroed > 0 {
+			s.warnBatchf("negative amounts of %s down to -1 count as 0 (%s); if they mean that the reading is missing, add them to --missing", v.variable, plural(v.zeroed, "reading"))
+		}
+		if v.dropped > 0 {
+			s.warnBatchf("amounts of %s below -1 are left out (%s)", v.variable, plural(v.dropped, "reading"))
+		}
 	}
 	return nil
 }

@@ -192,3 +192,19 @@ func TestLargeFilesAreReadInPieces(t *testing.T) {
 	_, _, err = table.Files{Paths: []string{path}}.Read(options(t, "--aggregate day --max-rows 80000"))
 	wantParts(t, fmt.Sprint(err), "--max-rows")
 }
+
+func TestCodesDoNotEnterAggregates(t *testing.T) {
+	const flags = "--aggregate day --min-coverage 0"
+	rain := func(second string) string {
+		return "id,lon,lat,time,rain,t\na,1,2,2024-07-15 00:00,3,-1\na,1,2,2024-07-15 12:00," + second + ",-3\n"
+	}
+	tens := "id,lon,lat,time,wind_direction\n" + repeated(0, 119, func(i int) string {
+		return fmt.Sprintf("a,1,2,2024-07-15 %02d:%d0,%d\n", i/6, i%6, 1+i%2*34)
+	})
+	runExamples(t, []example{
+		{name: "a dry reading", file: rain("-1"), flags: flags, want: "2024-07-15: rain t\na|1|2|3|-2\n", warning: "count as 0 (1 reading)"},
+		{name: "an unknown code", file: rain("-88"), flags: flags, want: "2024-07-15: rain t\na|1|2|3|-2\n", warning: "below -1 are left out (1 reading)"},
+		{name: "tens of degrees", file: tens, flags: flags, refusal: []string{"tens of degrees", "--statistic"}},
+		{name: "degrees after all", file: tens, flags: flags + " --statistic wind_direction=direction", want: "2024-07-15: wind_direction\na|1|2|18\n"},
+	})
+}
