@@ -299,3 +299,19 @@ func TestNumbersWithRemarksAreNotLostSilently(t *testing.T) {
 		{name: "a mark", file: "id,lon,lat,t,sun\na,1,2,3,180.5#\n", want: ": t\na|1|2|3\n", warning: "is no plain number"},
 	})
 }
+
+//nolint:misspell // not all English
+func TestLinesAroundTheHeader(t *testing.T) {
+	runExamples(t, []example{
+		{
+			name: "facts above unknown names", file: "CODIGO:;A1\nLATITUDE:;-15,5\nLONGITUDE:;-47,5\nData;Chuva;Vento\n2024/07/01;1,5;2\n2024/08/01;3;4\n",
+			want: "2024-07: Chuva Vento\nA1|-47.5|-15.5|1.5|2\n2024-08: Chuva Vento\nA1|-47.5|-15.5|3|4\n",
+		},
+		{name: "the positions of two stations", file: "Latitude,51.5,52.5\nLongitude,-1.5,-2.5\nDate,Ozone,NO2\n2024-07,40,20\n", refusal: []string{"no positions"}},
+		{name: "two positions of one station", file: "Lat\tLon\n50.5\t10.5\n51.5\t11.5\n\nid;date;t\na;2024-07;4\n", flags: "--separator ;", refusal: []string{"no positions"}},
+		{
+			name: "units and statistics", file: "TIMESTAMP,RECORD,t\nTS,RN,Deg C\n,,Avg\n2024-07-01,812,4.5\n", names: []string{"0044.dat"}, stations: twoStations,
+			want: "2024-07: t\n0044|Alder|1|2|4.5\n", warning: "line 3 holds no number",
+		},
+	})
+}

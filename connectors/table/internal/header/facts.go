@@ -23,7 +23,8 @@ var (
 )
 
 // Facts returns the values with known labels in the lines above a header. A
-// value follows its label, or stands below it if a line holds only labels.
+// value follows its label, or stands below it if a line holds only labels. Several
+// positions give none: they are of several stations, or of one that moved.
 func (f Finder) Facts(lines []string) []Fact {
 	var facts []Fact
 	add := func(label, text string) {
@@ -36,18 +37,44 @@ func (f Finder) Facts(lines []string) []Fact {
 		row := strings.Split(lines[i], "\t")
 		if labels, numbers := f.rate(row); labels.Known >= 2 && numbers == 0 && !f.isFacts(row) && i+1 < len(lines) {
 			i++
-			for j, text := range strings.SplitN(lines[i], "\t", len(row)) {
-				add(row[j], cell.Trim(text))
+			for j, text := range steadyValues(lines[i:], len(row)) {
+				add(row[j], text)
 			}
 			continue
 		}
 		cells := f.factCells(lines[i])
 		for j := 1; j < len(cells); j++ {
-			add(cells[j-1], cells[j])
+			role, _ := Suggest(cells[j-1])
+			if role != Lon && role != Lat || j+1 == len(cells) || !areDifferentNumbers(cells[j], cells[j+1]) {
+				add(cells[j-1], cells[j])
+			}
 		}
 	}
 	return facts
 }
+
+// steadyValues returns the cells of the first line, but empties the numbers that
+// change in the lines of the same width below it.
+func steadyValues(lines []string, width int) []string {
+	values := strings.SplitN(lines[0], "\t", width)
+	for j, text := range values {
+		values[j] = cell.Trim(text)
+	}
+	for _, line := range lines[1:] {
+		cells := strings.Split(line, "\t")
+		if len(cells) != len(values) {
+			break
+		}
+		for j, text := range cells {
+			if areDifferentNumbers(values[j], cell.Trim(text)) {
+				values[j] = ""
+			}
+		}
+	}
+	return values
+}
+
+func areDifferentNumbers(a, b string) bool { return a != b && cell.IsNumber(a) && cell.IsNumber(b) }
 
 // factCells cuts a line into labels and values.
 func (f Finder) factCells(line string) []string {

@@ -54,6 +54,9 @@ func (f Finder) Find(records [][]string) Candidate {
 		case numbers > 0:
 			inData = inData || best.Index >= 0 && i == best.Index+1
 		case candidate.Width < 2:
+		case best.Known == 1 && best.Width == 2 && candidate.Width > 2 && !inData && headsDates(record, records[i+1:]):
+			best = candidate // the other was a label and its value
+			best.Known = max(best.Known, 1)
 		case candidate.Beats(best) || candidate.Known == 1 && !inData && !best.Beats(candidate):
 			best = candidate
 		}
@@ -85,6 +88,16 @@ func hasNumbersForNames(record []string, known int, below [][]string) bool {
 		}
 	}
 	return known > 0 && (run >= 12 || run >= 2 && previous > 1800)
+}
+
+// headsDates reports whether the record's first cell is a name above a date.
+func headsDates(record []string, below [][]string) bool {
+	if len(below) == 0 || len(below[0]) != len(record) {
+		return false
+	}
+	_, isDate := cell.ParseDate(record[0])
+	date, ok := cell.ParseDate(below[0][0])
+	return !isDate && ok && date.Month != 0
 }
 
 func suggestsDates(name string) bool {
@@ -153,10 +166,10 @@ func (f Finder) knows(name string) bool {
 	return key != "" && slices.ContainsFunc(f.Named, func(named string) bool { return Key(named) == key })
 }
 
-// TrimMargins removes a row of units below the header, and totals and
+// TrimMargins removes up to two rows of units below the header, and totals and
 // footnotes below the data.
 func TrimMargins(table *frame.Frame) {
-	if table.Rows >= 2 && isUnits(table.Record(0), table.Record(1)) {
+	for range countUnitRows(table) {
 		table.Warnings = append(table.Warnings, table.Place(0)+" holds no number and was skipped as a row of units")
 		table.DropFirst()
 	}
@@ -169,6 +182,17 @@ func TrimMargins(table *frame.Frame) {
 		table.Warnings = append(table.Warnings, fmt.Sprintf("%s, %s, was skipped as %s", table.Place(last), cell.Quote(label), kind))
 		table.Rows--
 	}
+}
+
+// countUnitRows allows for a second row, in which loggers name each column's statistic.
+func countUnitRows(table *frame.Frame) int {
+	switch {
+	case table.Rows >= 2 && isUnits(table.Record(0), table.Record(1)):
+		return 1
+	case table.Rows >= 3 && table.Record(1)[0] == "" && isUnits(table.Record(0), table.Record(2)) && isUnits(table.Record(1), table.Record(2)):
+		return 2
+	}
+	return 0
 }
 
 // isUnits reports whether record has no number or date, and words above the numbers

@@ -63,7 +63,7 @@ var (
 		device location monitor logger messstelle pegel wetterstation messstation meetstation`)
 	stationKinds = setOf(`weather climate meteorological meteo meteorologique meteorologica monitoring rain wmo omm`)
 	idWords      = setOf(`id identifier identifiant identificador identificativo code codigo codice cod kod kennung number no nr num numero nummer`)
-	nameWords    = setOf(`name nom nombre nome naam nazwa nazev`)
+	nameWords    = setOf(`name nom nombre nome naam nazwa nazev jmeno`)
 
 	lonWords    = setOf(`longitude longitud longitudine langengrad laengengrad lengtegraad`)
 	latWords    = setOf(`latitude latitud latitudine breitengrad breedtegraad`)
@@ -205,7 +205,7 @@ func datePhrase(words []string) meaning {
 // does, or stands for the unnamed index of a data frame.
 func MayHoldDates(name string) bool { return setOfDateNames[Key(name)] }
 
-var setOfDateNames = wordSet{"": true, "data": true, "index": true, "unnamed0": true, "dt": true, "valid": true}
+var setOfDateNames = wordSet{"": true, "data": true, "index": true, "unnamed0": true, "dt": true, "valid": true, "observed": true, "referencetime": true}
 
 // IsClock reports whether a name is that of the hour or the time of day.
 func IsClock(name string) bool { return isOnly(name, clockWords) }

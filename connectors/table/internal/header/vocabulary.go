@@ -46,15 +46,15 @@ var usualNames = map[Role]string{
 	Lon: `geometryx lon longitude long lng longitud lange laenge langengrad laengengrad geolaenge geolange
 		geogrlaenge geogrlange geographischelange geografischelange londd londeg lonwgs84 longitudedd
 		decimallongitude stationlon stationlongitude longitudine lengtegraad lengdegrad
-		długoscgeograficzna pituusaste`,
+		długoscgeograficzna pituusaste zemepisnadelka`,
 	Lat: `geometryy lat latitude latitud breite breitengrad geobreite geogrbreite geographischebreite
 		geografischebreite latdd latdeg latwgs84 latitudedd decimallatitude stationlat stationlatitude latitudine breedtegraad breddegrad
-		szerokoscgeograficzna leveysaste`,
+		szerokoscgeograficzna leveysaste zemepisnasirka`,
 	X: `x xcoo xcoord xcoordinate coordx coordenadax easting east rechtswert ostwert utmx xutm lambx pointx`,
 	Y: `y ycoo ycoord ycoordinate coordy coordenaday northing north hochwert nordwert utmy yutm lamby pointy`,
 	Alt: `alt altitude alti elevation elev altitud elevacion stationshoehe stationshohe hoehe hohe seehoehe
 		seehohe hoeheuebernn hoheubernn hoeheuenn hoheunn stationheight stationelevation altitudem altm
-		elevationm elevm masl height altura geometryz altitudine quota meereshoehe meereshohe`,
+		elevationm elevm masl height altura geometryz altitudine quota meereshoehe meereshohe nadmorskavyska`,
 	Period: `period periode periodo zeitraum yearmonth yyyymm aaaamm jjjjmm jahrmonat anneemois anomes
 		messdatumbeginn messdatum date datum fecha yyyymmdd aaaammjj obsdate localdate datetime timestamp
 		zeitstempel referencetimestamp horodatage time zeit dato paivamaara jjjjmmtt
