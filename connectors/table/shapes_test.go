@@ -315,3 +315,14 @@ func TestLinesAroundTheHeader(t *testing.T) {
 		},
 	})
 }
+
+func TestSpellingsOfListedTypes(t *testing.T) {
+	file := func(first, second string) string {
+		const record = `{"id": %q, "lon": 1, "lat": 2, "values": [{"type": %q, "value": 1.5}]}` + "\n"
+		return fmt.Sprintf(record+record, "a", first, "b", second)
+	}
+	runExamples(t, []example{
+		{name: "case", file: file("tmax", "TMAX"), want: ": tmax TMAX\na|1|2|1.5|?\nb|1|2|?|1.5\n", warning: "taken as two variables"},
+		{name: "composed accents", file: file("ros\u00e9e", "rose\u0301e"), want: ": ros\u00e9e\na|1|2|1.5\nb|1|2|1.5\n"},
+	})
+}

@@ -142,6 +142,7 @@ func (r *reader) envelope(members []member) {
 }
 
 func (r *reader) finish() *frame.Frame {
+	r.warnOfSpellings()
 	for i, name := range r.names {
 		column := r.columns[i].Column(name)
 		column.Listed = r.listed[name]

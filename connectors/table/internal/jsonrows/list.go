@@ -2,6 +2,7 @@ package jsonrows
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
@@ -70,7 +71,18 @@ func (r *reader) typedValue() (kind, value, unit string) {
 	if len(values) != 1 {
 		return "", "", ""
 	}
-	return cmp.Or(slices.Concat(named, usual, words)...), values[0], unit
+	return cell.Clean(cmp.Or(slices.Concat(named, usual, words)...)), values[0], unit
+}
+
+// warnOfSpellings warns of listed types that differ only in case or punctuation.
+func (r *reader) warnOfSpellings() {
+	spellings := map[string]string{}
+	for _, kind := range slices.Sorted(maps.Keys(r.listed)) {
+		if other, ok := spellings[cell.Fold(kind)]; ok {
+			r.tell(&r.table.Warnings, cell.Quote(other)+" and "+cell.Quote(kind)+" are taken as two variables; if they are one, spell them alike")
+		}
+		spellings[cell.Fold(kind)] = kind
+	}
 }
 
 func (r *reader) tell(messages *[]string, message string) {
