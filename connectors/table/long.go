@@ -63,7 +63,7 @@ func (s *sheet) widen() (bool, error) {
 		spellings[cell.Fold(name)] = name
 		wide.Columns = append(wide.Columns, p.column(strings.Clone(name), value, p.cells[name]))
 		if units != nil {
-			wide.Columns = append(wide.Columns, p.column(header.WithoutUnit(name)+" unit", units, p.cells[name]))
+			wide.Columns = append(wide.Columns, p.column(name+" unit", units, p.cells[name]))
 		}
 	}
 	s.table = &wide

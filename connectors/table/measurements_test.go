@@ -58,6 +58,7 @@ func TestColumnsThatAreNoMeasurements(t *testing.T) {
 		"Days of accumulation":      {whole(1, 3), "a count of readings"},
 		"depth_cm":                  {func(int, float64) string { return fmt.Sprint(5 << random.IntN(3)) }, "the depth of the sensor"},
 		"depth":                     {whole(1, 60), ""},
+		"Record":                    {decimal, ""},
 		"raindays":                  {whole(0, 31), ""},
 		"Number of days with frost": {whole(0, 31), ""},
 		"days without rain":         {whole(1, 31), ""},

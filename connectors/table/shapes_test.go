@@ -326,3 +326,16 @@ func TestSpellingsOfListedTypes(t *testing.T) {
 		{name: "composed accents", file: file("ros\u00e9e", "rose\u0301e"), want: ": ros\u00e9e\na|1|2|1.5\nb|1|2|1.5\n"},
 	})
 }
+
+func TestUnitsOfVariablesWithBrackets(t *testing.T) {
+	record := func(id, unit string) string {
+		return fmt.Sprintf(`{"id": %q, "lon": 1, "lat": 2, "values": [{"type": "t (max)", "value": 1.5, "unit": %q}]}`+"\n", id, unit)
+	}
+	runExamples(t, []example{
+		{name: "listed", file: record("a", "degC") + record("b", "degC") + record("c", "degF"), want: ": t\na|1|2|1.5\nb|1|2|1.5\nc|1|2|?\n", warning: "degF"},
+		{
+			name: "long", file: "id,lon,lat,element,value,unit\na,1,2,t (max),9,degC\nb,1,2,t (max),8,degC\nc,1,2,t (max),50,degF\nc,1,2,t (min),3,degC\n",
+			want: ": t (max) t (min)\na|1|2|9|?\nb|1|2|8|?\nc|1|2|?|3\n", warning: "degF",
+		},
+	})
+}

@@ -61,7 +61,7 @@ func (s *sheet) assignUnits() {
 		_, holdsUnits = unitKey(text)
 	}
 	for _, v := range s.variables {
-		v.units = byOwner[header.Key(v.Name)]
+		v.units = cmp.Or(byOwner[cell.Fold(v.Name)], byOwner[header.Key(v.Name)])
 		if v.units == nil && (holdsUnits || header.IsValueName(v.Name)) {
 			v.units = shared
 		}

@@ -104,7 +104,7 @@ func MayCountEvents(name string) bool {
 }
 
 func isCount(words []string) bool {
-	if slices.Contains([]string{"count", "anzahl", "observations", "ndays"}, strings.Join(words, "")) {
+	if slices.Contains([]string{"count", "anzahl", "observations", "ndays", "record"}, strings.Join(words, "")) {
 		return true
 	}
 	if countWords.anyOf(words) && daysWords.anyOf(words) && coverAll(words, countWords, daysWords, smallWords) { // days of nothing in particular

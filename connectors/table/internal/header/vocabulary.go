@@ -62,7 +62,7 @@ var usualNames = map[Role]string{
 	Year:  `year jahr annee ano anio yyyy aaaa jjjj yr anno jaar rok vuosi`,
 	Month: `month monat mois mes mon mese maand miesiac mesic manad maned kuukausi`,
 	Day:   `day tag jour dia giorno dag dzien paiva`,
-	Bookkeeping: `index unnamed0 row rownumber record fid ogcfid objectid gid nr indexlevel0 zip zipcode postcode plz
+	Bookkeeping: `index unnamed0 row rownumber fid ogcfid objectid gid nr indexlevel0 zip zipcode postcode plz
 		codepostal insee messdatumende vondatum bisdatum startdatum enddatum startdate enddate datedebut
 		datefin fechainicio fechafin verknupfungsnummer hour stunde heure hora eor`,
 }
