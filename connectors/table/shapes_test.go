@@ -220,7 +220,6 @@ func TestUnitsAreNeverMixed(t *testing.T) {
 	})
 }
 
-//nolint:misspell // not all English
 func TestDatedPositions(t *testing.T) {
 	const readings = "id,period,t\na,2024-06,1\na,2024-07,2\n"
 	const moved = "2024-06: t\na|1|1|1\n2024-07: t\na|2|2|2\n"
@@ -271,7 +270,6 @@ func TestHeightOfAPoint(t *testing.T) {
 	})
 }
 
-//nolint:misspell // not all English
 func TestHemisphereInTheHeader(t *testing.T) {
 	runExamples(t, []example{
 		{name: "west", file: "id,Lon (°W),Lat (°N),t\na,103.5,40,1\n", want: ": t\na|-103.5|40|1\n"},
@@ -300,7 +298,6 @@ func TestNumbersWithRemarksAreNotLostSilently(t *testing.T) {
 	})
 }
 
-//nolint:misspell // not all English
 func TestLinesAroundTheHeader(t *testing.T) {
 	runExamples(t, []example{
 		{
