@@ -220,7 +220,6 @@ func TestUnitsAreNeverMixed(t *testing.T) {
 	})
 }
 
-//nolint:misspell // not all English
 func TestDatedPositions(t *testing.T) {
 	const readings = "id,period,t\na,2024-06,1\na,2024-07,2\n"
 	const moved = "2024-06: t\na|1|1|1\n2024-07: t\na|2|2|2\n"
@@ -268,5 +267,72 @@ func TestHeightOfAPoint(t *testing.T) {
 		{name: "Z", file: head + "a,POINT Z (1 2 300),1\nb,POINT Z EMPTY,2\nc,POINT (1 3),3\n", want: ": t\na|1|2|300|1\nb|?|?|?|2\nc|1|3|?|3\n"},
 		{name: "M", file: head + "a,POINT M (1 2 300),1\n", want: ": t\na|1|2|1\n"},
 		{name: "zeros", file: head + "a,POINT Z (1 2 0.0),1\n", want: ": t\na|1|2|1\n"},
+	})
+}
+
+func TestHemisphereInTheHeader(t *testing.T) {
+	runExamples(t, []example{
+		{name: "west", file: "id,Lon (°W),Lat (°N),t\na,103.5,40,1\n", want: ": t\na|-103.5|40|1\n"},
+		{name: "oeste and sur", file: "id,Longitud (O),Latitud (S),t\na,70.5,33,1\n", want: ": t\na|-70.5|-33|1\n"},
+		{name: "Ost", file: "id,Länge (O),Breite (N),t\na,10,50,1\n", want: ": t\na|10|50|1\n"},
+		{name: "signed already", file: "id,Lon (W),Lat,t\na,-103.5,40,1\n", want: ": t\na|-103.5|40|1\n"},
+		{name: "either side", file: "id,Lon (E/W),Lat (south negative),t\na,10,50,1\n", want: ": t\na|10|50|1\n"},
+		{name: "both signs", file: "id,Lon (W),Lat,t\na,-3,40,1\nb,2,41,1\n", want: ": t\na|-3|40|1\nb|2|41|1\n", warning: "taken as east or north"},
+		{name: "in a list", file: "id,t\na,1\n", stations: "id,lon [degrees west],station_coordinates_wgs84_lat\na,3,40\n", want: ": t\na|-3|40|1\n"},
+	})
+}
+
+func TestVariablesAreNotMixed(t *testing.T) {
+	const head = "id,lon,lat,Pollutant,Value\n"
+	runExamples(t, []example{
+		{name: "numbered", file: head + "a,1,2,5,20\nb,3,4,8,30\n", want: ": 5 8\na|1|2|20|?\nb|3|4|?|30\n"},
+		{name: "a file for each", file: head + "a,1,2,5,20\n", more: []string{head + "a,1,2,8,30\n"}, flags: "--rename 5=pm10,8=no2", want: ": pm10 no2\na|1|2|20|30\n"},
+		{name: "values under another name", file: "id,lon,lat,parameter,level\na,1,2,o3,20\nb,3,4,no2,30\n", want: ": level\na|1|2|20\nb|3|4|30\n", warning: `"no2" is read as the same variable as "o3"`},
+	})
+}
+
+func TestNumbersWithRemarksAreNotLostSilently(t *testing.T) {
+	runExamples(t, []example{
+		{name: "the day", file: "id,lon,lat,t,tmax\na,1,2,3,31.2(14)\n", want: ": t\na|1|2|3\n", warning: "is no plain number"},
+		{name: "a mark", file: "id,lon,lat,t,sun\na,1,2,3,180.5#\n", want: ": t\na|1|2|3\n", warning: "is no plain number"},
+	})
+}
+
+func TestLinesAroundTheHeader(t *testing.T) {
+	runExamples(t, []example{
+		{
+			name: "facts above unknown names", file: "CODIGO:;A1\nLATITUDE:;-15,5\nLONGITUDE:;-47,5\nData;Chuva;Vento\n2024/07/01;1,5;2\n2024/08/01;3;4\n",
+			want: "2024-07: Chuva Vento\nA1|-47.5|-15.5|1.5|2\n2024-08: Chuva Vento\nA1|-47.5|-15.5|3|4\n",
+		},
+		{name: "the positions of two stations", file: "Latitude,51.5,52.5\nLongitude,-1.5,-2.5\nDate,Ozone,NO2\n2024-07,40,20\n", refusal: []string{"no positions"}},
+		{name: "two positions of one station", file: "Lat\tLon\n50.5\t10.5\n51.5\t11.5\n\nid;date;t\na;2024-07;4\n", flags: "--separator ;", refusal: []string{"no positions"}},
+		{
+			name: "units and statistics", file: "TIMESTAMP,RECORD,t\nTS,RN,Deg C\n,,Avg\n2024-07-01,812,4.5\n", names: []string{"0044.dat"}, stations: twoStations,
+			want: "2024-07: t\n0044|Alder|1|2|4.5\n", warning: "line 3 holds no number",
+		},
+	})
+}
+
+func TestSpellingsOfListedTypes(t *testing.T) {
+	file := func(first, second string) string {
+		const record = `{"id": %q, "lon": 1, "lat": 2, "values": [{"type": %q, "value": 1.5}]}` + "\n"
+		return fmt.Sprintf(record+record, "a", first, "b", second)
+	}
+	runExamples(t, []example{
+		{name: "case", file: file("tmax", "TMAX"), want: ": tmax TMAX\na|1|2|1.5|?\nb|1|2|?|1.5\n", warning: "taken as two variables"},
+		{name: "composed accents", file: file("ros\u00e9e", "rose\u0301e"), want: ": ros\u00e9e\na|1|2|1.5\nb|1|2|1.5\n"},
+	})
+}
+
+func TestUnitsOfVariablesWithBrackets(t *testing.T) {
+	record := func(id, unit string) string {
+		return fmt.Sprintf(`{"id": %q, "lon": 1, "lat": 2, "values": [{"type": "t (max)", "value": 1.5, "unit": %q}]}`+"\n", id, unit)
+	}
+	runExamples(t, []example{
+		{name: "listed", file: record("a", "degC") + record("b", "degC") + record("c", "degF"), want: ": t\na|1|2|1.5\nb|1|2|1.5\nc|1|2|?\n", warning: "degF"},
+		{
+			name: "long", file: "id,lon,lat,element,value,unit\na,1,2,t (max),9,degC\nb,1,2,t (max),8,degC\nc,1,2,t (max),50,degF\nc,1,2,t (min),3,degC\n",
+			want: ": t (max) t (min)\na|1|2|9|?\nb|1|2|8|?\nc|1|2|?|3\n", warning: "degF",
+		},
 	})
 }

@@ -63,13 +63,15 @@ var (
 		device location monitor logger messstelle pegel wetterstation messstation meetstation`)
 	stationKinds = setOf(`weather climate meteorological meteo meteorologique meteorologica monitoring rain wmo omm`)
 	idWords      = setOf(`id identifier identifiant identificador identificativo code codigo codice cod kod kennung number no nr num numero nummer`)
-	nameWords    = setOf(`name nom nombre nome naam nazwa nazev`)
+	nameWords    = setOf(`name nom nombre nome naam nazwa nazev jmeno`)
 
 	lonWords    = setOf(`longitude longitud longitudine langengrad laengengrad lengtegraad`)
 	latWords    = setOf(`latitude latitud latitudine breitengrad breedtegraad`)
 	degreeWords = setOf(`decimal decimals decimaux decimales decimais decimali dezimal dezimalgrad degrees degree deg dd degres grados
-		graus gradi grad graden geographic geographical geographische geografische geografica geo gps wgs etrs nad 84 89 83 north east n e`)
+		graus gradi grad graden geographic geographical geographische geografische geografica geo gps wgs etrs nad 84 89 83 north east n e
+		coordinate coordinates`)
 	westOrSouth = setOf(`west w ouest oeste ovest south s sud sur sul`)
+	northOrEast = setOf(`north n east e`)
 
 	altWords    = setOf(`altitude altitud altitudine elevation elevacion elevacao elev alt quota`)
 	heightWords = setOf(`height hohe hoehe altura hauteur altezza hoogte hojd hoyde wysokosc`)
@@ -142,6 +144,20 @@ func positionPhrase(words []string) meaning {
 	return meaning{Lat, rankLoose}
 }
 
+// CountsWestOrSouth reports whether the name of a coordinate says that its
+// degrees count to the west or south, as "Lon (°W)" and "Latitud Sur" do.
+func CountsWestOrSouth(name string) bool {
+	words := slices.DeleteFunc(Words(strings.NewReplacer("(", " ", "[", " ", "º", " ").Replace(name)), smallWords.has)
+	// O is west in the Romance languages, but east in German and Dutch.
+	isRomance := slices.ContainsFunc(words, func(word string) bool { return strings.HasPrefix(word, "longitud") })
+	isSide := func(word string) bool { return westOrSouth[word] || word == "o" && isRomance }
+	isOther := func(word string) bool {
+		role := meanings()[word].role
+		return northOrEast[word] || !isSide(word) && !degreeWords[word] && !stationWords[word] && role != Lon && role != Lat
+	}
+	return len(words) > 1 && slices.ContainsFunc(words, isSide) && !slices.ContainsFunc(words, isOther)
+}
+
 func altitudePhrase(words []string) meaning {
 	rest := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return stationWords[word] || stationKinds[word] })
 	ofStation, aboveSea := slices.Contains(words, "station") || slices.Contains(words, "estacion") || slices.Contains(words, "site"), seaWords.anyOf(words)
@@ -189,7 +205,7 @@ func datePhrase(words []string) meaning {
 // does, or stands for the unnamed index of a data frame.
 func MayHoldDates(name string) bool { return setOfDateNames[Key(name)] }
 
-var setOfDateNames = wordSet{"": true, "data": true, "index": true, "unnamed0": true, "dt": true, "valid": true}
+var setOfDateNames = wordSet{"": true, "data": true, "index": true, "unnamed0": true, "dt": true, "valid": true, "observed": true, "referencetime": true}
 
 // IsClock reports whether a name is that of the hour or the time of day.
 func IsClock(name string) bool { return isOnly(name, clockWords) }
