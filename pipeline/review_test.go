@@ -93,3 +93,44 @@ func TestAcceptedPositionIsChecked(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 }
+
+func TestAcceptedChangeExcusesNoLaterFault(t *testing.T) {
+	for reason, spoil := range map[string]func(values []float64){
+		"repeated": func(values []float64) { values[faulty] = 17.3 },
+		"unit": func(values []float64) {
+			for row := range 12 {
+				values[row] = 1.8*values[row] + 32
+			}
+		},
+		"shift": func(values []float64) { values[faulty] += 8 * tmaxError },
+	} {
+		batches := network(80, 100)
+		for month, batch := range batches[12:] {
+			batch.Values[tmax][faulty] += 6
+			if month >= 13 {
+				spoil(batch.Values[tmax])
+			}
+		}
+		layers := reviewed(t, batches, pipeline.Review{Verdict: pipeline.ReviewAccept, Station: "s007", Variable: "tmax", Period: "2011-01", Onward: true})
+		for _, layer := range layers[28:40] {
+			if layer.Flags[tmax][faulty] != pipeline.ValueSuspect {
+				t.Errorf("%s in %s: %+v", reason, layer.Batch.Period, layer.Verdicts[faulty])
+			}
+		}
+		if last := layers[99].Verdicts[faulty]; reason != "shift" && last.Suspect != pipeline.Yes {
+			t.Errorf("%s in the end: %+v", reason, last)
+		}
+	}
+}
+
+func TestAcceptedConstantValueStaysSound(t *testing.T) {
+	batches := network(80, 90)
+	for _, batch := range batches[12:] {
+		batch.Values[rain][faulty] = 50
+	}
+	for _, layer := range reviewed(t, batches, pipeline.Review{Verdict: pipeline.ReviewAccept, Station: "s007", Variable: "rain", Period: "2011-03", Onward: true})[14:] {
+		if layer.Flags[rain][faulty] != pipeline.ValueOK {
+			t.Fatalf("%s: %+v", layer.Batch.Period, layer.Verdicts[faulty])
+		}
+	}
+}

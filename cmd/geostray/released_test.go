@@ -10,7 +10,13 @@ import (
 )
 
 func TestReleasedModelOpensWhole(t *testing.T) {
-	text, err := os.ReadFile("testdata/layers-v1/model.json")
+	for _, release := range []string{"layers-v1", "layers-v2"} {
+		t.Run(release, func(t *testing.T) { checkModel(t, "testdata/"+release+"/model.json") })
+	}
+}
+
+func checkModel(t *testing.T, path string) {
+	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}

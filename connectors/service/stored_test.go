@@ -16,14 +16,14 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-// To replace the store with one by the present code, which is right only before a release:
+// A release adds a store beside the earlier ones, which are never written again:
 //
-//	go test ./connectors/service -run TestReleasedStore -rewrite
-var rewrite = flag.Bool("rewrite", false, "write "+releasedStore+" anew")
+//	go test ./connectors/service -run TestSecondRelease -write-store testdata/store-vN.zip
+var storeToWrite = flag.String("write-store", "", "write a store with every stored form to this zip file")
 
-const releasedStore = "testdata/store-v1.zip"
+const firstRelease, secondRelease = "testdata/store-v1.zip", "testdata/store-v2.zip"
 
-func writeStore(t *testing.T) {
+func writeStore(t *testing.T, path string) {
 	store := t.TempDir()
 	server := must(broker.Serve("127.0.0.1:0", store, broker.Options{}, quiet))(t)
 	r := newRig(t, server.URL())
@@ -31,21 +31,26 @@ func writeStore(t *testing.T) {
 	parts, _, err := table.Split([]table.Source{{Name: "january.csv", Data: month(1)}}, table.Options{Period: "2024-01"})
 	check(t, err)
 	r.expect(worker.OutcomeLayer, "2024-01", parts[0].Body)
-	r.expect(worker.OutcomeLayer, "2024-02", month(2))
-	r.expect(worker.OutcomeLayer, "2024-02", month(2, 0))
+	r.await(worker.OutcomeLayer, "2024-01", r.sendPiece("2024-01", []byte(correction)))
+	r.expect(worker.OutcomeLayer, "2024-02", month(2, 0, 1))
+	check(t, r.catalog.Review(r.ctx, worker.Review{Network: "alps", Review: pipeline.Review{Verdict: pipeline.ReviewAccept, Station: "S01", Period: "2024-02"}}))
+	r.refresh("2024-02")
+	r.expect(worker.OutcomeLayer, "2023-12", month(12))
+	r.withdraw("2023-12", 0)
 	r.expect(worker.OutcomeFailed, "2024-03", []byte("nonsense"))
 	r.settle()
 	stop()
 	must(r.broker.Backend().Queue.Enqueue(r.ctx, "waiting", worker.Task{Key: key("2024-01"), Kind: worker.KindReprocess}))(t)
 	server.Close()
 
-	file := must(os.Create(releasedStore))(t)
+	file := must(os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644))(t)
 	archive := zip.NewWriter(file)
 	check(t, errors.Join(archive.AddFS(os.DirFS(store)), archive.Close(), file.Close()))
 }
 
-func releasedRig(t *testing.T) *rig {
-	archive, store := must(zip.OpenReader(releasedStore))(t), t.TempDir()
+func releasedRig(t *testing.T, path string) *rig {
+	archive, store := must(zip.OpenReader(path))(t), t.TempDir()
+
 	defer archive.Close()
 	check(t, os.CopyFS(store, archive))
 	return newRig(t, serve(t, store))
@@ -54,10 +59,7 @@ func releasedRig(t *testing.T) *rig {
 // TestReleasedStoreOpensWhole reads each stored form of the first release, and carries on from there.
 func TestReleasedStoreOpensWhole(t *testing.T) {
 	t.Parallel()
-	if *rewrite {
-		writeStore(t)
-	}
-	r := releasedRig(t)
+	r := releasedRig(t, firstRelease)
 	r.equal("catalog", r.states(), "2024-01/1", "2024-02/2")
 	for revision := 1; revision <= 2; revision++ {
 		layer := must(r.catalog.Layer(r.ctx, key("2024-02"), revision))(t)
@@ -81,9 +83,41 @@ func TestReleasedStoreOpensWhole(t *testing.T) {
 	}
 }
 
+// TestSecondReleaseOpensWhole reads the pieces, withdrawals, reviews and records of the second release, and carries on from there.
+func TestSecondReleaseOpensWhole(t *testing.T) {
+	t.Parallel()
+	if *storeToWrite != "" {
+		writeStore(t, *storeToWrite)
+	}
+	r := releasedRig(t, secondRelease)
+	r.equal("catalog", r.states(), "2024-01/2", "2024-02/2")
+	r.equal("open alerts", r.open(), "S00")
+	if reviews := must(r.catalog.Reviews(r.ctx))(t); len(reviews) != 1 || reviews[0].Station != "S01" || len(r.failures()) != 1 {
+		t.Errorf("reviews %+v, failures %v", reviews, r.failures())
+	}
+	for _, layer := range must(r.catalog.Layers(r.ctx))(t) {
+		for _, file := range must(r.catalog.Fetch(r.ctx, layer))(t)[:3] {
+			if batch := must(table.ReadBatch(file.Data, layer.Period, table.Options{}))(t); batch.Len() != layer.Counts.Stations || len(batch.Variables) != 2 {
+				t.Errorf("%s has %d rows of %v", file.Name, batch.Len(), batch.Variables)
+			}
+		}
+	}
+
+	r.work()
+	r.settle()
+	r.expect(worker.OutcomeLayer, "2024-03", month(3, 0))
+	if alerts := must(r.catalog.Alerts(r.ctx))(t); len(alerts) != 1 || alerts[0].Since != "2024-02" {
+		t.Errorf("the stored record does not carry on the run of %+v", alerts)
+	}
+	check(t, r.catalog.UndoReview(r.ctx, worker.Review{Network: "alps", Review: pipeline.Review{Station: "S01", Period: "2024-02"}}))
+	r.restore("2023-12", 0)
+	r.reprocess(worker.KindRefresh)
+	r.matches(map[string][]byte{"2023-12": month(12), "2024-01": withTemperature(month(1), "0.25"), "2024-02": month(2, 0, 1), "2024-03": month(3, 0)})
+}
+
 func TestReleasedStoreTakesPiecesWithdrawalsAndReviews(t *testing.T) {
 	t.Parallel()
-	r := releasedRig(t)
+	r := releasedRig(t, firstRelease)
 	r.equal("open alerts", r.open(), "S00")
 	r.work()
 	r.settle()
@@ -104,7 +138,7 @@ func TestReleasedStoreTakesPiecesWithdrawalsAndReviews(t *testing.T) {
 // The review stands in for a check that only the new algorithm has.
 func TestUpgradeOpensFurtherAlertsWithoutSendingThem(t *testing.T) {
 	t.Parallel()
-	r := releasedRig(t)
+	r := releasedRig(t, firstRelease)
 	check(t, r.catalog.Review(r.ctx, worker.Review{Network: "alps", Review: pipeline.Review{Verdict: pipeline.ReviewReject, Station: "S01", Period: "2024-02"}}))
 	r.work()
 	r.settle()

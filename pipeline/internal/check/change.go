@@ -16,8 +16,7 @@ const (
 // isNewNormal reports whether a finding belongs to a change that is accepted without a review.
 func (e *evidence) isNewNormal(finding Finding) bool {
 	at := cell{finding.Variable, finding.Row}
-	ofResidual := finding.Reason >= Neighbors && finding.Reason <= Drift && e.basis != nil
-	return ofResidual && (e.hasLasted(at) || e.undoesChange(at))
+	return reasons[finding.Reason].ofDegree && e.expected != nil && (e.hasLasted(at) || e.undoesChange(at))
 }
 
 // hasLasted reports whether a value continues a change that is old enough for its size.

@@ -20,9 +20,33 @@ const (
 	Rejected
 )
 
+// reasons describes each reason. One of degree says only how far a value lies from the expected
+// one: a lasting change can outlive it, and a note names it after all others.
+var reasons = [...]struct {
+	word     string
+	ofDegree bool
+}{
+	Impossible:   {"impossible", false},
+	Inconsistent: {"inconsistent", false},
+	Repeated:     {"repeated", false},
+	Position:     {"position", false},
+	Altitude:     {"altitude", false},
+	Unit:         {"unit", false},
+	Neighbors:    {"neighbors", true},
+	Shift:        {"shift", true},
+	Drift:        {"drift", true},
+	Rejected:     {"rejected", false},
+}
+
 // String returns the word that a layer has for the reason.
-func (r Reason) String() string {
-	return [...]string{"", "impossible", "inconsistent", "repeated", "position", "altitude", "unit", "neighbors", "shift", "drift", "rejected"}[r]
+func (r Reason) String() string { return reasons[r].word }
+
+// rank orders the findings at a station.
+func (r Reason) rank() int {
+	if reasons[r].ofDegree {
+		return len(reasons)
+	}
+	return int(r)
 }
 
 // WholeStation takes the place of a variable in a finding about a station's position or altitude.

@@ -45,14 +45,14 @@ func newResult(e *evidence) *Result {
 	return r
 }
 
-// compare puts the finding of the earlier check first. Among those on residuals, the larger score goes first.
+// compare orders findings by the rank of their reasons, and then by falling score.
 func (r *Result) compare(a, b Finding) int {
 	name := func(f Finding) string { return r.Readings.Variables[max(f.Variable, 0)] }
 	size := func(f Finding) float64 {
 		v := max(f.Variable, 0)
 		return math.Abs(r.evidence.value(v, f.Row)-r.Expected[v][f.Row]) / r.UsualError[v][f.Row]
 	}
-	return cmp.Or(cmp.Compare(min(a.Reason, Neighbors), min(b.Reason, Neighbors)), cmp.Compare(b.Score, a.Score), cmp.Compare(size(b), size(a)), cmp.Compare(name(a), name(b)))
+	return cmp.Or(cmp.Compare(a.Reason.rank(), b.Reason.rank()), cmp.Compare(b.Score, a.Score), cmp.Compare(size(b), size(a)), cmp.Compare(name(a), name(b)))
 }
 
 // Flag is the verdict on a value.

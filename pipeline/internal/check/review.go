@@ -3,13 +3,16 @@ package check
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 )
 
 const (
-	// For so many periods after an accepted change began, findings up to this score count as part of it.
-	settlingPeriods, settlingScore = 60, 2
+	// For so many periods after an accepted change began, findings up to this score count as part of it, since it may vary with the season.
+	settlingPeriods, settlingScore = 12, 2
+	// knownPeriods is how far history reaches back.
+	knownPeriods = 60
 )
 
 // Review is an operator's verdict that applies to this period.
@@ -71,7 +74,7 @@ func rejected(_ context.Context, e *evidence) (findings []Finding, _ error) {
 }
 
 // overrules reports whether a review accepts what a check found. Accepting a lasting change
-// does not excuse a later value that is impossible, inconsistent or grossly off.
+// does not excuse a later value that is impossible, inconsistent or grossly off, nor a later fault of another kind.
 func (e *evidence) overrules(finding Finding) bool {
 	at := cell{finding.Variable, finding.Row}
 	review := e.reviews[at]
@@ -82,13 +85,34 @@ func (e *evidence) overrules(finding Finding) bool {
 		return true
 	case finding.Reason == Impossible || finding.Reason == Inconsistent:
 		return false
+	case finding.Reason == Repeated:
+		return e.isReviewedValue(at)
+	case finding.Reason == Unit:
+		return e.keepsUnit(at, finding.Conversion)
 	}
-	return finding.Reason == Unit || finding.Reason == Repeated || review.Age < settlingPeriods && finding.Score < settlingScore
+	return review.Age < settlingPeriods && finding.Score < settlingScore
+}
+
+// isReviewedValue reports whether a value has stayed the same, and sound, since its review.
+func (e *evidence) isReviewedValue(at cell) bool {
+	for earlier := range e.past.values(at.variable, at.row) {
+		if earlier.age <= e.reviews[at].Age && (earlier.value != e.value(at.variable, at.row) || earlier.reason() != None) {
+			return false
+		}
+	}
+	return true
+}
+
+// keepsUnit reports whether a value is nearer to the station's last sound one as it is than once converted.
+func (e *evidence) keepsUnit(at cell, conversion *Conversion) bool {
+	value := e.value(at.variable, at.row)
+	last, found := e.past.latest(at.variable, at.row)
+	return found && last.reason() == None && math.Abs(value-last.value) < math.Abs(conversion.Apply(value)-last.value)
 }
 
 // isFirstReviewed reports whether a value is the first that its review applies to.
 func (e *evidence) isFirstReviewed(at cell) bool {
 	age := e.reviews[at].Age
 	last, found := e.past.latest(at.variable, at.row)
-	return age == 0 || age < settlingPeriods && (!found || last.age > age)
+	return age == 0 || age < knownPeriods && (!found || last.age > age)
 }

@@ -175,3 +175,17 @@ func BenchmarkFind(b *testing.B) {
 	million := network(1_000_000, 6, 2)
 	run("million", append(million[:1], slices.Repeat(million[1:], 60)...))
 }
+
+func TestPollutantIsNoTemperature(t *testing.T) {
+	periods := colorado(t)[:8]
+	for name, want := range map[string]bool{"O3": false, "x": true} {
+		for _, r := range periods {
+			r.Variables[1] = name
+		}
+		earlier := periods[1:]
+		report := notice.Find(fahrenheit(name).applyTo(periods[0], earlier), earlier)
+		if got := fmt.Sprint(report.Notices); strings.Contains(got, "°F") != want {
+			t.Errorf("%s gets %s", name, got)
+		}
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/geostray/geostray/internal/finite"
 	"github.com/geostray/geostray/pipeline/internal/format"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
+	inferred "github.com/geostray/geostray/pipeline/internal/variable"
 )
 
 // shiftedValues names the variables that look swapped or in another unit.
@@ -69,14 +70,14 @@ func departure(periods int, usable func(age int) bool, differs func(age, olderAg
 
 // describeShift says how the variable has left its earlier values, if it has.
 func (v *variable) describeShift(earlier []*prepare.Readings) string {
-	usualStep := sync.OnceValue(v.usualStep)
+	usualStep, conversions := sync.OnceValue(v.usualStep), conversionsFor(v.name)
 	cause := func(age, olderAge int) string {
 		values, older := v.pairs(age, olderAge)
 		// Measuring the usual step is the costly part. It is needed only if the least one could be exceeded.
-		if len(values) < leastStations || (step{known: true, factor: 1}).explain(values, older) == "" {
+		if len(values) < leastStations || (step{known: true, factor: 1}).explain(values, older, conversions) == "" {
 			return ""
 		}
-		return usualStep().explain(values, older)
+		return usualStep().explain(values, older, conversions)
 	}
 	age := departure(len(earlier), v.usable, func(age, olderAge int) bool { return cause(age, olderAge) != "" })
 	if age < 0 {
@@ -133,7 +134,7 @@ func (v *variable) usualStep() step {
 }
 
 // explain names the change from before to now if it is too large to be natural.
-func (s step) explain(now, before []float64) string {
+func (s step) explain(now, before []float64, conversions []conversion) string {
 	a, b := quantilesOf(now), quantilesOf(before)
 	if s.intermittent || a.mostlyZero() || b.mostlyZero() {
 		return ""
@@ -167,11 +168,17 @@ type conversion struct {
 	now, before func(float64) float64
 }
 
-var conversions = []conversion{
-	{"°F", "°C", fromFahrenheit, fromCelsius},
-	{"°C", "°F", fromCelsius, fromFahrenheit},
-	{"kelvins", "°C", fromKelvin, fromCelsius},
-	{"°C", "kelvins", fromCelsius, fromKelvin},
+// conversionsFor returns none for a variable whose name says that it is no temperature.
+func conversionsFor(name string) []conversion {
+	if quantity := inferred.Describe(name, nil, nil).Quantity; quantity != inferred.Temperature && quantity != inferred.Unknown {
+		return nil
+	}
+	return []conversion{
+		{"°F", "°C", fromFahrenheit, fromCelsius},
+		{"°C", "°F", fromCelsius, fromFahrenheit},
+		{"kelvins", "°C", fromKelvin, fromCelsius},
+		{"°C", "kelvins", fromCelsius, fromKelvin},
+	}
 }
 
 func fromCelsius(t float64) float64    { return t }

@@ -54,7 +54,7 @@ var usualNames = map[Role]string{
 	Y: `y ycoo ycoord ycoordinate coordy coordenaday northing north hochwert nordwert utmy yutm lamby pointy`,
 	Alt: `alt altitude alti elevation elev altitud elevacion stationshoehe stationshohe hoehe hohe seehoehe
 		seehohe hoeheuebernn hoheubernn hoeheuenn hoheunn stationheight stationelevation altitudem altm
-		elevationm elevm masl height altura geometryz altitudine quota meereshoehe meereshohe nadmorskavyska`,
+		elevationm elevm masl height heightm altura geometryz altitudine quota meereshoehe meereshohe nadmorskavyska`,
 	Period: `period periode periodo zeitraum yearmonth yyyymm aaaamm jjjjmm jahrmonat anneemois anomes
 		messdatumbeginn messdatum date datum fecha yyyymmdd aaaammjj obsdate localdate datetime timestamp
 		zeitstempel referencetimestamp horodatage time zeit dato paivamaara jjjjmmtt
