@@ -50,10 +50,17 @@ func step(ctx context.Context, in Input, s Settings, progress func(float64)) (*L
 	if err != nil {
 		return nil, err
 	}
-	parallel.All(
+	stages := []func(){
 		func() { fit, fitErr = findOutliers(ctx, common, s, progress) },
 		func() { values, checkedErr = checkValues(ctx, common, in, s) },
-	)
+	}
+	if stations.Located < check.ManyRows {
+		parallel.All(stages...)
+	} else { // either keeps all cores busy, so the memory for the work is needed only once
+		for _, stage := range stages {
+			stage()
+		}
+	}
 	if err := cmp.Or(fitErr, checkedErr); err != nil {
 		return nil, err
 	}

@@ -3,7 +3,6 @@ package residual
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/geostray/geostray/estimator/internal/kernel"
 	"github.com/geostray/geostray/estimator/internal/order"
@@ -165,10 +164,11 @@ func (s *offsetEstimator) chooseReferences(station int, room []reference) []refe
 			continue
 		}
 		at := len(s.candidates)
-		for at > 0 && s.candidates[at-1].weight > variance*(1+1e-9) {
-			at--
+		s.candidates = append(s.candidates, reference{})
+		for ; at > 0 && s.candidates[at-1].weight > variance*(1+1e-9); at-- {
+			s.candidates[at] = s.candidates[at-1]
 		}
-		s.candidates = slices.Insert(s.candidates, at, reference{other, offset, variance})
+		s.candidates[at] = reference{other, offset, variance}
 	}
 	if len(s.candidates) < leastReferences {
 		return nil

@@ -48,7 +48,7 @@ func (e *evidence) predict(ctx context.Context) error {
 // eachVariable runs a task that is parallel itself. On a large network it takes one
 // variable at a time, so that the memory for the work is needed only once.
 func (e *evidence) eachVariable(ctx context.Context, task func(v int) error) error {
-	if e.Located < manyRows {
+	if e.Located < ManyRows {
 		return parallel.Tasks(ctx, len(e.Variables), task)
 	}
 	for v := range e.Variables {

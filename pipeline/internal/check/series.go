@@ -25,8 +25,8 @@ const (
 	leastStations = 4
 	// rowsPerTask is the least number of rows that repays waking another core.
 	rowsPerTask = 8192
-	// manyRows keep all cores busy with one variable.
-	manyRows = 250_000
+	// ManyRows keep all cores busy with one variable.
+	ManyRows = 250_000
 )
 
 // neighborSearch finds neighbors among the located stations, and keeps its results for variables with the same gaps.
