@@ -82,8 +82,14 @@ func BenchmarkColoradoMonth(b *testing.B) {
 	})
 	for _, months := range []int{0, 60} {
 		b.Run("suspects-after-"+strconv.Itoa(months)+"-months", func(b *testing.B) {
+			in := pipeline.Input{Batch: month}
+			for _, layer := range runAll(b, batches[72-months:72]) {
+				in.History = append(in.History, layer.Record)
+			}
 			for b.Loop() {
-				run(b, month, batches[72-months:72]...)
+				if _, err := pipeline.Step(b.Context(), in, pipeline.DefaultSettings()); err != nil {
+					b.Fatal(err)
+				}
 			}
 		})
 	}
