@@ -11,6 +11,7 @@ import (
 	"github.com/geostray/geostray/pipeline/internal/notice"
 	"github.com/geostray/geostray/pipeline/internal/outlier"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
+	"github.com/geostray/geostray/pipeline/internal/variable"
 )
 
 // Input is all that a layer depends on, besides the settings.
@@ -158,9 +159,10 @@ func findAccidents(stations *prepare.Stations, in Input) notice.Report {
 func checkValues(ctx context.Context, common *prepare.Common, in Input, s Settings) (*check.Result, error) {
 	batch := in.Batch
 	input := check.Input{Common: common, Reviews: reviewsFor(batch.Period, in.Reviews), CutoffFactor: s.cutoffFactor()}
-	for v, name := range batch.Variables {
-		input.Variables = append(input.Variables, s.describe(name, batch.Values[v], batch.Variables))
-	}
+	input.Variables = make([]variable.Description, len(batch.Variables))
+	parallel.Each(len(batch.Variables), parallel.Grain(batch.Len()), func(v int) {
+		input.Variables[v] = s.describe(batch.Variables[v], batch.Values[v], batch.Variables)
+	})
 	for _, earlier := range in.History {
 		input.History = append(input.History, earlier.record)
 	}

@@ -106,17 +106,13 @@ func isCompactDate(value float64) bool {
 // that it leaves out holds whole numbers, but for a share of valid readings.
 func (v *candidate) whyNoMeasurement(others []*candidate) string {
 	own := v.columns[0]
-	whole := v.all(isWhole)
-	if !whole && !v.all(between(0, 100)) {
-		return ""
-	}
 	names := make([]string, len(others))
 	for i, other := range others {
 		names[i] = other.columns[0].Name
 	}
 	hint, namesake := header.HintOf(own.Name, names)
-	if !whole {
-		if hint == header.HintCount && namesake >= 0 {
+	if !v.all(isWhole) {
+		if hint == header.HintCount && namesake >= 0 && v.all(between(0, 100)) {
 			return "a count of readings"
 		}
 		return ""

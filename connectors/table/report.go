@@ -7,6 +7,7 @@ import (
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
 	"github.com/geostray/geostray/internal/finite"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline"
 )
 
@@ -104,11 +105,11 @@ func (s *sheet) describe() FileReport {
 	if file.Separator != "" {
 		file.Decimal = s.decimalMark
 	}
-	for i, c := range s.columns {
-		if c.numbers != nil {
-			file.Columns[i].Numbers = describeNumbers(c.numbers, s.missing)
+	parallel.Each(len(s.columns), parallel.Grain(s.table.Rows), func(i int) {
+		if numbers := s.columns[i].numbers; numbers != nil {
+			file.Columns[i].Numbers = describeNumbers(numbers, s.missing)
 		}
-	}
+	})
 	file.update(s)
 	return file
 }

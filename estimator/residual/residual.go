@@ -62,16 +62,30 @@ type Expectation struct {
 	Drift float32
 }
 
-// Expect returns each station's expectation. It overwrites the values of series.
+// Expect returns each station's expectation. It overwrites series.Past.
 //
 // Every neighbor predicts the station: its own value plus the difference that is
 // usual between the two. A first pass takes the median of these predictions,
 // which tells the faulty stations from the sound. A second pass averages the
 // predictions, each by the trust that its station earned in the first.
 func Expect(ctx context.Context, series Series) ([]Expectation, error) {
+	return new(Workspace).Expect(ctx, series)
+}
+
+// Workspace holds the memory of [Expect] for one series after another. The zero value is ready for use.
+type Workspace struct {
+	expected                       []Expectation
+	settings                       []setting
+	now, misses, isolation, trusts []float64
+}
+
+// Expect is [Expect], but its result lasts only until the next call.
+func (w *Workspace) Expect(ctx context.Context, series Series) ([]Expectation, error) {
 	scale := chooseScale(&series)
 	series.Grain = scale.step(series.Grain)
 	series.zero = scale.zero()
+	w.now = append(w.now[:0], series.Now...)
+	series.Now = w.now
 	scale.forward(series.Now)
 	scale.forward(series.Past)
 	baselines, err := estimateOffsets(ctx, &series)
@@ -79,16 +93,24 @@ func Expect(ctx context.Context, series Series) ([]Expectation, error) {
 		return nil, err
 	}
 
-	pass := pass{Series: &series, baselines: baselines, expected: make([]Expectation, len(series.Now))}
+	n := len(series.Now)
+	w.expected, w.trusts = resize(w.expected, n), resize(w.trusts, n)
+	pass := pass{Series: &series, Workspace: w, baselines: baselines}
+	pass.needsTerrain = baselines == nil || slices.ContainsFunc(baselines, func(b baseline) bool { return b.references == nil })
+	if pass.needsTerrain {
+		w.settings, w.misses, w.isolation = resize(w.settings, n), resize(w.misses, n), resize(w.isolation, n)
+		pass.terrain = surveyTerrain(&series)
+	}
 	if err := pass.run(ctx); err != nil {
 		return nil, err
 	}
-	pass.trust, pass.widening = make([]float64, len(series.Now)), pass.scatterOfPeriod()
+	pass.trust, pass.widening = w.trusts, pass.scatterOfPeriod()
 	parallel.Each(len(pass.trust), lightGrain, func(station int) {
 		first := pass.expected[station]
 		if first.Basis == History {
 			first.Residual /= pass.widening
 		}
+		pass.trust[station] = 0
 		if series.substituted(station)&1 == 0 || math.Abs(first.Residual) < stillFaulty {
 			pass.trust[station] = trustIn(first.Residual)
 		}
@@ -101,6 +123,9 @@ func Expect(ctx context.Context, series Series) ([]Expectation, error) {
 	}
 	return pass.expected, nil
 }
+
+// resize returns a slice of n entries, which hold anything.
+func resize[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
 
 // scatterOfPeriod returns how much more than usual the network scatters in this period, or 1 if it does not.
 func (p *pass) scatterOfPeriod() float64 {
@@ -133,26 +158,26 @@ func trustIn(residual float64) float64 {
 // pass predicts every station once.
 type pass struct {
 	*Series
+	*Workspace
 	baselines []baseline // nil without history
 	trust     []float64  // nil in the first pass
 	widening  float64    // of the usual errors that history gives
-	expected  []Expectation
 
-	// These are set where terrain predicts.
-	terrain  terrain
-	settings []setting
-	misses   []float64
+	// Terrain predicts all stations if any needs it, since their errors say how well it does.
+	needsTerrain bool
+	terrain      terrain
 }
 
 // lightGrain is the number of stations on which a few operations each repay waking another core.
 const lightGrain = 16384
 
 func (p *pass) run(ctx context.Context) error {
-	// The errors of all stations say how well terrain predicts, also where only a few need it.
-	if p.baselines == nil || slices.ContainsFunc(p.baselines, func(h baseline) bool { return h.references == nil }) {
-		if err := p.predictFromTerrain(ctx); err != nil {
+	var errors errorModel
+	if p.needsTerrain {
+		if err := p.eachStation(ctx, p.predictFromTerrain); err != nil {
 			return err
 		}
+		errors = p.fitErrors()
 	}
 	return p.eachStation(ctx, func(station int, predicted *predictions) {
 		e := &p.expected[station]
@@ -161,6 +186,8 @@ func (p *pass) run(ctx context.Context) error {
 			b := &p.baselines[station]
 			e.Value, e.Tolerance = b.predict(p, predicted)
 			e.Drift = float32(b.trend.drift(p.Now[station] - e.Value + b.bias))
+		} else {
+			e.Tolerance = p.tolerance(station, errors)
 		}
 		e.Tolerance = math.Sqrt(e.Tolerance*e.Tolerance + p.Grain*p.Grain/4)
 		e.Residual = (p.Now[station] - e.Value) / e.Tolerance

@@ -1,7 +1,6 @@
 package residual
 
 import (
-	"context"
 	"math"
 	"slices"
 )
@@ -67,43 +66,33 @@ type setting struct {
 	roughness float64 // root mean square of the climbs to them
 }
 
-// predictFromTerrain sets every station's expectation as if it had no past.
-func (p *pass) predictFromTerrain(ctx context.Context) error {
-	if p.settings == nil {
-		p.terrain = surveyTerrain(p.Series)
-		p.settings, p.misses = make([]setting, len(p.Now)), make([]float64, len(p.Now))
-	}
-	err := p.eachStation(ctx, func(station int, predicted *predictions) {
-		e := &p.expected[station]
-		if len(p.Neighbors[station]) == 0 {
-			e.Value, p.misses[station] = math.NaN(), math.NaN()
-			return
-		}
+// predictFromTerrain sets a station's expected value as if it had no past.
+func (p *pass) predictFromTerrain(station int, predicted *predictions) {
+	e := Expectation{Value: math.NaN()}
+	p.settings[station] = setting{}
+	if len(p.Neighbors[station]) > 0 {
 		e.Basis = Neighbors
 		if p.terrain.relief > 0 && !math.IsNaN(p.Altitude[station]) {
 			e.Basis = Altitude
 		}
 		e.Value, p.settings[station] = p.levelNeighbors(station, predicted)
-		p.misses[station] = math.Abs(p.Now[station] - e.Value)
-	})
-	if err != nil {
-		return err
 	}
-	return p.setTolerances(ctx)
+	p.expected[station], p.misses[station] = e, math.Abs(p.Now[station]-e.Value)
 }
 
 // levelNeighbors moves the neighbors' values to the station's altitude along the network's slope.
 // In the first pass it returns their median. In the second it returns their mean by trust,
 // moved along what a ridge regression finds left of the slope.
 func (p *pass) levelNeighbors(station int, predicted *predictions) (value float64, lie setting) {
-	near := p.Neighbors[station]
-	if p.trust == nil {
+	near, now, trust := p.Neighbors[station], p.Now, p.trust
+	slope, from := p.terrain.slope, p.viewpoint(station)
+	if trust == nil {
 		near = near[:min(len(near), closest)]
 	} else {
 		var w, x, y, xx, xy float64
 		for rank, other := range near {
-			climb := p.climb(station, other)
-			weight, value := p.trust[other]/discount(rank, climb), p.Now[other]+p.terrain.slope*climb
+			climb := from.climb(other)
+			weight, value := trust[other]/discount(rank, climb), now[other]+slope*climb
 			w += weight
 			x += weight * climb
 			y += weight * value
@@ -118,9 +107,9 @@ func (p *pass) levelNeighbors(station int, predicted *predictions) (value float6
 	levelled := slices.Grow((*predicted)[:0], len(near))[:len(near)]
 	var w, x, xx float64
 	for rank, other := range near {
-		climb := p.climb(station, other)
+		climb := from.climb(other)
 		weight := 1 / discount(rank, climb)
-		levelled[rank] = prediction{p.Now[other] + p.terrain.slope*climb, weight, other}
+		levelled[rank] = prediction{now[other] + slope*climb, weight, other}
 		w, x, xx = w+weight, x+weight*climb, xx+weight*climb*climb
 	}
 	*predicted = levelled
@@ -132,12 +121,25 @@ func discount(rank int, climb float64) float64 {
 	return float64(rank+2) * (1 + heightPenalty*climb*climb)
 }
 
-// climb is the height of station above other in units of the relief, or 0 if it is unknown.
-func (p *pass) climb(station int, other int32) float64 {
+// viewpoint measures heights from one station.
+type viewpoint struct {
+	altitudes         []float64 // nil if the relief is unknown or flat
+	height, perRelief float64
+}
+
+func (p *pass) viewpoint(station int) viewpoint {
 	if p.terrain.relief == 0 {
+		return viewpoint{}
+	}
+	return viewpoint{p.Altitude, p.Altitude[station], p.terrain.perRelief}
+}
+
+// climb is the station's height above another in units of the relief, or 0 if it is unknown.
+func (v viewpoint) climb(other int32) float64 {
+	if uint(other) >= uint(len(v.altitudes)) {
 		return 0
 	}
-	if climb := (p.Altitude[station] - p.Altitude[other]) * p.terrain.perRelief; !math.IsNaN(climb) {
+	if climb := (v.height - v.altitudes[other]) * v.perRelief; !math.IsNaN(climb) {
 		return climb
 	}
 	return 0

@@ -2,7 +2,6 @@ package residual
 
 import (
 	"cmp"
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,53 +18,55 @@ const (
 	errorCap = 3
 )
 
-// setTolerances says how far off terrain's prediction usually is at each station:
-// more in rough country, by as much as this period shows, more where it is off
-// at the neighbors, and more on an island.
-func (p *pass) setTolerances(ctx context.Context) error {
-	misses := p.misses
-	flat, perRoughness := roughnessLine(misses, p.settings)
-	parallel.Do(len(misses), lightGrain, func(from, to int) {
-		for station := from; station < to; station++ {
-			lie := p.settings[station]
-			tolerance := (flat + perRoughness*lie.roughness) * math.Sqrt(1+extrapolation*lie.height*lie.height)
-			p.expected[station].Tolerance = tolerance
-			misses[station] /= tolerance
-		}
-	})
-	usual := usualMiss(misses)
-	squares := misses // of the misses over the usual one, capped
-	parallel.Do(len(misses), lightGrain, func(from, to int) {
-		for station := from; station < to; station++ {
-			miss := misses[station] / usual
-			squares[station] = errorCap * errorCap
-			if miss < errorCap {
-				squares[station] = miss * miss
-			}
-		}
-	})
-	return p.eachStation(ctx, func(station int, _ *predictions) {
-		near := p.Neighbors[station]
-		var local, theirReach float64
-		for _, other := range near {
-			local += squares[other]
-			if p.Reach != nil {
-				theirReach += p.Reach[other]
-			}
-		}
-		p.expected[station].Tolerance *= usual * math.Sqrt(p.isolation(station, theirReach)*(1-localShare+localShare*local/float64(len(near))))
-	})
+// errorModel says how far off terrain's prediction usually is: more in rough country, by as much as this period shows.
+type errorModel struct{ flat, perRoughness, usual float64 }
+
+// relative returns the error at a station as a multiple of the usual one.
+func (m errorModel) relative(lie setting) float64 {
+	return (m.flat + m.perRoughness*lie.roughness) * math.Sqrt(1+extrapolation*lie.height*lie.height)
 }
 
-// isolation is the factor by which an island's variance exceeds its neighbors':
+// fitErrors fits the model to the misses. It replaces each miss by its capped square, in units of the modelled error.
+func (p *pass) fitErrors() (m errorModel) {
+	m.flat, m.perRoughness = roughnessLine(p.misses, p.settings)
+	relativeMiss := func(station int) float64 { return p.misses[station] / m.relative(p.settings[station]) }
+	m.usual = usualMiss(len(p.misses), relativeMiss)
+	parallel.Do(len(p.misses), lightGrain, func(from, to int) {
+		for station := from; station < to; station++ {
+			miss := relativeMiss(station) / m.usual
+			p.misses[station] = errorCap * errorCap
+			if miss < errorCap {
+				p.misses[station] = miss * miss
+			}
+		}
+	})
+	return m
+}
+
+// tolerance returns the modelled error at a station, widened where terrain is off at the neighbors, and on an island.
+func (p *pass) tolerance(station int, m errorModel) float64 {
+	near, squares, local := p.Neighbors[station], p.misses, 0.0
+	for _, other := range near {
+		local += squares[other]
+	}
+	if p.trust == nil { // it is the same in both passes
+		p.isolation[station] = p.isolationOf(station)
+	}
+	return m.relative(p.settings[station]) * (m.usual * math.Sqrt(p.isolation[station]*(1-localShare+localShare*local/float64(len(near)))))
+}
+
+// isolationOf returns the factor by which an island's variance exceeds its neighbors':
 // differences grow with distance, and it lies farther from them than they do from theirs.
-// theirs is the sum of their reaches.
-func (p *pass) isolation(station int, theirs float64) float64 {
+func (s *Series) isolationOf(station int) float64 {
 	const ordinary, most = 1.5, 16
-	if p.Reach == nil {
+	if s.Reach == nil {
 		return 1
 	}
-	if ratio := p.Reach[station] * float64(len(p.Neighbors[station])) / theirs / ordinary; ratio > 1 {
+	near, reach, theirs := s.Neighbors[station], s.Reach, 0.0
+	for _, other := range near {
+		theirs += reach[other]
+	}
+	if ratio := reach[station] * float64(len(near)) / theirs / ordinary; ratio > 1 {
 		return min(ratio, most)
 	}
 	return 1
@@ -74,7 +75,7 @@ func (p *pass) isolation(station int, theirs float64) float64 {
 // roughnessLine regresses the capped misses on roughness. The line does not
 // fall, is 1 at the mean roughness, and is at least 0.2 on a plain.
 func roughnessLine(misses []float64, settings []setting) (intercept, slope float64) {
-	limit := errorCap * usualMiss(misses)
+	limit := errorCap * usualMiss(len(misses), func(station int) float64 { return misses[station] })
 	var n, x, y, xx, xy float64
 	for station, lie := range settings {
 		if miss := misses[station]; !math.IsNaN(miss) {
@@ -99,12 +100,12 @@ func roughnessLine(misses []float64, settings []setting) (intercept, slope float
 
 // usualMiss estimates the standard deviation behind absolute errors. It is
 // positive even if most of them are 0, as in a dry month.
-func usualMiss(misses []float64) float64 {
+func usualMiss(stations int, missAt func(station int) float64) float64 {
 	const sampleSize = 20_000
-	sample := make([]float64, 0, min(len(misses), sampleSize))
-	for station := 0; station < len(misses); station += len(misses)/sampleSize + 1 {
-		if !math.IsNaN(misses[station]) {
-			sample = append(sample, misses[station])
+	sample := make([]float64, 0, min(stations, sampleSize))
+	for station := 0; station < stations; station += stations/sampleSize + 1 {
+		if miss := missAt(station); !math.IsNaN(miss) {
+			sample = append(sample, miss)
 		}
 	}
 	if len(sample) == 0 {

@@ -108,10 +108,7 @@ func altitudeTrials(e *evidence) map[int][]altitudeTrial {
 // tryAltitudes adds one variable's evidence to the trials, which mu guards.
 func tryAltitudes(s *series, trials map[int][]altitudeTrial, mu *sync.Mutex) {
 	slope := s.slope()
-	atSeaLevel := make([]float64, len(s.values))
-	for i, value := range s.values {
-		atSeaLevel[i] = value - slope*s.altitude[i]
-	}
+	atSeaLevel := func(i int) float64 { return s.values[i] - slope*s.altitude[i] }
 	usualError := s.localError(atSeaLevel)
 	mu.Lock()
 	defer mu.Unlock()
@@ -123,7 +120,7 @@ func tryAltitudes(s *series, trials map[int][]altitudeTrial, mu *sync.Mutex) {
 		for j := range trials[row] {
 			trial := &trials[row][j]
 			difference := slope * (s.altitude[i] - trial.conversion.Apply(s.altitude[i])) / usualError
-			converted := math.Abs((atSeaLevel[i]-s.localMedian(atSeaLevel, i))/usualError + difference)
+			converted := math.Abs((atSeaLevel(i)-s.localMedian(atSeaLevel, i))/usualError + difference)
 			if math.Abs(difference) > telling && !math.IsNaN(converted) {
 				trial.told, trial.worstError = true, max(trial.worstError, converted)
 				trial.contradicted = trial.contradicted || converted > max(fitting, math.Abs(difference)/8) || converted > math.Abs(difference)/3

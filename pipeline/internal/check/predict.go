@@ -23,7 +23,7 @@ func (e *evidence) predict(ctx context.Context) error {
 	e.expected, e.usualError = newTable[float64](e.Readings), newTable[float64](e.Readings)
 	e.residuals, e.basis = newTable[float32](e.Readings), newTable[residual.Basis](e.Readings)
 	e.drifts = newTable[float32](e.Readings)
-	return e.eachVariable(ctx, func(v int) error {
+	return e.eachVariable(ctx, func(v int, workspace *residual.Workspace) error {
 		parallel.Each(len(e.Readings.ID), rowsPerTask, func(row int) {
 			e.expected[v][row], e.usualError[v][row], e.residuals[v][row] = math.NaN(), math.NaN(), float32(math.NaN())
 		})
@@ -31,7 +31,7 @@ func (e *evidence) predict(ctx context.Context) error {
 		if s == nil || err != nil {
 			return err
 		}
-		expectations, err := e.expect(ctx, v, s)
+		expectations, err := e.expect(ctx, v, s, workspace)
 		if err != nil {
 			return err
 		}
@@ -47,19 +47,20 @@ func (e *evidence) predict(ctx context.Context) error {
 
 // eachVariable runs a task that is parallel itself. On a large network it takes one
 // variable at a time, so that the memory for the work is needed only once.
-func (e *evidence) eachVariable(ctx context.Context, task func(v int) error) error {
+func (e *evidence) eachVariable(ctx context.Context, task func(v int, workspace *residual.Workspace) error) error {
 	if e.Located < ManyRows {
-		return parallel.Tasks(ctx, len(e.Variables), task)
+		return parallel.Tasks(ctx, len(e.Variables), func(v int) error { return task(v, new(residual.Workspace)) })
 	}
+	var workspace residual.Workspace
 	for v := range e.Variables {
-		if err := task(v); err != nil {
+		if err := task(v, &workspace); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (e *evidence) expect(ctx context.Context, v int, s *series) ([]residual.Expectation, error) {
+func (e *evidence) expect(ctx context.Context, v int, s *series, workspace *residual.Workspace) ([]residual.Expectation, error) {
 	d := &e.Variables[v]
 	if d.Kind == variable.Direction {
 		return expectDirections(s), nil
@@ -74,7 +75,7 @@ func (e *evidence) expect(ctx context.Context, v int, s *series) ([]residual.Exp
 	if d.Kind == variable.Amount || d.Quantity == variable.Unknown && !slices.ContainsFunc(s.values, isNegative) && !slices.ContainsFunc(input.Past, isNegative) {
 		low = max(low, 0)
 	}
-	expectations, err := residual.Expect(ctx, input)
+	expectations, err := workspace.Expect(ctx, input)
 	parallel.Each(len(expectations), rowsPerTask, func(i int) {
 		x, value := &expectations[i], e.value(v, s.rows[i])
 		// The residual shrinks as the difference does, if that is cut short by a limit, or widened ties explain it.

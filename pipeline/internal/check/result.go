@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/geostray/geostray/estimator/residual"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 	"github.com/geostray/geostray/pipeline/internal/variable"
 )
@@ -20,11 +21,20 @@ type Result struct {
 	Warnings             []string
 
 	evidence *evidence
+	flags    [][]Flag          // by variable, then by row
 	findings map[int][]Finding // by row, the most telling first
 }
 
 func newResult(e *evidence) *Result {
 	r := &Result{Stations: e.Stations, Expected: e.expected, UsualError: e.usualError, Record: e.record(), evidence: e, findings: map[int][]Finding{}}
+	r.flags = newTable[Flag](e.Readings)
+	parallel.Do(len(e.Readings.ID), rowsPerTask, func(from, to int) {
+		for v, flags := range r.flags {
+			for row := from; row < to; row++ {
+				flags[row] = e.flag(v, row)
+			}
+		}
+	})
 	for finding := range maps.Values(e.findings) {
 		if v, row := finding.Variable, finding.Row; v != WholeStation && finding.Conversion == nil && finding.Reason != Repeated {
 			finding.Conversion = plainCause(&e.Variables[v], e.value(v, row), e.expected[v][row], e.usualError[v][row])
@@ -68,8 +78,9 @@ const (
 )
 
 // Flag returns the verdict on a value. The values of a station that is not where it says are unchecked.
-func (r *Result) Flag(v, row int) Flag {
-	e := r.evidence
+func (r *Result) Flag(v, row int) Flag { return r.flags[v][row] }
+
+func (e *evidence) flag(v, row int) Flag {
 	switch reason := e.reasons[v][row]; {
 	case math.IsNaN(e.value(v, row)):
 		return FlagMissing

@@ -114,31 +114,43 @@ func (e *evidence) around(v, row int) iter.Seq[float64] {
 // series is one variable at the stations that report it, or at all stations if most do.
 type series struct {
 	rows      []int     // ascending
-	values    []float64 // NaN unless the value is sound
+	values    []float64 // NaN unless the value is sound; they may be the readings themselves
 	altitude  []float64 // nil if unknown
 	neighbors [][]int32 // indexes into rows; all are sound
 }
 
 // series gathers a variable as the checks so far have left it. It returns nil if too few stations report it.
 func (e *evidence) series(ctx context.Context, v int) (s *series, err error) {
-	s = &series{rows: e.Rows, values: make([]float64, e.Located)}
+	s = &series{rows: e.Rows, values: e.Readings.Values[v][:e.Located]}
 	member := make([]bool, e.Located)
-	var sound, reported atomic.Int64
+	var sound, reported, blank atomic.Int64
 	parallel.Do(e.Located, rowsPerTask, func(from, to int) {
-		var soundHere, reportedHere int64
-		for row := from; row < to; row++ {
-			s.values[row] = math.NaN()
-			if value := e.Readings.Values[v][row]; finite.Is(value) {
+		var soundHere, reportedHere, blankHere int64
+		reasons := e.reasons[v][from:to]
+		for i, value := range s.values[from:to] {
+			switch {
+			case math.IsNaN(value):
+				blankHere++
+			case finite.Is(value):
 				reportedHere++
-				if e.reasons[v][row] == None {
-					s.values[row], member[row] = value, true
+				if reasons[i] == None {
+					member[from+i] = true
 					soundHere++
 				}
 			}
 		}
 		sound.Add(soundHere)
 		reported.Add(reportedHere)
+		blank.Add(blankHere)
 	})
+	if int(sound.Load()+blank.Load()) < e.Located {
+		s.values = slices.Clone(s.values)
+		for row, isMember := range member {
+			if !isMember {
+				s.values[row] = math.NaN()
+			}
+		}
+	}
 	members := int(sound.Load())
 	for twin := range e.neighbors.twinOf {
 		if member[twin] {
@@ -224,32 +236,40 @@ func (s *series) slope() float64 {
 	return (&residual.Series{Now: s.values, Altitude: s.altitude, Neighbors: s.neighbors}).AltitudeSlope()
 }
 
+// field gives a number for each station of a series, or NaN.
+type field func(i int) float64
+
+func (s *series) value(i int) float64 { return s.values[i] }
+
 // localMedian returns the median of the field at a station's nearest neighbors, passing over NaN.
-func (s *series) localMedian(field []float64, i int) float64 {
+func (s *series) localMedian(f field, i int) float64 {
 	var nearest [7]float64
 	values := nearest[:0]
 	for _, other := range s.neighbors[i] {
-		if !math.IsNaN(field[other]) && len(values) < len(nearest) {
-			values = append(values, field[other])
+		if len(values) == len(nearest) {
+			break
+		}
+		if value := f(int(other)); !math.IsNaN(value) {
+			values = append(values, value)
 		}
 	}
 	return robust.Median(values)
 }
 
 // localError estimates the standard deviation of the field about its local medians.
-func (s *series) localError(field []float64) float64 {
+func (s *series) localError(f field) float64 {
 	var errors []float64
-	for i := 0; i < len(field); i += stride(len(field)) {
-		errors = append(errors, math.Abs(field[i]-s.localMedian(field, i)))
+	for i := 0; i < len(s.rows); i += stride(len(s.rows)) {
+		errors = append(errors, math.Abs(f(i)-s.localMedian(f, i)))
 	}
 	return 1.4826 * robust.Median(errors)
 }
 
 // errorAround is [series.localError] at one station's neighbors. It is 0 if none of them has a value.
-func (s *series) errorAround(field []float64, i int) float64 {
+func (s *series) errorAround(f field, i int) float64 {
 	errors := make([]float64, 0, Predictors)
 	for _, other := range s.neighbors[i] {
-		if err := math.Abs(field[other] - s.localMedian(field, int(other))); !math.IsNaN(err) {
+		if err := math.Abs(f(int(other)) - s.localMedian(f, int(other))); !math.IsNaN(err) {
 			errors = append(errors, err)
 		}
 	}

@@ -42,7 +42,7 @@ func leastErrorFromTies(s *series) float64 {
 // stepsFromNeighbors lists the differences, other than 0, between every stride-th station and its local median. tie is a value that had none.
 func stepsFromNeighbors(s *series, stride int) (steps []float64, compared int, tie float64) {
 	for i := 0; i < len(s.values); i += stride {
-		step := math.Abs(s.values[i] - s.localMedian(s.values, i))
+		step := math.Abs(s.values[i] - s.localMedian(s.value, i))
 		switch {
 		case math.IsNaN(step):
 			continue

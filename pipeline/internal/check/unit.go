@@ -66,29 +66,24 @@ func (u unitSearch) scaled(value float64) float64 {
 }
 
 // byAltitude returns what is usual for each station, but for a constant, going by its altitude.
-func (u unitSearch) byAltitude() []float64 {
-	usual := make([]float64, len(u.rows))
+func (u unitSearch) byAltitude() field {
 	if u.altitude == nil || u.logarithmic {
-		return usual
+		return func(int) float64 { return 0 }
 	}
-	slope := u.slope()
-	for i, height := range u.altitude {
-		usual[i] = slope * height
+	slope, unknown := u.slope(), 0.0
+	if slope != 0 && slices.ContainsFunc(u.altitude, math.IsNaN) {
+		unknown = slope * robust.Median(u.altitude)
 	}
-	unknown := 0.0
-	if slope != 0 && slices.ContainsFunc(usual, math.IsNaN) {
-		unknown = robust.Median(usual)
-	}
-	for i := range usual {
-		if math.IsNaN(usual[i]) {
-			usual[i] = unknown
+	return func(i int) float64 {
+		if usual := slope * u.altitude[i]; !math.IsNaN(usual) {
+			return usual
 		}
+		return unknown
 	}
-	return usual
 }
 
 // byLastValue returns each station's value of the period before, or NaN.
-func (u unitSearch) byLastValue(past *history, v int) []float64 {
+func (u unitSearch) byLastValue(past *history, v int) field {
 	usual := slices.Repeat([]float64{math.NaN()}, len(u.rows))
 	for i, row := range u.rows {
 		if earlier, found := past.periods[0].lookUp(v, row); found {
@@ -96,37 +91,44 @@ func (u unitSearch) byLastValue(past *history, v int) []float64 {
 			usual[i] = u.scaled(value)
 		}
 	}
-	return usual
+	return func(i int) float64 { return usual[i] }
 }
 
 // find returns the group, and its conversion, that is left closest to its neighbors.
-func (u unitSearch) find(usual []float64) (group []int, conversion *Conversion) {
-	anomalies := make([]float64, len(u.values))
+func (u unitSearch) find(usual field) (group []int, conversion *Conversion) {
+	anomaly := func(i int) float64 { return u.scaled(u.values[i]) - usual(i) }
 	var sample []float64
-	for i, value := range u.values {
-		anomalies[i] = u.scaled(value) - usual[i]
-		if i%stride(len(usual)) == 0 && !math.IsNaN(anomalies[i]) {
-			sample = append(sample, anomalies[i])
+	for i := 0; i < len(u.rows); i += stride(len(u.rows)) {
+		if value := anomaly(i); !math.IsNaN(value) {
+			sample = append(sample, value)
 		}
 	}
-	known := len(sample) * stride(len(usual))
+	known := len(sample) * stride(len(u.rows))
 	center, spread := centerAndSpread(sample)
-	var far []int
-	for i, anomaly := range anomalies {
-		if math.Abs(anomaly-center) > 2*spread {
-			far = append(far, i)
+	type outlying struct {
+		station                int
+		value, usual, distance float64
+	}
+	var far []outlying
+	for i, value := range u.values {
+		if distance := math.Abs(anomaly(i) - center); distance > 2*spread {
+			far = append(far, outlying{i, value, usual(i), distance})
 		}
 	}
 	best := math.Inf(1)
 	for c := range u.conversions {
-		converted := func(i int) float64 { return u.scaled(u.conversions[c].Apply(u.values[i])) - usual[i] }
-		members := slices.DeleteFunc(slices.Clone(far), func(i int) bool {
-			return !(math.Abs(converted(i)-center) < min(math.Abs(anomalies[i]-center)/2, 4*spread))
-		})
+		convert := func(value float64) float64 { return u.scaled(u.conversions[c].Apply(value)) }
+		var members []int
+		for _, f := range far {
+			if math.Abs(convert(f.value)-f.usual-center) < min(f.distance/2, 4*spread) {
+				members = append(members, f.station)
+			}
+		}
 		if !u.isGroup(members, known) || u.vanishes(members, &u.conversions[c], spread) {
 			continue
 		}
-		if members, left := u.confirm(members, anomalies, converted); left < best && u.isGroup(members, known) {
+		converted := func(i int) float64 { return convert(u.values[i]) - usual(i) }
+		if members, left := u.confirm(members, anomaly, converted); left < best && u.isGroup(members, known) {
 			group, conversion, best = members, &u.conversions[c], left
 		}
 	}
@@ -164,19 +166,23 @@ func (u unitSearch) isGroup(members []int, stations int) bool {
 
 // confirm compares the members with their neighbors outside the group. It returns those that stay members,
 // and the median of their errors once converted. That is infinite if the group's edge is no jump that the conversion explains.
-func (u unitSearch) confirm(members []int, anomalies []float64, converted func(i int) float64) (confirmed []int, left float64) {
-	others := slices.Clone(anomalies)
-	for _, i := range members {
-		others[i] = math.NaN()
+func (u unitSearch) confirm(members []int, anomaly, converted field) (confirmed []int, left float64) {
+	outside := make([]float64, len(u.rows))
+	for i := range outside {
+		outside[i] = anomaly(i)
 	}
-	networkError := u.localError(others) * (1 + 16/float64(len(others))) // few stations can agree by chance
+	for _, i := range members {
+		outside[i] = math.NaN()
+	}
+	others := func(i int) float64 { return outside[i] }
+	networkError := u.localError(others) * (1 + 16/float64(len(u.rows))) // few stations can agree by chance
 	var jumps, errors []float64
 	for _, i := range members {
 		around, usualError := u.localMedian(others, i), max(networkError, u.errorAround(others, i)) // Siberia scatters more than the tropics
-		jump, err := math.Abs(anomalies[i]-around)/usualError, math.Abs(converted(i)-around)/usualError
+		jump, err := math.Abs(anomaly(i)-around)/usualError, math.Abs(converted(i)-around)/usualError
 		jumps, errors = append(jumps, jump), append(errors, err)
 		// Inside the group there is no edge to judge by. The conversion must at least matter, as it does not near −40 °F.
-		if step := math.Abs(anomalies[i]-converted(i)) / usualError; math.IsNaN(around) && step > 2*leastJump || jump > max(leastJump/2, 2*err) {
+		if step := math.Abs(anomaly(i)-converted(i)) / usualError; math.IsNaN(around) && step > 2*leastJump || jump > max(leastJump/2, 2*err) {
 			confirmed = append(confirmed, i)
 		}
 	}

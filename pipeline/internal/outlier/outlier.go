@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/geostray/geostray/estimator"
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
@@ -42,18 +43,19 @@ func Find(ctx context.Context, n *prepare.Network, options estimator.Options) (R
 	if err != nil {
 		return Result{}, err
 	}
-	cutoff, collapsed := Cutoff(n, matches)
-	result := Result{
-		Model: model, Matches: matches, Cutoff: cutoff,
-		GlobalDistances: model.GlobalDistances(n.X), GlobalCutoff: ChiQuantile(len(n.Variables), globalLevel),
-	}
+	result := Result{Model: model, Matches: matches, GlobalCutoff: ChiQuantile(len(n.Variables), globalLevel)}
+	var collapsed bool
+	parallel.All(
+		func() { result.Cutoff, collapsed = Cutoff(n, matches) },
+		func() { result.GlobalDistances = model.GlobalDistances(n.X) },
+		func() { result.NeighborDistances, err = neighborDistances(ctx, n) },
+	)
 	if model.Regularized {
 		result.Warnings = append(result.Warnings, "the target is a regularized covariance (MRCD): there are few stations for so many variables, or their values tie or depend on each other")
 	}
 	if collapsed {
 		result.Warnings = append(result.Warnings, "most next distances tie, so the cutoff is a stand-in for their upper fence")
 	}
-	result.NeighborDistances, err = neighborDistances(ctx, n)
 	return result, err
 }
 

@@ -118,11 +118,12 @@ func skewedFromZero(values []float64) bool {
 		}
 	}
 	var small, belowMean float64
+	mean := sum / known
 	for _, value := range values {
-		if value < sum/known/4 {
+		if value < mean/4 {
 			small++
 		}
-		if value < sum/known {
+		if value < mean {
 			belowMean++
 		}
 	}
