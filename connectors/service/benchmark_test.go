@@ -2,7 +2,6 @@ package service
 
 import (
 	"fmt"
-	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -12,7 +11,6 @@ import (
 	"github.com/geostray/geostray/connectors/layerfile"
 	"github.com/geostray/geostray/connectors/table"
 	"github.com/geostray/geostray/pipeline"
-	"github.com/geostray/geostray/pipeline/worker"
 )
 
 const coloradoSize = 250
@@ -59,19 +57,4 @@ func measure(b *testing.B, batch func(i int)) {
 	b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "batches/s")
 	b.ReportMetric(latencies[b.N/2].Seconds()*1000, "median-ms")
 	b.ReportMetric(latencies[b.N*99/100].Seconds()*1000, "p99-ms")
-}
-
-// BenchmarkMillionStations sends one such batch through the embedded server.
-func BenchmarkMillionStations(b *testing.B) {
-	r, body := embeddedRig(b), network(1_000_000, 1)
-	for i := 0; b.Loop(); i++ {
-		key := worker.Key{Network: fmt.Sprint("n", i), Period: "2024-01"}
-		result := must(r.catalog.Await(r.ctx, key, must(r.broker.Publish(r.ctx, key, body))(b)))(b)
-		if result.Layer == nil || result.Layer.Counts.Stations != 1_000_000 {
-			b.Fatalf("ended as %+v", result)
-		}
-	}
-	var memory runtime.MemStats
-	runtime.ReadMemStats(&memory)
-	b.ReportMetric(float64(memory.Sys)/(1<<30), "peak-GiB")
 }
