@@ -121,29 +121,9 @@ type series struct {
 
 // series gathers a variable as the checks so far have left it. It returns nil if too few stations report it.
 func (e *evidence) series(ctx context.Context, v int) (s *series, err error) {
+	member, members, reported, known := e.soundRows(v)
 	s = &series{rows: e.Rows, values: e.Readings.Values[v][:e.Located]}
-	member := make([]bool, e.Located)
-	var sound, reported, blank atomic.Int64
-	parallel.Do(e.Located, rowsPerTask, func(from, to int) {
-		var soundHere, reportedHere, blankHere int64
-		reasons := e.reasons[v][from:to]
-		for i, value := range s.values[from:to] {
-			switch {
-			case math.IsNaN(value):
-				blankHere++
-			case finite.Is(value):
-				reportedHere++
-				if reasons[i] == None {
-					member[from+i] = true
-					soundHere++
-				}
-			}
-		}
-		sound.Add(soundHere)
-		reported.Add(reportedHere)
-		blank.Add(blankHere)
-	})
-	if int(sound.Load()+blank.Load()) < e.Located {
+	if members < known {
 		s.values = slices.Clone(s.values)
 		for row, isMember := range member {
 			if !isMember {
@@ -151,20 +131,19 @@ func (e *evidence) series(ctx context.Context, v int) (s *series, err error) {
 			}
 		}
 	}
-	members := int(sound.Load())
 	for twin := range e.neighbors.twinOf {
 		if member[twin] {
 			member[twin], members = false, members-1
 		}
 	}
-	if reported.Load() < leastStations || members < leastStations-1 {
+	if reported < leastStations || members < leastStations-1 {
 		return nil, nil
 	}
 	if e.Readings.Alt != nil {
 		s.altitude = e.Readings.Alt[:e.Located]
 	}
-	if 2*int(reported.Load()) < e.Located {
-		s.rows = make([]int, 0, reported.Load())
+	if 2*reported < e.Located {
+		s.rows = make([]int, 0, reported)
 		for row, value := range e.Readings.Values[v][:e.Located] {
 			if finite.Is(value) {
 				s.rows = append(s.rows, row)
@@ -182,6 +161,32 @@ func (e *evidence) series(ctx context.Context, v int) (s *series, err error) {
 		s.neighbors, err = e.neighbors.among(ctx, s.rows, member)
 	}
 	return s, err
+}
+
+// soundRows marks the located rows whose value is sound. It counts those, the finite values, and all but NaN.
+func (e *evidence) soundRows(v int) (isSound []bool, sound, reported, known int) {
+	isSound = make([]bool, e.Located)
+	var totals sync.Mutex
+	parallel.Do(e.Located, rowsPerTask, func(from, to int) {
+		var soundHere, reportedHere, infinite int
+		reasons := e.reasons[v][from:to]
+		for i, value := range e.Readings.Values[v][from:to] {
+			switch {
+			case finite.Is(value):
+				reportedHere++
+				if reasons[i] == None {
+					isSound[from+i] = true
+					soundHere++
+				}
+			case !math.IsNaN(value):
+				infinite++
+			}
+		}
+		totals.Lock()
+		defer totals.Unlock()
+		sound, reported, known = sound+soundHere, reported+reportedHere, known+reportedHere+infinite
+	})
+	return isSound, sound, reported, known
 }
 
 // narrow returns the common neighbors that are members, or nil if that leaves a station with too few.
