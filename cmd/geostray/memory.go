@@ -5,24 +5,30 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"sync/atomic"
 	"time"
 
 	_ "github.com/geostray/geostray/cmd/geostray/internal/ballast" // keeps the initializers from starting a collection
 )
 
 const (
-	// The heap may grow by leastGarbage bytes and garbagePercent beyond what is in use. Go's default of 100 percent
+	// The heap may grow by leastGarbage bytes and a percentage beyond what is in use. Go's default of 100 percent
 	// would double a large heap, and collect a small one hundreds of times a second.
-	leastGarbage, garbagePercent = 96 << 20, 5
+	leastGarbage = 96 << 20
+	// A worker gets more room, because every stored byte passes through short-lived buffers of NATS.
+	commandGarbagePercent, workerGarbagePercent = 5, 30
 	// shortRun is the time within which a command has no use for huge pages.
 	shortRun = 80 * time.Millisecond
 )
+
+var garbagePercent atomic.Int32
 
 // paceCollector tunes the garbage collector and the heap, unless the user does.
 func paceCollector() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
+	garbagePercent.Store(commandGarbagePercent)
 	adjustAfterEachCollection()
 	if os.Getenv("GOMEMLIMIT") == "" {
 		time.AfterFunc(shortRun, preferHugePages)
@@ -33,7 +39,7 @@ func adjustAfterEachCollection() {
 	runtime.AddCleanup(new(*byte), func(struct{}) {
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)
-		debug.SetGCPercent(garbagePercent + int(100*leastGarbage/max(live[0].Value.Uint64(), 1<<20)))
+		debug.SetGCPercent(int(garbagePercent.Load()) + int(100*leastGarbage/max(live[0].Value.Uint64(), 1<<20)))
 		adjustAfterEachCollection()
 	}, struct{}{})
 }

@@ -40,6 +40,7 @@ Settings are read once, at the start: restart the worker to change them.`,
 				return usageError{err}
 			}
 			slog.SetDefault(log) // for the HTTP handlers
+			garbagePercent.Store(workerGarbagePercent)
 			running, err := service.Start(cmd.Context(), opt, log)
 			if err != nil {
 				if cmd.Context().Err() != nil {

@@ -1,7 +1,6 @@
 package broker
 
 import (
-	"bufio"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -24,11 +23,7 @@ func (b bucket) Put(ctx context.Context, name string, data []byte) error {
 // PutStream stores what write writes, and returns its size and its SHA-256.
 func (b bucket) PutStream(ctx context.Context, name string, write func(io.Writer) error) (size int64, sum []byte, err error) {
 	chunks := b.newChunkWriter(ctx, name)
-	buffered := bufio.NewWriterSize(chunks, int(chunks.info.Opts.ChunkSize))
-	if err := write(buffered); err != nil {
-		return 0, nil, err
-	}
-	if err := buffered.Flush(); err != nil {
+	if err := writeBehind(chunks, int(chunks.info.Opts.ChunkSize), write); err != nil {
 		return 0, nil, err
 	}
 	return int64(chunks.info.Size), chunks.sum.Sum(nil), chunks.finish()

@@ -85,13 +85,14 @@ func (p *pass) predictFromTerrain(station int, predicted *predictions) {
 // moved along what a ridge regression finds left of the slope.
 func (p *pass) levelNeighbors(station int, predicted *predictions) (value float64, lie setting) {
 	near, now, trust := p.Neighbors[station], p.Now, p.trust
-	slope, from := p.terrain.slope, p.viewpoint(station)
+	slope, perRelief := p.terrain.slope, p.terrain.perRelief
+	heights, height := p.heights(station)
 	if trust == nil {
 		near = near[:min(len(near), closest)]
 	} else {
 		var w, x, y, xx, xy float64
 		for rank, other := range near {
-			climb := from.climb(other)
+			climb := climbFrom(heights, other, height, perRelief)
 			weight, value := trust[other]/discount(rank, climb), now[other]+slope*climb
 			w += weight
 			x += weight * climb
@@ -107,7 +108,7 @@ func (p *pass) levelNeighbors(station int, predicted *predictions) (value float6
 	levelled := slices.Grow((*predicted)[:0], len(near))[:len(near)]
 	var w, x, xx float64
 	for rank, other := range near {
-		climb := from.climb(other)
+		climb := climbFrom(heights, other, height, perRelief)
 		weight := 1 / discount(rank, climb)
 		levelled[rank] = prediction{now[other] + slope*climb, weight, other}
 		w, x, xx = w+weight, x+weight*climb, xx+weight*climb*climb
@@ -121,25 +122,20 @@ func discount(rank int, climb float64) float64 {
 	return float64(rank+2) * (1 + heightPenalty*climb*climb)
 }
 
-// viewpoint measures heights from one station.
-type viewpoint struct {
-	altitudes         []float64 // nil if the relief is unknown or flat
-	height, perRelief float64
-}
-
-func (p *pass) viewpoint(station int) viewpoint {
+// heights returns the altitudes and that of one station. They are nil if the relief is unknown or flat.
+func (p *pass) heights(station int) (all []float64, own float64) {
 	if p.terrain.relief == 0 {
-		return viewpoint{}
+		return nil, 0
 	}
-	return viewpoint{p.Altitude, p.Altitude[station], p.terrain.perRelief}
+	return p.Altitude, p.Altitude[station]
 }
 
-// climb is the station's height above another in units of the relief, or 0 if it is unknown.
-func (v viewpoint) climb(other int32) float64 {
-	if uint(other) >= uint(len(v.altitudes)) {
+// climbFrom is a height above another station in units of the relief, or 0 if it is unknown.
+func climbFrom(heights []float64, other int32, height, perRelief float64) float64 {
+	if uint(other) >= uint(len(heights)) {
 		return 0
 	}
-	if climb := (v.height - v.altitudes[other]) * v.perRelief; !math.IsNaN(climb) {
+	if climb := (height - heights[other]) * perRelief; !math.IsNaN(climb) {
 		return climb
 	}
 	return 0
