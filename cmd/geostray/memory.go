@@ -6,7 +6,6 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 	"sync/atomic"
-	"time"
 
 	_ "github.com/geostray/geostray/cmd/geostray/internal/ballast" // keeps the initializers from starting a collection
 )
@@ -17,22 +16,17 @@ const (
 	leastGarbage = 96 << 20
 	// A worker gets more room, because every stored byte passes through short-lived buffers of NATS.
 	commandGarbagePercent, workerGarbagePercent = 5, 30
-	// shortRun is the time within which a command has no use for huge pages.
-	shortRun = 80 * time.Millisecond
 )
 
 var garbagePercent atomic.Int32
 
-// paceCollector tunes the garbage collector and the heap, unless the user does.
+// paceCollector tunes the garbage collector, unless the user does.
 func paceCollector() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
 	garbagePercent.Store(commandGarbagePercent)
 	adjustAfterEachCollection()
-	if os.Getenv("GOMEMLIMIT") == "" {
-		time.AfterFunc(shortRun, preferHugePages)
-	}
 }
 
 func adjustAfterEachCollection() {
