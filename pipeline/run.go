@@ -57,7 +57,7 @@ func step(ctx context.Context, in Input, s Settings, progress func(float64)) (*L
 	}
 	if stations.Located < check.ManyRows {
 		parallel.All(stages...)
-	} else { // either keeps all cores busy, so the memory for the work is needed only once
+	} else { // running both at once would be no faster, and would need the memory of both
 		for _, stage := range stages {
 			stage()
 		}

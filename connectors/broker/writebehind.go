@@ -7,14 +7,18 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// queuedChunks is enough for what an encoder produces in one go.
-const queuedChunks = 24
+const (
+	// queuedChunks hold the 10 MB of GeoJSON that two cores encode between writes.
+	queuedChunks = 24
+	// allChunks adds the one being filled and the one being stored, so that giving a chunk back never blocks.
+	allChunks = queuedChunks + 2
+)
 
 // writeBehind cuts what produce writes into chunks, and passes them to w in the
 // background. So a file is encoded while the server syncs its earlier chunks.
 func writeBehind(w io.Writer, chunkSize int, produce func(io.Writer) error) error {
 	storing, failed := errgroup.WithContext(context.Background())
-	q := &chunkQueue{failed: failed, size: chunkSize, full: make(chan []byte, queuedChunks), spare: make(chan []byte, queuedChunks+2)}
+	q := &chunkQueue{failed: failed, size: chunkSize, full: make(chan []byte, queuedChunks), spare: make(chan []byte, allChunks)}
 	storing.Go(func() error {
 		for chunk := range q.full {
 			if _, err := w.Write(chunk); err != nil {

@@ -124,8 +124,8 @@ func (w *Workspace) Expect(ctx context.Context, series Series) ([]Expectation, e
 	return pass.expected, nil
 }
 
-// resize returns a slice of n entries, which hold anything.
-func resize[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
+// resize returns n entries, in the buffer's memory if they fit. It does not clear them.
+func resize[S ~[]E, E any](buffer S, n int) S { return slices.Grow(buffer[:0], n)[:n] }
 
 // scatterOfPeriod returns how much more than usual the network scatters in this period, or 1 if it does not.
 func (p *pass) scatterOfPeriod() float64 {

@@ -1,9 +1,6 @@
 package residual
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 const (
 	// closest is the number of neighbors that measure the slope and predict in the first pass.
@@ -105,7 +102,7 @@ func (p *pass) levelNeighbors(station int, predicted *predictions) (value float6
 			return y - x*(xy-x*y)/(xx-x*x+slopeRidge), setting{height: x, roughness: math.Sqrt(xx)}
 		}
 	}
-	levelled := slices.Grow((*predicted)[:0], len(near))[:len(near)]
+	levelled := resize(*predicted, len(near))
 	var w, x, xx float64
 	for rank, other := range near {
 		climb := climbFrom(heights, other, height, perRelief)
@@ -122,7 +119,7 @@ func discount(rank int, climb float64) float64 {
 	return float64(rank+2) * (1 + heightPenalty*climb*climb)
 }
 
-// heights returns the altitudes and that of one station. They are nil if the relief is unknown or flat.
+// heights returns all altitudes and the station's own, or nil and 0 if the relief is unknown or flat.
 func (p *pass) heights(station int) (all []float64, own float64) {
 	if p.terrain.relief == 0 {
 		return nil, 0
@@ -130,7 +127,7 @@ func (p *pass) heights(station int) (all []float64, own float64) {
 	return p.Altitude, p.Altitude[station]
 }
 
-// climbFrom is a height above another station in units of the relief, or 0 if it is unknown.
+// climbFrom is how far height lies above the other station, in units of the relief, or 0 if that is unknown.
 func climbFrom(heights []float64, other int32, height, perRelief float64) float64 {
 	if uint(other) >= uint(len(heights)) {
 		return 0

@@ -43,19 +43,19 @@ func (p *pass) fitErrors() (m errorModel) {
 	return m
 }
 
-// tolerance returns the modelled error at a station, widened where terrain is off at the neighbors, and on an island.
+// tolerance returns the modelled error at a station, widened where terrain is off at the neighbors, and if it is isolated.
 func (p *pass) tolerance(station int, m errorModel) float64 {
 	near, squares, local := p.Neighbors[station], p.misses, 0.0
 	for _, other := range near {
 		local += squares[other]
 	}
-	if p.trust == nil { // it is the same in both passes
+	if p.trust == nil { // the second pass reuses the isolation, which depends on no value
 		p.isolation[station] = p.isolationOf(station)
 	}
 	return m.relative(p.settings[station]) * (m.usual * math.Sqrt(p.isolation[station]*(1-localShare+localShare*local/float64(len(near)))))
 }
 
-// isolationOf returns the factor by which an island's variance exceeds its neighbors':
+// isolationOf returns the factor by which an isolated station's variance exceeds its neighbors':
 // differences grow with distance, and it lies farther from them than they do from theirs.
 func (s *Series) isolationOf(station int) float64 {
 	const ordinary, most = 1.5, 16

@@ -21,7 +21,7 @@ type Result struct {
 	Warnings             []string
 
 	evidence *evidence
-	flags    [][]Flag          // by variable, then by row
+	flags    [][]Flag          // by variable, then by row; kept because a layer reads each several times
 	findings map[int][]Finding // by row, the most telling first
 }
 

@@ -25,7 +25,7 @@ const (
 	leastStations = 4
 	// rowsPerTask is the least number of rows that repays waking another core.
 	rowsPerTask = 8192
-	// ManyRows keep all cores busy with one variable.
+	// ManyRows is the number of rows from which a single variable, or the fit alone, keeps all cores busy.
 	ManyRows = 250_000
 )
 
@@ -114,7 +114,7 @@ func (e *evidence) around(v, row int) iter.Seq[float64] {
 // series is one variable at the stations that report it, or at all stations if most do.
 type series struct {
 	rows      []int     // ascending
-	values    []float64 // NaN unless the value is sound; they may be the readings themselves
+	values    []float64 // NaN unless the value is sound; read-only, since they may be the readings themselves
 	altitude  []float64 // nil if unknown
 	neighbors [][]int32 // indexes into rows; all are sound
 }
