@@ -71,8 +71,8 @@ func developmentSet(t *testing.T) ([]*pipeline.Batch, faults) {
 
 func TestAccuracyWithHistory(t *testing.T) {
 	batches, listed := developmentSet(t)
-	if f1 := listed.score(t, runAll(t, batches)[len(batches)-24:]); f1 < 0.715 {
-		t.Errorf("F1 is %.3f, want at least 0.715", f1)
+	if f1 := listed.score(t, runAll(t, batches)[len(batches)-24:]); f1 < 0.725 {
+		t.Errorf("F1 is %.3f, want at least 0.725", f1)
 	}
 }
 

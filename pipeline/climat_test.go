@@ -48,7 +48,7 @@ func TestAccuracyOnImpossibleClimatRows(t *testing.T) {
 func TestAccuracyOnAnotherNetwork(t *testing.T) {
 	batches := climat(t)
 	injected := inject(batches, 12, weatherColumns{high: 1, low: 2, rain: 3})
-	if f1 := injected.score(t, runAll(t, batches)[len(batches)-12:]); f1 < 0.74 {
-		t.Errorf("F1 is %.3f, want at least 0.74", f1)
+	if f1 := injected.score(t, runAll(t, batches)[len(batches)-12:]); f1 < 0.745 {
+		t.Errorf("F1 is %.3f, want at least 0.745", f1)
 	}
 }

@@ -18,7 +18,7 @@ import (
 )
 
 // AlgorithmVersion rises whenever the same input and settings give another layer.
-const AlgorithmVersion = 2
+const AlgorithmVersion = 3
 
 // The named choices of [Settings].
 const (

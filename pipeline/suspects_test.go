@@ -2,6 +2,7 @@ package pipeline_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -130,5 +131,52 @@ func TestPeriodThatCannotBeFittedIsNobodysHistory(t *testing.T) {
 	}
 	if history := layers[1].Model.Inputs.History; len(history) != 1 || history["2010-01"] != batches[0].Digest() {
 		t.Errorf("history is %v", history)
+	}
+}
+
+// The temperatures of each pair lie four to five usual errors apart, which is about the cutoff for one value.
+func TestSwappedStationsNameEachOther(t *testing.T) {
+	batches := network(200, 25)
+	layers := runAll(t, batches)
+	sound, last := layers[24], batches[24]
+	var history []*pipeline.Record
+	for _, layer := range layers[:24] {
+		history = append(history, layer.Record)
+	}
+	apart := func(a, b int) bool {
+		for _, v := range []int{tmin, tmax} {
+			if distance := math.Abs(sound.Expected[v][a]-sound.Expected[v][b]) / sound.UsualError[v][a]; distance < 4 || distance > 5 {
+				return false
+			}
+		}
+		return math.Abs(sound.Expected[rain][a]-sound.Expected[rain][b]) < sound.UsualError[rain][a]
+	}
+	var pairs, named, mistaken int
+	for a := 0; a < last.Len() && pairs < 20; a++ {
+		b := slices.IndexFunc(indexes(a), func(b int) bool { return apart(a, b) })
+		if b < 0 {
+			continue
+		}
+		pairs++
+		verdictsWith := func(forA, forB int) (_, _ pipeline.Verdict) {
+			changed := pick(last, indexes(last.Len()))
+			for v, values := range changed.Values {
+				values[a], values[b] = last.Values[v][forA], last.Values[v][forB]
+			}
+			layer, err := pipeline.Step(t.Context(), pipeline.Input{Batch: changed, History: history}, pipeline.DefaultSettings())
+			if err != nil {
+				t.Fatal(err)
+			}
+			return layer.Verdicts[a], layer.Verdicts[b]
+		}
+		if first, second := verdictsWith(b, a); strings.Contains(first.Note, "swapped with "+last.ID[b]) && strings.Contains(second.Note, "swapped with "+last.ID[a]) {
+			named++
+		}
+		if first, _ := verdictsWith(b, b); strings.Contains(first.Note, "swapped") {
+			mistaken++
+		}
+	}
+	if pairs < 20 || named < 15 || mistaken > 1 {
+		t.Errorf("of %d pairs, %d name each other; of as many single rows, %d are taken for swapped", pairs, named, mistaken)
 	}
 }

@@ -16,10 +16,10 @@ const (
 	// mostReferences is the number of the steadiest neighbors that predict a station.
 	mostReferences = 8
 	// networkPrior is how many periods the network's spread counts for in a station's own, which is at least leastSpread of it.
-	networkPrior, leastSpread = 16, 0.4
+	networkPrior, leastSpread = 8, 0.4
 	// The variance of a prediction grows by disagreement × that among its references in this period,
 	// and its spread by leverageWeight × the leverage, since a fit flatters the misses that it has seen.
-	disagreement, leverageWeight = 0.4, 0.7
+	disagreement, leverageWeight = 0.3, 0.7
 	// grossError, in standard deviations, marks a past value that would bend the offsets.
 	grossError = 15
 )
@@ -37,19 +37,28 @@ type reference struct {
 }
 
 // predict returns what the references suggest now, and its usual error, which grows when they disagree.
-func (h *baseline) predict(p *pass, predicted *predictions) (value, tolerance float64) {
-	*predicted = (*predicted)[:0]
-	for _, g := range h.references {
-		*predicted = append(*predicted, prediction{p.Now[g.station] + g.offset, g.weight, g.station})
+// It takes their mean by trust, or else, in the first pass or if none can be trusted, their median.
+func (h *baseline) predict(p *pass) (value, tolerance float64) {
+	var few kernel.Few
+	var sum, total float64
+	for i, r := range h.references {
+		few.Values[i] = p.Now[r.station] + r.offset
+		if p.trust != nil {
+			few.Weights[i] = r.weight * p.trust[r.station]
+			sum, total = sum+few.Weights[i]*few.Values[i], total+few.Weights[i]
+		}
 	}
-	if p.trusted(*predicted) {
-		value = predicted.mean()
-		return h.bias + value, math.Sqrt(p.widening*p.widening*h.spread*h.spread + disagreement*predicted.variance(value))
+	if total == 0 {
+		for i := range h.references {
+			few.Weights[i] = 1 // or the steadiest reference could outvote all the others
+		}
+		return h.bias + few.Quantile(half*float64(len(h.references))), h.spread
 	}
-	for i := range *predicted {
-		(*predicted)[i].weight = 1 // or the steadiest reference could outvote all the others
+	mean, squares := sum/total, 0.0
+	for i := range h.references {
+		squares += few.Weights[i] * (few.Values[i] - mean) * (few.Values[i] - mean)
 	}
-	return h.bias + predicted.median(), h.spread
+	return h.bias + mean, math.Sqrt(p.widening*p.widening*h.spread*h.spread + disagreement*squares/total)
 }
 
 // estimateOffsets returns nil if no station has a past to learn from.
@@ -76,9 +85,10 @@ func estimateOffsets(ctx context.Context, series *Series) ([]baseline, error) {
 	if len(spreads) == 0 {
 		return nil, err
 	}
-	usual := order.Median(spreads)
+	usual, persistence := order.Median(spreads), pooledPersistence(baselines)
 	for i := range baselines {
 		h := &baselines[i]
+		h.bias += persistence * h.carry.latest
 		if h.trend.spread > 0 {
 			h.trend.spread = math.Hypot(h.trend.spread, usual) / math.Sqrt2
 		}
@@ -95,7 +105,8 @@ type offsetEstimator struct {
 	own, misses, weights []float64 // by age
 	window               []float64 // some of the misses, as long as the calendar
 	candidates           []reference
-	uninformative        uint64 // bit age−1 is set where a miss says nothing about the scatter
+	errors               kernel.Panel // by reference: its past errors, times the root of their weight
+	uninformative        uint64       // bit age−1 is set where a miss says nothing about the scatter
 }
 
 func newOffsetEstimator(series *Series, calendar calendar) *offsetEstimator {
@@ -154,8 +165,7 @@ func (s *offsetEstimator) dryPeriods(references []reference) (dry uint64) {
 	return dry
 }
 
-// chooseReferences puts into room the neighbors whose difference to the station has
-// varied least, weighted by about 1/variance².
+// chooseReferences puts into room the neighbors whose difference to the station has varied least.
 func (s *offsetEstimator) chooseReferences(station int, room []reference) []reference {
 	s.candidates = s.candidates[:0]
 	for _, other := range s.Neighbors[station] {
@@ -173,15 +183,8 @@ func (s *offsetEstimator) chooseReferences(station int, room []reference) []refe
 	if len(s.candidates) < leastReferences {
 		return nil
 	}
-	typical := s.candidates[len(s.candidates)/2].weight
 	references := room[:copy(room, s.candidates)]
-	for i := range references {
-		relative := 0.1 // a floor, so that no reference takes all the weight
-		if variance := references[i].weight; variance > 0 {
-			relative += min(variance/typical, largest)
-		}
-		references[i].weight = 1 / (relative * relative)
-	}
+	s.weigh(references, s.candidates[len(s.candidates)/2].weight)
 	return references
 }
 

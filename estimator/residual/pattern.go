@@ -10,25 +10,30 @@ import (
 
 const (
 	// halfLife is the age, in periods, at which the past counts half.
-	halfLife = 24
+	halfLife = 32
+	// A period counts more by exp(seasonWeight × the cosine of the angle between its season and this one).
+	seasonWeight = 0.7
+	// seasonRidge holds the mean stray of a season near 0, as so many periods without one would.
+	seasonRidge = 2
+	// scatterCap, in standard deviations, bounds what a miss adds to the scatter.
+	scatterCap = 2.5
 	// recentPeriods are left out of the first fit, if anchorLength older ones
 	// exist. This keeps a lasting fault from being learned as normal.
 	recentPeriods, anchorLength = 12, 12
 	// leastMisses must say something about the scatter, or one wrong value among dry periods would set the level.
 	leastMisses = 3
 	// rejection is the miss, in standard deviations, at which the biweight reaches 0.
-	rejection = 4.8
+	rejection = 6
 	// shift is the mean miss, in standard deviations, at which the latest periods count as one fault.
 	shift = 3
-	// persistence is the share of the last miss that carries over. It halves with each period.
-	persistence = 0.6
 )
 
 // calendar weighs the past by age − 1.
 type calendar struct {
-	recency  []float64
-	likeness []float64 // recency, raised for the same season
-	cos, sin []float64 // of the angle between that season and this one
+	recency      []float64
+	likeness     []float64 // recency, raised for the same season
+	rootLikeness []float64
+	cos, sin     []float64 // of the angle between that season and this one
 }
 
 func newCalendar(depth int, cycle float64) (c calendar) {
@@ -38,7 +43,8 @@ func newCalendar(depth int, cycle float64) (c calendar) {
 			sin, cos = math.Sincos(2 * math.Pi * float64(age) / cycle)
 		}
 		recency := math.Exp2(-float64(age) / halfLife)
-		c.recency, c.likeness = append(c.recency, recency), append(c.likeness, recency*math.Exp(cos))
+		c.recency, c.likeness = append(c.recency, recency), append(c.likeness, recency*math.Exp(seasonWeight*cos))
+		c.rootLikeness = append(c.rootLikeness, math.Sqrt(c.likeness[age-1]))
 		c.cos, c.sin = append(c.cos, cos), append(c.sin, sin)
 	}
 	return c
@@ -48,6 +54,7 @@ func newCalendar(depth int, cycle float64) (c calendar) {
 type pattern struct {
 	bias, spread float64
 	trend        trend
+	carry        carry
 	support      float64 // the weight of the periods behind spread
 	leverage     float64 // the variance of bias, in units of spread²
 }
@@ -61,8 +68,7 @@ func (s *offsetEstimator) stray(t int, fit seasonalMean) float64 {
 }
 
 // findPattern fits a seasonalMean to the misses by two steps of Tukey's biweight: to the
-// settled periods, and then to all that came before any recent shift. It adds a
-// part of what the last few of those strayed from the seasonalMean.
+// settled periods, and then to all that came before any recent shift.
 func (s *offsetEstimator) findPattern() (p pattern) {
 	var fit seasonalMean
 	settled := s.settled()
@@ -79,15 +85,20 @@ func (s *offsetEstimator) findPattern() (p pattern) {
 	fit, p.leverage = s.refit(trusted, fit, p.spread)
 	p.spread, p.support = s.scatter(trusted, fit, p.spread)
 
-	p.bias = fit.Level + fit.Cos
-	share := persistence
-	for t := range leastShared {
-		if stray := s.stray(t, fit); t >= trusted && !math.IsNaN(stray) {
-			p.bias += share * max(-2*p.spread, min(stray, 2*p.spread))
-		}
-		share /= 2
-	}
+	p.bias, p.carry = fit.Level+fit.Cos+s.sameSeason(trusted, fit, p.spread), s.findCarry(trusted, fit, p.spread)
 	return p
+}
+
+// sameSeason returns the shrunken mean of the strays in this season of earlier years, from an index on. One harmonic leaves that over.
+func (s *offsetEstimator) sameSeason(from int, fit seasonalMean, spread float64) float64 {
+	sum, total := 0.0, float64(seasonRidge)
+	for age := s.Cycle; age >= 2 && int(age) <= len(s.misses); age += s.Cycle {
+		if t := int(age) - 1; t >= from && !math.IsNaN(s.misses[t]) {
+			stray := max(-largestStray*spread, min(s.stray(t, fit), largestStray*spread))
+			sum, total = sum+s.recency[t]*stray, total+s.recency[t]
+		}
+	}
+	return sum / total
 }
 
 func (s *offsetEstimator) informative(t int) bool { return s.uninformative>>t&1 == 0 }
@@ -163,11 +174,10 @@ func (s *offsetEstimator) refit(from int, fit seasonalMean, spread float64) (_ s
 	return fit, 1/w + (nn*cos*cos-2*cn*cos*sin+cc*sin*sin)/det
 }
 
-// scatter returns the spread of the misses about fit, each capped at 2.5 times
-// the spread so far, and their total weight.
+// scatter returns the spread of the misses about fit, each capped, and their total weight.
 func (s *offsetEstimator) scatter(from int, fit seasonalMean, spread float64) (_, support float64) {
 	misses := s.missesFrom(from, s.uninformative, s.likeness)
-	squares, support := kernel.CappedSquares(&misses, &fit, 2.5*spread)
+	squares, support := kernel.CappedSquares(&misses, &fit, scatterCap*spread)
 	if support == 0 {
 		return spread, 0
 	}

@@ -127,9 +127,15 @@ func (w *Workspace) Expect(ctx context.Context, series Series) ([]Expectation, e
 // resize returns n entries, in the buffer's memory if they fit. It does not clear them.
 func resize[S ~[]E, E any](buffer S, n int) S { return slices.Grow(buffer[:0], n)[:n] }
 
-// scatterOfPeriod returns how much more than usual the network scatters in this period, or 1 if it does not.
+const (
+	// The usual errors follow a period's scatter to the power scatterPower, and less among few stations.
+	scatterPower, fewForScatter = 0.4, 50
+	// They grow at least until the scatter is only roughest times as large.
+	roughest = 1.4
+)
+
+// scatterOfPeriod returns the factor by which the usual errors widen in a period that scatters more than usual, as under an inversion.
 func (p *pass) scatterOfPeriod() float64 {
-	const byChance = 1.4 // the 70% quantile of |N(0, 1)| is 1.036
 	var sizes []float64
 	for station := 0; station < len(p.expected); station += len(p.expected)/2000 + 1 {
 		if e := p.expected[station]; e.Basis == History && !math.IsNaN(e.Residual) {
@@ -139,7 +145,8 @@ func (p *pass) scatterOfPeriod() float64 {
 	if len(sizes) < 4 {
 		return 1
 	}
-	return max(1, min(quantile(sizes, 0.7)/1.036/byChance, largest))
+	scatter, n := min(quantile(sizes, 0.7)/1.036, largest), float64(len(sizes)) // the 70% quantile of |N(0, 1)| is 1.036
+	return max(1, math.Pow(scatter, scatterPower*n/(n+fewForScatter)), scatter/roughest)
 }
 
 // A station that was wrong in the period before earns no trust while its residual exceeds stillFaulty.
@@ -171,46 +178,32 @@ type pass struct {
 // lightGrain is the number of stations on which a few operations each repay waking another core.
 const lightGrain = 16384
 
+// stationsPerTask is the number of stations whose predictions repay waking another core.
+const stationsPerTask = 2048
+
 func (p *pass) run(ctx context.Context) error {
 	var errors errorModel
 	if p.needsTerrain {
-		if err := p.eachStation(ctx, p.predictFromTerrain); err != nil {
+		if err := parallel.For(ctx, len(p.Now), stationsPerTask, p.predictFromTerrain); err != nil {
 			return err
 		}
 		errors = p.fitErrors()
 	}
-	return p.eachStation(ctx, func(station int, predicted *predictions) {
-		e := &p.expected[station]
-		if p.baselines != nil && p.baselines[station].references != nil {
-			e.Basis = History
-			b := &p.baselines[station]
-			e.Value, e.Tolerance = b.predict(p, predicted)
-			e.Drift = float32(b.trend.drift(p.Now[station] - e.Value + b.bias))
-		} else {
-			e.Tolerance = p.tolerance(station, errors)
-		}
-		e.Tolerance = math.Sqrt(e.Tolerance*e.Tolerance + p.Grain*p.Grain/4)
-		e.Residual = (p.Now[station] - e.Value) / e.Tolerance
-	})
-}
-
-func (p *pass) eachStation(ctx context.Context, visit func(station int, predicted *predictions)) error {
-	return parallel.For(ctx, len(p.Now), 2048, func(from, to int) {
-		var predicted predictions
+	return parallel.For(ctx, len(p.Now), stationsPerTask, func(from, to int) {
 		for station := from; station < to; station++ {
-			visit(station, &predicted)
+			e := &p.expected[station]
+			if p.baselines != nil && p.baselines[station].references != nil {
+				e.Basis = History
+				b := &p.baselines[station]
+				e.Value, e.Tolerance = b.predict(p)
+				e.Drift = float32(b.trend.drift(p.Now[station] - e.Value + b.bias))
+			} else {
+				e.Tolerance = p.tolerance(station, errors)
+			}
+			if p.Grain > 0 {
+				e.Tolerance = math.Sqrt(e.Tolerance*e.Tolerance + p.Grain*p.Grain/4)
+			}
+			e.Residual = (p.Now[station] - e.Value) / e.Tolerance
 		}
 	})
-}
-
-// trusted scales the weights of predicted by the trust in their stations. It reports
-// false, and changes nothing, in the first pass or if none can be trusted.
-func (p *pass) trusted(predicted predictions) bool {
-	if p.trust == nil || !slices.ContainsFunc(predicted, func(v prediction) bool { return p.trust[v.station] > 0 }) {
-		return false
-	}
-	for i := range predicted {
-		predicted[i].weight *= p.trust[predicted[i].station]
-	}
-	return true
 }

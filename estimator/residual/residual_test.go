@@ -72,10 +72,10 @@ func TestGrossErrorsInThePastDoNoHarm(t *testing.T) {
 func TestWeightedMedianAgreesWithGonum(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for range 500 {
-		var predicted predictions
+		var predicted weightedValues
 		var values, weights []float64
 		for range 1 + random.IntN(20) {
-			v := prediction{value: float64(random.IntN(8)), weight: random.Float64()}
+			v := weighted{value: float64(random.IntN(8)), weight: random.Float64()}
 			predicted, values, weights = append(predicted, v), append(values, v.value), append(weights, v.weight)
 		}
 		stat.SortWeighted(values, weights)
@@ -94,5 +94,51 @@ func TestLaws(t *testing.T) {
 	loose := FindLaws([]float64{0, 0}, mat.NewSymDense(2, []float64{1, 0.9, 0.9, 1}))
 	if got := loose.Breach([]float64{50, -50}); got != 0 {
 		t.Errorf("a correlation of 0.9 makes a law: %v", got)
+	}
+}
+
+// Station 0 has eight references of equal variance, but six of them share their error. The other two must count as much as those six.
+func TestReferencesThatErrAlikeShareOneWeight(t *testing.T) {
+	random, series := rand.New(rand.NewPCG(5, 6)), Series{Depth: 60, Now: make([]float64, 9), Past: make([]float64, 9*60), Linear: true}
+	for age := range series.Depth {
+		shared := random.NormFloat64()
+		for station := 1; station <= 8; station++ {
+			if series.past(station)[age] = shared; station > 6 {
+				series.past(station)[age] = random.NormFloat64()
+			}
+		}
+	}
+	series.Neighbors = [][]int32{{1, 2, 3, 4, 5, 6, 7, 8}}
+	estimator := newOffsetEstimator(&series, newCalendar(series.Depth, 0))
+	var alike, all float64
+	for _, r := range estimator.learn(0, make([]reference, mostReferences)).references {
+		if all += r.weight; r.station <= 6 {
+			alike += r.weight
+		}
+	}
+	if share := alike / all; share < 0.3 || share > 0.55 {
+		t.Errorf("the six have %.2f of the weight, want well under 0.75", share)
+	}
+}
+
+// The noise follows x(t) = ρ·x(t−1) + e. The best forecast leaves only e, and that of ρ = 0 must not chase it.
+func TestPersistenceIsLearnedFromTheNetwork(t *testing.T) {
+	for _, rho := range []float64{0, 0.6} {
+		random, series := rand.New(rand.NewPCG(7, 8)), ring(2000, 60)
+		for station := range series.Now {
+			noise := 0.0
+			for age := series.Depth - 1; age >= 0; age-- {
+				noise = rho*noise + random.NormFloat64()
+				series.past(station)[age] = noise
+			}
+			series.Now[station] = rho*noise + random.NormFloat64()
+		}
+		var errors []float64
+		for station, e := range expect(t, series) {
+			errors = append(errors, series.Now[station]-e.Value)
+		}
+		if got := stat.StdDev(errors, nil); got > 1.2 {
+			t.Errorf("with ρ = %v the errors spread by %.3f", rho, got)
+		}
 	}
 }

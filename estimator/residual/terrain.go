@@ -1,6 +1,10 @@
 package residual
 
-import "math"
+import (
+	"math"
+
+	"github.com/geostray/geostray/estimator/internal/kernel"
+)
 
 const (
 	// closest is the number of neighbors that measure the slope and predict in the first pass.
@@ -13,9 +17,8 @@ const (
 
 // terrain is how a variable depends on altitude across the network.
 type terrain struct {
-	relief    float64 // the usual climb between neighbors; 0 if unknown or flat
-	perRelief float64 // its inverse
-	slope     float64 // the change over one relief
+	relief float64 // the usual climb between neighbors; 0 if unknown or flat
+	slope  float64 // the change over one relief
 }
 
 // surveyTerrain fits the differences between neighbors by least absolute deviations.
@@ -24,14 +27,14 @@ func surveyTerrain(series *Series) terrain {
 		return terrain{}
 	}
 	const sampleSize = 2000
-	slopes := make(predictions, 0, closest*min(len(series.Now), sampleSize))
+	slopes := make(weightedValues, 0, closest*min(len(series.Now), sampleSize))
 	climbs := make([]float64, 0, cap(slopes))
 	for station := 0; station < len(series.Now); station += len(series.Now)/sampleSize + 1 {
 		near := series.Neighbors[station]
 		for _, other := range near[:min(len(near), closest)] {
 			climb := series.Altitude[station] - series.Altitude[other]
 			if slope := (series.Now[station] - series.Now[other]) / climb; math.Abs(slope) <= largest {
-				slopes = append(slopes, prediction{value: slope, weight: math.Abs(climb)})
+				slopes = append(slopes, weighted{slope, math.Abs(climb)})
 				climbs = append(climbs, math.Abs(climb))
 			}
 		}
@@ -46,7 +49,7 @@ func surveyTerrain(series *Series) terrain {
 		climbed += slopes[i].weight
 	}
 	relief := climbed / float64(len(slopes))
-	return terrain{relief: relief, perRelief: 1 / relief, slope: slopes.median() * relief}
+	return terrain{relief: relief, slope: slopes.median() * relief}
 }
 
 // AltitudeSlope returns the change of Now per unit of altitude, or 0 if it is unknown.
@@ -63,77 +66,45 @@ type setting struct {
 	roughness float64 // root mean square of the climbs to them
 }
 
-// predictFromTerrain sets a station's expected value as if it had no past.
-func (p *pass) predictFromTerrain(station int, predicted *predictions) {
-	e := Expectation{Value: math.NaN()}
-	p.settings[station] = setting{}
-	if len(p.Neighbors[station]) > 0 {
-		e.Basis = Neighbors
-		if p.terrain.relief > 0 && !math.IsNaN(p.Altitude[station]) {
-			e.Basis = Altitude
-		}
-		e.Value, p.settings[station] = p.levelNeighbors(station, predicted)
+// field returns the series as [kernel.Level] takes it.
+func (t terrain) field(series *Series) kernel.Field {
+	f := kernel.Field{Values: series.Now, Heights: series.Now, Penalty: heightPenalty} // any heights do where all climbs are 0
+	if t.relief > 0 {
+		f.Heights, f.PerHeight, f.Slope = series.Altitude, 1/t.relief, t.slope
 	}
-	p.expected[station], p.misses[station] = e, math.Abs(p.Now[station]-e.Value)
+	return f
 }
 
-// levelNeighbors moves the neighbors' values to the station's altitude along the network's slope.
-// In the first pass it returns their median. In the second it returns their mean by trust,
-// moved along what a ridge regression finds left of the slope.
-func (p *pass) levelNeighbors(station int, predicted *predictions) (value float64, lie setting) {
-	near, now, trust := p.Neighbors[station], p.Now, p.trust
-	slope, perRelief := p.terrain.slope, p.terrain.perRelief
-	heights, height := p.heights(station)
-	if trust == nil {
-		near = near[:min(len(near), closest)]
-	} else {
-		var w, x, y, xx, xy float64
-		for rank, other := range near {
-			climb := climbFrom(heights, other, height, perRelief)
-			weight, value := trust[other]/discount(rank, climb), now[other]+slope*climb
-			w += weight
-			x += weight * climb
-			y += weight * value
-			xx += weight * climb * climb
-			xy += weight * climb * value
+// predictFromTerrain sets the stations' expected values as if they had no past.
+func (p *pass) predictFromTerrain(from, to int) {
+	field := p.terrain.field(p.Series)
+	var levelled kernel.Levelled
+	for station := from; station < to; station++ {
+		e, lie := &p.expected[station], &p.settings[station]
+		e.Value, e.Basis, e.Drift, *lie = math.NaN(), None, 0, setting{}
+		if near, height := p.Neighbors[station], field.Heights[station]; len(near) > 0 {
+			e.Basis = Neighbors
+			if field.PerHeight > 0 && !math.IsNaN(height) {
+				e.Basis = Altitude
+			}
+			e.Value, *lie = p.levelNeighbors(&levelled, &field, near, height)
 		}
-		if w > 0 {
-			x, y, xx, xy = x/w, y/w, xx/w, xy/w
+		p.misses[station] = math.Abs(p.Now[station] - e.Value)
+	}
+}
+
+// levelNeighbors moves the neighbors' values to a station's altitude along the network's slope. In the second pass
+// it returns their mean by trust, moved along what a ridge regression finds left of the slope.
+// In the first, or if none can be trusted, it returns the median of the closest.
+func (p *pass) levelNeighbors(l *kernel.Levelled, field *kernel.Field, near []int32, height float64) (value float64, lie setting) {
+	if field.Trusts = p.trust; p.trust != nil {
+		if kernel.Level(l, field, near, height); l.W > 0 {
+			perWeight := 1 / l.W
+			x, y, xx, xy := l.X*perWeight, l.Y*perWeight, l.XX*perWeight, l.XY*perWeight
 			return y - x*(xy-x*y)/(xx-x*x+slopeRidge), setting{height: x, roughness: math.Sqrt(xx)}
 		}
+		field.Trusts = nil
 	}
-	levelled := resize(*predicted, len(near))
-	var w, x, xx float64
-	for rank, other := range near {
-		climb := climbFrom(heights, other, height, perRelief)
-		weight := 1 / discount(rank, climb)
-		levelled[rank] = prediction{now[other] + slope*climb, weight, other}
-		w, x, xx = w+weight, x+weight*climb, xx+weight*climb*climb
-	}
-	*predicted = levelled
-	return levelled.median(), setting{height: x / w, roughness: math.Sqrt(xx / w)}
-}
-
-// discount divides the weight of a neighbor that is farther off, or at another altitude.
-func discount(rank int, climb float64) float64 {
-	return float64(rank+2) * (1 + heightPenalty*climb*climb)
-}
-
-// heights returns all altitudes and the station's own, or nil and 0 if the relief is unknown or flat.
-func (p *pass) heights(station int) (all []float64, own float64) {
-	if p.terrain.relief == 0 {
-		return nil, 0
-	}
-	return p.Altitude, p.Altitude[station]
-}
-
-// climbFrom is how far height lies above the other station, in units of the relief, or 0 if that is unknown.
-func climbFrom(heights []float64, other int32, height, perRelief float64) float64 {
-	if uint(other) >= uint(len(heights)) {
-		return 0
-	}
-	if climb := (height - heights[other]) * perRelief; !math.IsNaN(climb) {
-		return climb
-	}
-	return 0
+	kernel.Level(l, field, near[:min(len(near), closest)], height)
+	return l.Nearest.Quantile(half * l.W), setting{height: l.X / l.W, roughness: math.Sqrt(l.XX / l.W)}
 }

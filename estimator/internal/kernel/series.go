@@ -45,6 +45,26 @@ func (m Moments) plus(o Moments) Moments {
 	return Moments{m.Count + o.Count, m.W + o.W, m.WW + o.WW, m.WD + o.WD, m.WDD + o.WDD}
 }
 
+// Deviations sets dst to (a − b − center)·scales, or to 0 where that is NaN.
+func Deviations(dst, a, b, scales []float64, center float64) {
+	a, b, scales = a[:len(dst)], b[:len(dst)], scales[:len(dst)]
+	done := 0
+	if accelerated && len(dst) >= 4 {
+		done = len(dst) &^ 3
+		deviationsAVX2(dst[:done], &a[0], &b[0], &scales[0], center)
+	}
+	deviations(dst[done:], a[done:], b[done:], scales[done:], center)
+}
+
+// deviations is the portable form of [Deviations].
+func deviations(dst, a, b, scales []float64, center float64) {
+	for i := range dst {
+		if dst[i] = (a[i] - b[i] - center) * scales[i]; math.IsNaN(dst[i]) {
+			dst[i] = 0
+		}
+	}
+}
+
 // AddKnown adds weight·(value + offset) to sums and weight to totals, wherever the value is no NaN.
 func AddKnown(sums, totals, values []float64, offset, weight float64) {
 	sums, totals = sums[:len(values)], totals[:len(values)]

@@ -56,6 +56,31 @@ next:
 	VZEROUPPER
 	RET
 
+// func deviationsAVX2(dst []float64, a, b, scales *float64, center float64)
+TEXT ·deviationsAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), R8
+	MOVQ         a+24(FP), SI
+	MOVQ         b+32(FP), BX
+	MOVQ         scales+40(FP), DX
+	VBROADCASTSD center+48(FP), Y0
+	XORQ         CX, CX
+
+next:
+	VMOVUPD (SI)(CX*8), Y1
+	VSUBPD  (BX)(CX*8), Y1, Y1
+	VSUBPD  Y0, Y1, Y1
+	VMULPD  (DX)(CX*8), Y1, Y1
+	VCMPPD  $7, Y1, Y1, Y2     // where it is no NaN
+	VANDPD  Y2, Y1, Y1
+	VMOVUPD Y1, (DI)(CX*8)
+	ADDQ    $4, CX
+	CMPQ    CX, R8
+	JLT     next
+
+	VZEROUPPER
+	RET
+
 // func addKnownAVX2(sums, totals *float64, values []float64, offset, weight float64)
 TEXT ·addKnownAVX2(SB), NOSPLIT, $0-56
 	MOVQ         sums+0(FP), DI

@@ -24,6 +24,11 @@ func TestDifferences(t *testing.T) {
 		if want := differences(a, b, weights); got != want {
 			t.Fatalf("got %+v, the portable form %+v", got, want)
 		}
+		fast, portable := make([]float64, n-random.IntN(4)), make([]float64, n)
+		Deviations(fast, a, b, weights, 0.5)
+		if deviations(portable, a, b, weights, 0.5); !slices.Equal(fast, portable[:len(fast)]) {
+			t.Fatalf("the deviations are %v, in the portable form %v", fast, portable)
+		}
 	}
 }
 

@@ -79,6 +79,21 @@ func Cholesky(a []float64, p int) (logDet, unexplained float64) {
 	return logDet + math.Log(det), unexplained
 }
 
+// Solve replaces x by a⁻¹x, given the result of [Cholesky].
+func Solve(x, l []float64) {
+	for i := range x {
+		row := Row(l, i)
+		x[i] = (x[i] - dot(row[:i], x)) * row[i]
+	}
+	for i := len(x) - 1; i >= 0; i-- {
+		row := Row(l, i)
+		x[i] *= row[i]
+		for j, v := range row[:i] {
+			x[j] -= v * x[i]
+		}
+	}
+}
+
 // InvertFactor replaces the result of [Cholesky] by R = L⁻¹, so that
 // ‖Rx‖² = x′a⁻¹x.
 func InvertFactor(l []float64, p int) {

@@ -59,6 +59,11 @@ func TestFactorsAgreeWithGonum(t *testing.T) {
 		if trace := Trace(pack(a), pack(&inverse), p); math.Abs(trace-float64(p)) > 1e-9 {
 			t.Errorf("tr(AA⁻¹) is %v, want %d", trace, p)
 		}
+		r, x := pack(a), mat.Col(nil, 0, a)
+		Cholesky(r, p)
+		if Solve(x, r); math.Abs(x[0]-1) > 1e-9 || floats.Norm(x[1:], 1) > 1e-9 {
+			t.Errorf("A⁻¹ times A's first column is %v", x)
+		}
 		r = pack(a)
 		Root(r, p)
 		check("the root", square(r), a)

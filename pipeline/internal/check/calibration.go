@@ -13,7 +13,7 @@ import (
 const (
 	// A tail's weight is its tailShare quantile over that of a normal distribution. It is followed
 	// only to the power tailPower, and down to lightestTail, since faults and chance bend it too.
-	tailShare, tailPower, lightestTail = 0.96, 0.65, 0.7
+	tailShare, tailPower, lightestTail = 0.96, 0.65, 0.8
 	// leastCorrelation makes a variable another's partner.
 	leastCorrelation = 0.3
 )

@@ -24,7 +24,7 @@ func (e *evidence) record() *Record {
 		}
 		if !e.sound(at.variable, at.row) {
 			run.suspects++
-		} else if e.basis[at.variable][at.row] == residual.History && run.inDoubt(e.scoring.calibrated(at.variable, at.row)) {
+		} else if e.basis[at.variable][at.row] == residual.History && run.inDoubt(e, e.scoring.calibrated(at.variable, at.row)) {
 			// The value passed, but learning from it would hide the fault that it may belong to.
 			substitutes[at] = e.expected[at.variable][at.row]
 		}

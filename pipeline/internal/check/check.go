@@ -21,7 +21,7 @@ var (
 	// These checks need no expected values, and keep what they find from bending them.
 	checksOfReadings = []check{rejected, impossible, wrongUnit, outOfOrder, repeated, wrongPosition, wrongAltitude, beyondAllOthers}
 	// These compare each value with the expected one.
-	checksOfResiduals = []check{brokenRelation, shift, drift, farFromNeighbors, jointlyFar}
+	checksOfResiduals = []check{brokenRelation, shift, drift, swapped, farFromNeighbors, jointlyFar}
 )
 
 // Input is all that the checks depend on.

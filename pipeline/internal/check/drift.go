@@ -6,7 +6,7 @@ import (
 )
 
 // driftCutoff is in units of the station's earlier scatter. Between days, the seasons move sound stations apart too.
-const driftCutoff, dailyDriftCutoff = 5.3, 7
+const driftCutoff, dailyDriftCutoff = 5.8, 7
 
 // drift finds the values of stations that have crept away from their neighbors, too slowly for any one residual to show it.
 func drift(_ context.Context, e *evidence) (findings []Finding, _ error) {

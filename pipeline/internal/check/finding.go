@@ -61,10 +61,11 @@ type Finding struct {
 	Reason        Reason
 	Score         float64 // above 1
 
-	Limit      float64     // the limit that the value breaks
-	Others     []int       // the variables that it contradicts
-	Linear     bool        // it breaks a linear relation to them, and not their order
-	Count      int         // of the periods that it repeats, or of the stations that share its unit
-	Conversion *Conversion // that brings the value, or the altitude, into line
-	Position   orb.Point   // at which the readings would fit
+	Limit       float64     // the limit that the value breaks
+	Others      []int       // the variables that it contradicts
+	Linear      bool        // it breaks a linear relation to them, and not their order
+	Count       int         // of the periods that it repeats, or of the stations that share its unit
+	Conversion  *Conversion // that brings the value, or the altitude, into line
+	Position    orb.Point   // at which the readings would fit
+	SwappedWith string      // the station whose readings these would be
 }

@@ -18,7 +18,7 @@ const (
 	// Heavier tails widen the distances between these quantiles. The cutoff's logarithm grows with that, to the power tailCaution.
 	lowQuantile, highQuantile, tailCaution = 0.1, 0.8, 2
 	// Usual errors from history are tight, and local weather moves several variables beyond them at once. So the cutoff is higher then.
-	historyCaution = 1.4
+	historyCaution = 1.8
 	// It takes leastJointRows with as many values to find a cutoff. Among n, the width is raised by widthByChance ÷ √n.
 	leastJointRows, widthByChance = 50, 1
 	// leastEigenvalue keeps the correlations of derived variables from being singular.
@@ -33,16 +33,14 @@ const mostJointVariables = 64
 // variableSet has a bit for each of the columns that a row has.
 type variableSet uint64
 
-// jointlyFar finds the rows whose residuals are too large together, though none is alone, as when two stations are swapped.
+// jointlyFar finds the rows whose residuals are too large together, though none is alone.
 // It takes their Mahalanobis distance, and a cutoff from those of other rows with as many values.
 func jointlyFar(ctx context.Context, e *evidence) (findings []Finding, _ error) {
-	columns := slices.DeleteFunc(slices.Clone(e.scoring.columns), e.showery)
-	columns = columns[:min(len(columns), mostJointVariables)]
-	if len(columns) < 2 {
+	metric := e.scoring.metric
+	if metric == nil {
 		return nil, nil
 	}
-	metric := newJointMetric(e.scoring.calibrations, columns)
-	cutoffs, factor := metric.cutoffs(e.scoring), e.CutoffFactor
+	columns, cutoffs, factor := metric.columns, metric.cutoffs(e.scoring), e.CutoffFactor
 	if e.past.isLong() {
 		factor *= historyCaution
 	}
@@ -81,12 +79,18 @@ type jointMetric struct {
 	precisions map[variableSet]*mat.SymDense
 }
 
-func newJointMetric(calibrations []calibration, columns []int) *jointMetric {
+// newJointMetric returns nil if there are not two variables to measure.
+func newJointMetric(s *scoring) *jointMetric {
+	columns := slices.DeleteFunc(slices.Clone(s.columns), s.showery)
+	columns = columns[:min(len(columns), mostJointVariables)]
 	p := len(columns)
+	if p < 2 {
+		return nil
+	}
 	pairwise := mat.NewSymDense(p, nil)
 	for i, v := range columns {
 		for j, u := range columns[:i] {
-			pairwise.SetSym(i, j, calibrations[v].correlations[u])
+			pairwise.SetSym(i, j, s.calibrations[v].correlations[u])
 		}
 		pairwise.SetSym(i, i, 1)
 	}
@@ -112,7 +116,7 @@ func (m *jointMetric) squaredDistance(residuals []float64) (squared float64, cou
 		}
 	}
 	if count < 2 {
-		return 0, count
+		return known[0] * known[0], count
 	}
 	precision := m.precisionOf(set)
 	for i, a := range known[:count] {
@@ -154,7 +158,7 @@ func (m *jointMetric) cutoffs(s *scoring) []float64 {
 		for i, v := range m.columns {
 			residuals[i] = s.calibrate(v, s.sample[v][row])
 		}
-		if squared, count := m.squaredDistance(residuals); squared > 0 {
+		if squared, count := m.squaredDistance(residuals); count > 1 && squared > 0 {
 			distances[count] = append(distances[count], squared)
 		}
 	}

@@ -6,7 +6,7 @@ import (
 )
 
 // A repeat whose chance is 1 in 100 scales the cutoff by repeatCutoff, and less likely ones down to leastRepeatCutoff.
-const repeatCutoff, leastRepeatCutoff = 0.7, 0.3
+const repeatCutoff, leastRepeatCutoff = 0.8, 0.3
 
 // farFromNeighbors finds the values that are far from the expected one. Less is enough for a value that repeats the last one.
 func farFromNeighbors(_ context.Context, e *evidence) (findings []Finding, _ error) {

@@ -12,31 +12,31 @@ import (
 const (
 	// The cutoff is baseCutoff for up to fewVariables. Since each further variable is another
 	// chance of a false alarm, it then grows by cutoffPerLog × log(variables ÷ 3), up to mostVariables.
-	baseCutoff, cutoffPerLog = 4.7, 1.7
+	baseCutoff, cutoffPerLog = 4.9, 1.4
 	// networkWeight is how much the network's number of variables counts in that, against the station's own.
 	networkWeight = 0.8
 	// dailyCutoff scales the cutoff of a daily network.
-	dailyCutoff = 1.05
+	dailyCutoff = 1.13
 	// dailyTemperatureCutoff lowers it for temperatures among few variables, whose tails the calibration overrates.
-	dailyTemperatureCutoff = 0.82
+	dailyTemperatureCutoff = 0.78
 	// Usual errors without history are generous, so the cutoff is lower. It is higher for a
 	// station without history in a network that has some, as such stations report irregularly.
-	firstCutoff, newcomerCutoff = 0.84, 1.2
+	firstCutoff, newcomerCutoff = 0.8, 1.2
 	// The usual errors of a first period are uncertain among n stations, so that cutoff grows by 1 + fewForScale ÷ n.
 	fewForScale = 3
 	// Blocked gauges and dead sensors read next to nothing: at most emptyShare of the least that a neighbor has.
-	emptyCutoff, emptyShare = 0.6, 0.25
+	emptyCutoff, emptyShare = 0.6, 0.1
 	// showerCutoff scales the cutoff for daily precipitation above the expected amount, which a shower brings.
-	showerCutoff = 2.5
+	showerCutoff = 2
 	// leastResidual keeps values that are each about right from being flagged for their mix.
-	leastResidual = 3
+	leastResidual = 3.4
 
 	// A partner explains at most mostExplained of a residual's variance, since faults can be in either.
 	mostExplained = 0.7
 	// A residual that its partner bears out is more likely weather. It counts less by corroboration × r².
-	corroboration = 0.35
+	corroboration = 0.4
 	// With few variables, the others' squared residuals beyond jointSlack each are added, by jointWeight.
-	jointWeight, jointSlack = 1, 0.6
+	jointWeight, jointSlack = 0.7, 0.6
 	// With more, they widen the usual error as under a t distribution of so many degrees of freedom.
 	degreesOfFreedom = 6
 )
@@ -49,9 +49,10 @@ type scoring struct {
 	columns      []int         // the variables, by name
 	sample       [][]float64   // see [sampleResiduals]
 	calibrations []calibration // by variable
-	counted      int           // the variables that raise the cutoff
-	cutoffs      []float64     // by the number of values that a station has
-	scores       [][]float32   // by variable, then by row; NaN where there is no residual
+	metric       *jointMetric
+	counted      int         // the variables that raise the cutoff
+	cutoffs      []float64   // by the number of values that a station has
+	scores       [][]float32 // by variable, then by row; NaN where there is no residual
 }
 
 func newScoring(e *evidence) *scoring {
@@ -60,6 +61,7 @@ func newScoring(e *evidence) *scoring {
 		evidence: e, columns: e.Readings.SortedColumns(), sample: sample,
 		calibrations: newCalibrations(e, sample, stations), scores: newTable[float32](e.Readings),
 	}
+	s.metric = newJointMetric(s)
 	for v := range e.Variables {
 		if !e.showery(v) { // showers have a cutoff of their own
 			s.counted++

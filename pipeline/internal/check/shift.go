@@ -10,8 +10,8 @@ import (
 // A run is followed by a sequential likelihood ratio test, which is Page's CUSUM with the run's own size as the alternative.
 // Residuals are calibrated ones. Where two constants stand together, the second is for daily networks.
 const (
-	// runStart is the residual that starts a run.
-	runStart = 3.2
+	// runStart is the residual that starts a run. Less does until there are settledHistory periods, since a short history learns a fault at once.
+	runStart, earlyRunStart, settledHistory = 3.5, 3.2, 12
 	// A run starts at these log odds of being a lasting fault, plus startSlope for each unit beyond runStart.
 	startOdds, dailyStartOdds = -7, -9
 	startSlope                = 0.2
@@ -74,11 +74,18 @@ func (e *evidence) autocorrelationFactor(v int) float64 {
 	return 1 + autocorrelationPenalty*excess
 }
 
+func (e *evidence) runStart() float64 {
+	if len(e.past.periods) < settledHistory {
+		return earlyRunStart
+	}
+	return runStart
+}
+
 // next adds a residual. Under a shift of m against none, x has the log likelihood ratio m(x − m/2) ÷ σ².
 func (r run) next(e *evidence, z float64) run {
 	const largest, memory = 7, 12
 	if r.length > 0 {
-		x, m := z*math.Copysign(1, r.first), max(runStart, min(r.size, largest))
+		x, m := z*math.Copysign(1, r.first), max(e.runStart(), min(r.size, largest))
 		r.logOdds = min(r.logOdds+m*(min(x, 2*m)-m/2)/(runNoise*runNoise), e.monthlyOrDaily(mostOdds, dailyMostOdds))
 		r.length++
 		if r.logOdds > endOdds && (r.suspects > 0 || x > 0) {
@@ -87,18 +94,18 @@ func (r run) next(e *evidence, z float64) run {
 		}
 	}
 	size := math.Abs(z)
-	if size < runStart {
+	if size < e.runStart() {
 		return run{}
 	}
-	return run{length: 1, first: z, size: size, logOdds: e.monthlyOrDaily(startOdds, dailyStartOdds) + startSlope*(min(size, largest)-runStart)}
+	return run{length: 1, first: z, size: size, logOdds: e.monthlyOrDaily(startOdds, dailyStartOdds) + startSlope*(min(size, largest)-e.runStart())}
 }
 
 // isFault reports whether the run is taken for a fault that goes on.
 func (r run) isFault() bool { return r.suspects > 0 && r.logOdds > 0 }
 
 // inDoubt reports whether the run's newest residual may belong to a fault, though it is not enough to tell.
-func (r run) inDoubt(z float64) bool {
-	return r.isFault() || r.length <= doubtfulValues && z*math.Copysign(1, r.first) > runStart
+func (r run) inDoubt(e *evidence, z float64) bool {
+	return r.isFault() || r.length <= doubtfulValues && z*math.Copysign(1, r.first) > e.runStart()
 }
 
 // shift finds the values that continue a fault. It is a drift if it began small and has grown.

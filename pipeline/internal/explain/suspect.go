@@ -29,6 +29,10 @@ func Suspect(r *check.Result, findings []check.Finding) string {
 	if first.Reason == check.Repeated && len(others) > 0 && repeatsWholeRow(r, findings) {
 		return fmt.Sprintf("every value repeats %s: %s", r.LastPeriod(first.Variable, first.Row), note)
 	}
+	const mostNamed = 12
+	if len(others) > mostNamed {
+		others = append(others[:mostNamed-1], fmt.Sprintf("and %d more", len(others)-mostNamed+1))
+	}
 	if len(others) > 0 {
 		note += "; also suspect: " + strings.Join(others, ", ")
 	}
@@ -91,10 +95,13 @@ func suggestion(r *check.Result, f check.Finding) string {
 }
 
 func cause(f check.Finding) string {
-	if f.Conversion == nil {
-		return ""
+	switch {
+	case f.SwappedWith != "":
+		return " (looks swapped with " + f.SwappedWith + ")"
+	case f.Conversion != nil:
+		return " (looks like " + f.Conversion.Cause + ")"
 	}
-	return " (looks like " + f.Conversion.Cause + ")"
+	return ""
 }
 
 func repeatsWholeRow(r *check.Result, findings []check.Finding) bool {

@@ -1,0 +1,136 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/geostray/geostray/pipeline/internal/variable"
+)
+
+const (
+	// Residuals are taken to follow a multivariate t distribution of so many degrees of freedom.
+	swapFreedom = 20
+	// Among n stations, a swap must raise the log likelihood by swapOdds + 2 log n, since there are n² pairs to choose from.
+	swapOdds = -3
+	// It must raise that of each row by leastSwapGain, and leave a mean square residual of at most mostSwapMisfit.
+	leastSwapGain, mostSwapMisfit = 3, 1.4
+	// Only the variables count whose expected values differ by so many usual errors. Many others would add up by chance.
+	leastSwapContrast = 1
+	// A row is tried from this score on.
+	leastSwapScore = 0.45
+)
+
+// mostSwapRows bounds the rows that are tried, since each is tried against all others.
+const mostSwapRows = 200
+
+// swap is a pair of rows, with the log likelihood that they gain by trading their values.
+type swap struct {
+	rows [2]int
+	gain float64
+}
+
+// swapped finds the pairs of stations that each report what was expected of the other. Neither need be far off on its own.
+func swapped(_ context.Context, e *evidence) (findings []Finding, _ error) {
+	if e.scoring.metric == nil {
+		return nil, nil
+	}
+	needed := (swapOdds + 2*math.Log(float64(max(e.Located, leastSwapNetwork)))) * e.CutoffFactor * e.CutoffFactor
+	rows := worstRows(e)
+	var swaps []swap
+	for i, a := range rows {
+		for _, b := range rows[:i] {
+			if first := gainAt(e, a, b); first > leastSwapGain {
+				if second := gainAt(e, b, a); second > leastSwapGain && first+second > needed {
+					swaps = append(swaps, swap{[2]int{a, b}, first + second})
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(swaps, func(a, b swap) int { return cmp.Compare(b.gain, a.gain) })
+	taken := map[int]bool{}
+	for _, s := range swaps {
+		if !taken[s.rows[0]] && !taken[s.rows[1]] {
+			taken[s.rows[0]], taken[s.rows[1]] = true, true
+			findings = append(findings, s.findings(e, math.Sqrt(s.gain/needed))...)
+		}
+	}
+	return findings, nil
+}
+
+// leastSwapNetwork keeps a swap among few stations from needing next to no evidence.
+const leastSwapNetwork = 200
+
+// findings names each value that the swap has changed.
+func (s swap) findings(e *evidence, score float64) (findings []Finding) {
+	for i, row := range s.rows {
+		other := s.rows[1-i]
+		for v := range e.Variables {
+			if !math.IsNaN(e.residual(v, row)) && e.value(v, row) != e.value(v, other) {
+				findings = append(findings, Finding{Row: row, Variable: v, Reason: Neighbors, Score: max(score, e.scoring.score(v, row)), SwappedWith: e.Readings.ID[other]})
+			}
+		}
+	}
+	return findings
+}
+
+// worstRows returns the rows of the highest scores.
+func worstRows(e *evidence) []int {
+	type scored struct {
+		row   int
+		score float32
+	}
+	var worst []scored
+	for row := range e.Located {
+		var highest float32
+		for _, scores := range e.scoring.scores {
+			if scores[row] > highest {
+				highest = scores[row]
+			}
+		}
+		if float64(highest) > leastSwapScore {
+			worst = append(worst, scored{row, highest})
+		}
+	}
+	slices.SortFunc(worst, func(a, b scored) int { return cmp.Or(cmp.Compare(b.score, a.score), a.row-b.row) })
+	rows := make([]int, min(len(worst), mostSwapRows))
+	for i := range rows {
+		rows[i] = worst[i].row
+	}
+	return rows
+}
+
+// gainAt returns the log likelihood that a row gains by taking another's values, or 0 if they do not fit it.
+func gainAt(e *evidence, row, other int) float64 {
+	metric := e.scoring.metric
+	residualOf := func(v int) float64 {
+		difference := e.value(v, other) - e.expected[v][row]
+		if e.Variables[v].Kind == variable.Direction {
+			difference = turn(0, difference)
+		}
+		return e.scoring.calibrate(v, difference/e.usualError[v][row])
+	}
+	compared := func(v int) bool { return !math.IsNaN(e.residual(v, row) + e.residual(v, other)) }
+	var squares, count float64
+	for _, v := range metric.columns {
+		if compared(v) {
+			if squares, count = squares+residualOf(v)*residualOf(v), count+1; !(squares <= mostSwapMisfit*float64(len(metric.columns))) {
+				return 0
+			}
+		}
+	}
+	if count < 2 || squares > mostSwapMisfit*count {
+		return 0
+	}
+	var own, traded [mostJointVariables]float64
+	for i, v := range metric.columns {
+		own[i], traded[i] = math.NaN(), math.NaN()
+		if compared(v) && math.Abs(e.expected[v][row]-e.expected[v][other]) > leastSwapContrast*e.usualError[v][row] {
+			own[i], traded[i] = e.scoring.calibrated(v, row), residualOf(v)
+		}
+	}
+	before, telling := metric.squaredDistance(own[:len(metric.columns)])
+	after, _ := metric.squaredDistance(traded[:len(metric.columns)])
+	return (swapFreedom + float64(telling)) / 2 * math.Log((swapFreedom+before)/(swapFreedom+after))
+}
