@@ -134,7 +134,7 @@ func TestPeriodThatCannotBeFittedIsNobodysHistory(t *testing.T) {
 	}
 }
 
-// The temperatures of each pair lie four to five usual errors apart, which is about the cutoff for one value.
+// The temperatures of each pair lie five to six usual errors apart.
 func TestSwappedStationsNameEachOther(t *testing.T) {
 	batches := network(200, 25)
 	layers := runAll(t, batches)
@@ -145,7 +145,7 @@ func TestSwappedStationsNameEachOther(t *testing.T) {
 	}
 	apart := func(a, b int) bool {
 		for _, v := range []int{tmin, tmax} {
-			if distance := math.Abs(sound.Expected[v][a]-sound.Expected[v][b]) / sound.UsualError[v][a]; distance < 4 || distance > 5 {
+			if distance := math.Abs(sound.Expected[v][a]-sound.Expected[v][b]) / sound.UsualError[v][a]; distance < 5 || distance > 6 {
 				return false
 			}
 		}

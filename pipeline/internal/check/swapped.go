@@ -14,8 +14,9 @@ const (
 	swapFreedom = 20
 	// Among n stations, a swap must raise the log likelihood by swapOdds + 2 log n, since there are n² pairs to choose from.
 	swapOdds = -3
-	// It must raise that of each row by leastSwapGain, and leave a mean square residual of at most mostSwapMisfit.
-	leastSwapGain, mostSwapMisfit = 3, 1.4
+	// It must raise that of each row by leastSwapGain, and leave a mean square residual of at most
+	// mostSwapMisfit. Up to three times that is allowed where the row was far off before.
+	leastSwapGain, mostSwapMisfit = 3, 0.9
 	// Only the variables count whose expected values differ by so many usual errors. Many others would add up by chance.
 	leastSwapContrast = 1
 	// A row is tried from this score on.
@@ -112,15 +113,17 @@ func gainAt(e *evidence, row, other int) float64 {
 		return e.scoring.calibrate(v, difference/e.usualError[v][row])
 	}
 	compared := func(v int) bool { return !math.IsNaN(e.residual(v, row) + e.residual(v, other)) }
-	var squares, count float64
+	var squares, allowed, count float64
 	for _, v := range metric.columns {
 		if compared(v) {
-			if squares, count = squares+residualOf(v)*residualOf(v), count+1; !(squares <= mostSwapMisfit*float64(len(metric.columns))) {
+			own, traded := e.scoring.calibrated(v, row), residualOf(v)
+			squares, allowed, count = squares+traded*traded, allowed+min(mostSwapMisfit+own*own/10, 3*mostSwapMisfit), count+1
+			if !(squares <= 3*mostSwapMisfit*float64(len(metric.columns))) {
 				return 0
 			}
 		}
 	}
-	if count < 2 || squares > mostSwapMisfit*count {
+	if count < 2 || squares > allowed {
 		return 0
 	}
 	var own, traded [mostJointVariables]float64
