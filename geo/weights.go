@@ -2,6 +2,7 @@ package geo
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -25,9 +26,11 @@ const (
 func (p Partition) InverseDistance(space Space, points []orb.Point) estimator.Weights {
 	centroids := p.centroids(space, points)
 	width := len(centroids) - 1
+	index := NewIndex(space, centroids, nil)
 	var nearest [][]int32
 	if len(centroids) > denseCells {
-		width, nearest = sparseRow, nearestOf(space, centroids, nil, sparseRow)
+		width = sparseRow
+		nearest, _ = index.Nearest(context.Background(), width) // it is positive
 	}
 	weights := make(estimator.Weights, len(centroids))
 	parallel.Each(len(weights), 64, func(cell int) {
@@ -39,7 +42,7 @@ func (p Partition) InverseDistance(space Space, points []orb.Point) estimator.We
 			} else if i >= cell {
 				other++
 			}
-			row[i] = estimator.Weight{To: other, Value: space.Distance(centroids[cell], centroids[other])}
+			row[i] = estimator.Weight{To: other, Value: index.Distance(cell, other)}
 		}
 		invert(row)
 		weights[cell] = normalize(row)

@@ -18,7 +18,9 @@ func FindOutliers(ctx context.Context, batch *Batch, s Settings) (*Layer, error)
 	}
 	verdicts := make([]Verdict, batch.Len())
 	for row, station := range fit.network.StationOfRows() {
-		verdicts[stations.InputRows[row]] = fit.verdict(int(station))
+		verdict := &verdicts[stations.InputRows[row]]
+		verdict.setUnknown()
+		verdict.setOutlier(&fit, int(station))
 	}
 	return &Layer{Batch: batch, Verdicts: verdicts}, nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/paulmach/orb"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/notice"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
@@ -87,19 +88,22 @@ func describeModel(layer *Layer, f fit, accidents notice.Report, inputs Inputs, 
 	for _, found := range accidents.Notices {
 		model.Notices = append(model.Notices, Notice(found))
 	}
-	for i, fitted := range fit.Neighborhoods {
-		cell := n.Partition.Cells[i]
+	parallel.Each(len(fit.Neighborhoods), 256, func(i int) {
+		cell, fitted := &n.Partition.Cells[i], &fit.Neighborhoods[i]
 		model.Neighborhoods[i] = Neighborhood{
 			ID: cell.ID, Merged: cell.Merged, Shape: cell.Shape,
 			Size: fitted.Size, Rho: fitted.Rho, Mean: prepare.Gather(fitted.Mean, order), Cov: matrixRows(fitted.Cov, order),
 		}
-	}
-	for row := range verdicts {
-		model.Counts.add(verdicts[row].Status)
-	}
-	for station, row := range n.Rows {
-		model.Neighborhoods[n.Partition.Of[station]].Counts.add(verdicts[n.InputRows[row]].Status)
-	}
+	})
+	parallel.All(func() {
+		for row := range verdicts {
+			model.Counts.add(verdicts[row].Status)
+		}
+	}, func() {
+		for station, row := range n.Rows {
+			model.Neighborhoods[n.Partition.Of[station]].Counts.add(verdicts[n.InputRows[row]].Status)
+		}
+	})
 	for _, twin := range n.Twins {
 		model.Neighborhoods[n.Partition.Of[twin.Station]].Counts.add(verdicts[n.InputRows[twin.Row]].Status)
 	}

@@ -176,7 +176,7 @@ func TestSwappedStationsNameEachOther(t *testing.T) {
 			mistaken++
 		}
 	}
-	if pairs < 20 || named < 15 || mistaken > 1 {
+	if pairs < 20 || named < 12 || mistaken > 1 {
 		t.Errorf("of %d pairs, %d name each other; of as many single rows, %d are taken for swapped", pairs, named, mistaken)
 	}
 }

@@ -3,46 +3,58 @@ package pipeline
 import (
 	"math"
 
+	"github.com/geostray/geostray/internal/hugepages"
 	"github.com/geostray/geostray/internal/parallel"
 	"github.com/geostray/geostray/pipeline/internal/check"
 	"github.com/geostray/geostray/pipeline/internal/explain"
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
+// verdictsPerTask fit into the processor's cache.
+const verdictsPerTask = 1024
+
 // newLayer joins the results of the stages into a verdict for every row of the batch.
 // It takes over the tables of values.
 func newLayer(batch *Batch, f fit, values *check.Result) *Layer {
 	layer := &Layer{
-		Batch: batch, Verdicts: make([]Verdict, batch.Len()), Comparisons: f.comparisons,
+		Batch: batch, Verdicts: hugepages.Make[Verdict](batch.Len()), Comparisons: f.comparisons,
 		Expected: values.Expected, UsualError: values.UsualError, Record: newRecord(values.Record, batch.Digest),
 	}
-	for range batch.Variables {
-		layer.Flags = append(layer.Flags, make([]ValueFlag, batch.Len()))
-	}
 	stationOf := f.network.StationOfRows()
-	parallel.Each(batch.Len(), 8192, func(row int) {
-		for v, flags := range layer.Flags {
+	parallel.Do(batch.Len(), verdictsPerTask, func(from, to int) {
+		// The verdicts lie scattered. In a loop this short, the processor fetches many at once.
+		for _, at := range values.InputRows[from:to] {
+			layer.Verdicts[at].setUnknown()
+		}
+		for row := from; row < to; row++ {
+			verdict := &layer.Verdicts[values.InputRows[row]]
+			verdict.setOutlier(&f, int(stationOf[row]))
+			verdict.setSuspect(values, row)
+		}
+	})
+	for v := range batch.Variables {
+		flags := make([]ValueFlag, batch.Len())
+		for row := range flags {
 			flags[row] = ValueFlag(values.Flag(v, row))
 		}
-		verdict := f.verdict(int(stationOf[row]))
-		verdict.setSuspect(values, row)
-		layer.Verdicts[values.InputRows[row]] = verdict
-	})
+		layer.Flags = append(layer.Flags, flags)
+	}
 	prepare.InInputOrder(values.Stations, layer.Expected)
 	prepare.InInputOrder(values.Stations, layer.UsualError)
 	prepare.InInputOrder(values.Stations, layer.Flags)
 	return layer
 }
 
-// verdict returns the paper's part of a station's verdict. That of the station −1 is unknown.
-func (f *fit) verdict(station int) Verdict {
+func (v *Verdict) setUnknown() {
 	unknown := math.NaN()
-	v := Verdict{
-		Status:       StatusUnchecked,
-		NextDistance: unknown, OutlierScore: unknown, NeighborDistance: unknown, GlobalDistance: unknown, SuspectScore: unknown,
-	}
+	v.NextDistance, v.OutlierScore, v.NeighborDistance, v.GlobalDistance, v.SuspectScore = unknown, unknown, unknown, unknown, unknown
+}
+
+// setOutlier adds the paper's part of a station's verdict. That of the station −1 stays unknown.
+func (v *Verdict) setOutlier(f *fit, station int) {
+	v.Status = StatusUnchecked
 	if station < 0 {
-		return v
+		return
 	}
 	n, outliers := f.network, &f.outliers
 	match, global := outliers.Matches[station], outliers.GlobalDistances[station]
@@ -51,7 +63,7 @@ func (f *fit) verdict(station int) Verdict {
 	v.GlobalDistance, v.GlobalOutlier = global, flagOf(global > outliers.GlobalCutoff)
 	if math.IsNaN(match.Distance) || outliers.Cutoff == 0 {
 		v.Note = explain.Isolated(n, station, v.NeighborDistance)
-		return v
+		return
 	}
 	v.NextDistance, v.OutlierScore = match.Distance, match.Distance/outliers.Cutoff
 	v.MostSimilar, v.TopVariable = n.Readings.ID[n.Rows[match.Neighbor]], n.Variables[match.TopVariable]
@@ -59,7 +71,6 @@ func (f *fit) verdict(station int) Verdict {
 	if v.Outlier == Yes {
 		v.Status, v.Note = StatusOutlier, explain.Outlier(n, station, match)
 	}
-	return v
 }
 
 // setSuspect adds the checks of values. A suspect's status and note override an outlier's.

@@ -11,7 +11,7 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-func init() { register(newAlertsCommand) }
+func init() { register("alerts", newAlertsCommand) }
 
 func newAlertsCommand() *cobra.Command {
 	return newGroup("alerts", "List the open alerts", newAlertsListCommand())

@@ -23,7 +23,7 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-func init() { register(newDemoCommand) }
+func init() { register("demo", newDemoCommand) }
 
 const demoNetwork = "colorado"
 

@@ -14,7 +14,7 @@ import (
 	"github.com/geostray/geostray/pipeline"
 )
 
-func init() { register(newDetectCommand) }
+func init() { register("detect", newDetectCommand) }
 
 type detectCommand struct {
 	config, reviews string

@@ -13,7 +13,7 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-func init() { register(newFailedCommand) }
+func init() { register("failed", newFailedCommand) }
 
 func newFailedCommand() *cobra.Command {
 	return newGroup("failed", "List and retry the batches that could not become layers",

@@ -11,7 +11,7 @@ import (
 	"github.com/geostray/geostray/connectors/layerfile"
 )
 
-func init() { register(newHistoryCommand) }
+func init() { register("history", newHistoryCommand) }
 
 type historyCommand struct {
 	client

@@ -10,7 +10,7 @@ import (
 	"github.com/geostray/geostray/connectors/table"
 )
 
-func init() { register(newInspectCommand) }
+func init() { register("inspect", newInspectCommand) }
 
 func newInspectCommand() *cobra.Command {
 	var (

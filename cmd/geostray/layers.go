@@ -19,7 +19,7 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-func init() { register(newLayersCommand) }
+func init() { register("layers", newLayersCommand) }
 
 func newLayersCommand() *cobra.Command {
 	return newGroup("layers", "List, fetch and export the layers that the workers have stored", newLayersListCommand(), newLayersGetCommand(), newLayersExportCommand())

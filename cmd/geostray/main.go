@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -20,10 +21,10 @@ import (
 // version is stamped in by the linker.
 var version string
 
-// commands holds the constructors that the command files register.
-var commands []func() *cobra.Command
+// commands holds the constructors that the command files register, by name.
+var commands = map[string]func() *cobra.Command{}
 
-func register(command func() *cobra.Command) { commands = append(commands, command) }
+func register(name string, command func() *cobra.Command) { commands[name] = command }
 
 // usageError marks a mistake in the command line, which exits with 2.
 type usageError struct{ error }
@@ -45,7 +46,7 @@ func run() int {
 
 	// Whatever cobra refuses before a command starts is wrong usage.
 	started := false
-	root := newRoot()
+	root := newRoot(os.Args[1:]...)
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
 		started = err == nil
@@ -67,7 +68,8 @@ func run() int {
 	return 1
 }
 
-func newRoot() *cobra.Command {
+// newRoot builds the commands that the arguments may need, since building all of them takes a twentieth of the start-up.
+func newRoot(args ...string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "geostray",
 		Short: "Find the stations that stray from their neighbors",
@@ -78,8 +80,11 @@ func newRoot() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	for _, command := range commands {
-		root.AddCommand(completeChoices(command()))
+	needsAll := len(args) == 0 || commands[args[0]] == nil && !slices.Equal(args, []string{"--version"})
+	for name, command := range commands {
+		if needsAll || name == args[0] {
+			root.AddCommand(completeChoices(command()))
+		}
 	}
 	explainMistakes(root)
 	return root

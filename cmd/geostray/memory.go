@@ -7,7 +7,7 @@ import (
 	"runtime/metrics"
 	"sync/atomic"
 
-	_ "github.com/geostray/geostray/cmd/geostray/internal/ballast" // keeps the initializers from starting a collection
+	"github.com/geostray/geostray/cmd/geostray/internal/earlygc"
 )
 
 const (
@@ -23,9 +23,11 @@ var garbagePercent atomic.Int32
 // paceCollector tunes the garbage collector, unless the user does.
 func paceCollector() {
 	if os.Getenv("GOGC") != "" {
+		debug.SetGCPercent(earlygc.Percent)
 		return
 	}
 	garbagePercent.Store(commandGarbagePercent)
+	allowGarbage(0)
 	adjustAfterEachCollection()
 }
 
@@ -33,7 +35,12 @@ func adjustAfterEachCollection() {
 	runtime.AddCleanup(new(*byte), func(struct{}) {
 		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 		metrics.Read(live)
-		debug.SetGCPercent(int(garbagePercent.Load()) + int(100*leastGarbage/max(live[0].Value.Uint64(), 1<<20)))
+		allowGarbage(live[0].Value.Uint64())
 		adjustAfterEachCollection()
 	}, struct{}{})
+}
+
+func allowGarbage(live uint64) {
+	const leastHeap = 4 << 20 // the runtime takes a smaller heap for one of this size
+	debug.SetGCPercent(int(garbagePercent.Load()) + int(100*leastGarbage/max(live, leastHeap)))
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-func init() { register(newPublishCommand) }
+func init() { register("publish", newPublishCommand) }
 
 type publishCommand struct {
 	client

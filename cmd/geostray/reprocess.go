@@ -10,7 +10,7 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-func init() { register(newReprocessCommand) }
+func init() { register("reprocess", newReprocessCommand) }
 
 const settingsAtStart = "Workers read their settings when they start: if you have edited them, restart the workers first."
 

@@ -14,7 +14,7 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-func init() { register(newReviewCommand) }
+func init() { register("review", newReviewCommand) }
 
 const reviewUndo = "undo"
 

@@ -12,7 +12,7 @@ import (
 	"github.com/geostray/geostray/pipeline/study"
 )
 
-func init() { register(newSimulateCommand) }
+func init() { register("simulate", newSimulateCommand) }
 
 type simulateFlags struct {
 	setup               string

@@ -16,7 +16,7 @@ import (
 	"github.com/geostray/geostray/pipeline/study"
 )
 
-func init() { register(newStudyCommand) }
+func init() { register("study", newStudyCommand) }
 
 type studyFlags struct {
 	options study.Options

@@ -18,7 +18,7 @@ import (
 	"github.com/geostray/geostray/pipeline/tune"
 )
 
-func init() { register(newTuneCommand) }
+func init() { register("tune", newTuneCommand) }
 
 type tuneCommand struct {
 	job     *config.Job

@@ -9,7 +9,7 @@ import (
 	"github.com/geostray/geostray/pipeline/worker"
 )
 
-func init() { register(newWithdrawCommand) }
+func init() { register("withdraw", newWithdrawCommand) }
 
 type withdrawCommand struct {
 	client

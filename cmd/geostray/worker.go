@@ -12,7 +12,7 @@ import (
 	"github.com/geostray/geostray/connectors/service"
 )
 
-func init() { register(newWorkerCommand) }
+func init() { register("worker", newWorkerCommand) }
 
 func newWorkerCommand() *cobra.Command {
 	var (

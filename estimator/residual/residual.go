@@ -198,7 +198,7 @@ func (p *pass) run(ctx context.Context) error {
 				e.Value, e.Tolerance = b.predict(p)
 				e.Drift = float32(b.trend.drift(p.Now[station] - e.Value + b.bias))
 			} else {
-				e.Tolerance = p.tolerance(station, errors)
+				e.Tolerance = p.tolerance(station, &errors)
 			}
 			if p.Grain > 0 {
 				e.Tolerance = math.Sqrt(e.Tolerance*e.Tolerance + p.Grain*p.Grain/4)

@@ -44,15 +44,27 @@ func (p *pass) fitErrors() (m errorModel) {
 }
 
 // tolerance returns the modelled error at a station, widened where terrain is off at the neighbors, and if it is isolated.
-func (p *pass) tolerance(station int, m errorModel) float64 {
-	near, squares, local := p.Neighbors[station], p.misses, 0.0
-	for _, other := range near {
-		local += squares[other]
-	}
+func (p *pass) tolerance(station int, m *errorModel) float64 {
+	near := p.Neighbors[station]
 	if p.trust == nil { // the second pass reuses the isolation, which depends on no value
 		p.isolation[station] = p.isolationOf(station)
 	}
-	return m.relative(p.settings[station]) * (m.usual * math.Sqrt(p.isolation[station]*(1-localShare+localShare*local/float64(len(near)))))
+	lie, local := &p.settings[station], sumAt(p.misses, near)/float64(len(near))
+	widening := (1 + extrapolation*lie.height*lie.height) * p.isolation[station] * (1 - localShare + localShare*local)
+	return (m.flat + m.perRoughness*lie.roughness) * m.usual * math.Sqrt(widening)
+}
+
+// sumAt adds up the values at some stations, in two chains that the processor follows side by side.
+func sumAt(values []float64, stations []int32) (sum float64) {
+	var other float64
+	for ; len(stations) >= 4; stations = stations[4:] {
+		sum += values[stations[0]] + values[stations[1]]
+		other += values[stations[2]] + values[stations[3]]
+	}
+	for _, station := range stations {
+		other += values[station]
+	}
+	return sum + other
 }
 
 // isolationOf returns the factor by which an isolated station's variance exceeds its neighbors':
@@ -62,12 +74,9 @@ func (s *Series) isolationOf(station int) float64 {
 	if s.Reach == nil {
 		return 1
 	}
-	near, reach, theirs := s.Neighbors[station], s.Reach, 0.0
-	for _, other := range near {
-		theirs += reach[other]
-	}
-	if ratio := reach[station] * float64(len(near)) / theirs / ordinary; ratio > 1 {
-		return min(ratio, most)
+	near := s.Neighbors[station]
+	if own, theirs := s.Reach[station]*float64(len(near)), ordinary*sumAt(s.Reach, near); own > theirs {
+		return min(own/theirs, most)
 	}
 	return 1
 }

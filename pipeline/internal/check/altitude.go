@@ -76,26 +76,14 @@ func altitudeTrials(e *evidence) map[int][]altitudeTrial {
 	}
 	var mu sync.Mutex
 	parallel.Each(e.Located, rowsPerTask, func(row int) {
-		around := make([]float64, 0, 4*Predictors)
-		below := 0
-		for _, other := range e.neighbors.of(row) {
-			if height := altitude[int(other)]; !math.IsNaN(height) {
-				around = append(around, height)
-				if height < altitude[row] {
-					below++
-				}
-			}
-		}
-		beyond := len(around) / 7 // so many neighbors may have the same fault
-		if len(around) < 3 || below > beyond && below < len(around)-beyond {
+		low, high, far := usualAltitudes(altitude, row, e.neighbors.of(row))
+		if !far {
 			return
 		}
-		slices.Sort(around)
-		low, high := around[beyond], around[len(around)-1-beyond]
 		outside := func(height float64) float64 { return max(low-height, height-high) }
 		for i := range altitudeConversions {
 			conversion := &altitudeConversions[i]
-			if outside(altitude[row]) > high-low && outside(conversion.Apply(altitude[row])) < outside(altitude[row])/3 && !e.past.established(row) {
+			if outside(conversion.Apply(altitude[row])) < outside(altitude[row])/3 && !e.past.established(row) {
 				mu.Lock()
 				trials[row] = append(trials[row], altitudeTrial{conversion: conversion})
 				mu.Unlock()
@@ -103,6 +91,27 @@ func altitudeTrials(e *evidence) map[int][]altitudeTrial {
 		}
 	})
 	return trials
+}
+
+// usualAltitudes returns the range of the neighbors' altitudes, but for a few that may have
+// the same fault, if the row's lies outside it by more than its width.
+func usualAltitudes(altitude []float64, row int, near []int32) (low, high float64, far bool) {
+	var room [4 * Predictors]float64
+	around, own := room[:0], altitude[row]
+	var below int
+	for _, other := range near {
+		if height := altitude[other]; !math.IsNaN(height) {
+			around = append(around, height)
+			below += int(math.Float64bits(height-own) >> 63) // without a branch
+		}
+	}
+	beyond := len(around) / 7
+	if len(around) < 3 || below > beyond && below < len(around)-beyond {
+		return 0, 0, false
+	}
+	slices.Sort(around)
+	low, high = around[beyond], around[len(around)-1-beyond]
+	return low, high, max(low-own, own-high) > high-low
 }
 
 // tryAltitudes adds one variable's evidence to the trials, which mu guards.

@@ -22,11 +22,11 @@ const mostPartners = 4
 
 // calibration describes a variable's residuals across the network.
 type calibration struct {
-	stations          float64   // in the sample of this period; at least 1
-	lowTail, highTail float64   // 1 for a standard normal distribution
-	autocorrelation   float64   // with the period before
-	correlations      []float64 // by variable
-	partners          []partner // the most correlated first
+	stations        float64    // in the sample of this period; at least 1
+	scales          [2]float64 // for the residuals above 0 and below it; 1 for a standard normal distribution
+	autocorrelation float64    // with the period before
+	correlations    []float64  // by variable
+	partners        []partner  // the most correlated first
 }
 
 // partner is a variable whose residuals go with another's.
@@ -40,7 +40,11 @@ func newCalibrations(e *evidence, sample [][]float64, stations int) []calibratio
 	parallel.Each(len(sample), parallel.Grain(4*len(sample)*len(sample[0])), func(v int) {
 		c := &calibrations[v]
 		c.stations = float64(max(1, stations-floats.Count(math.IsNaN, sample[v][:stations])))
-		c.lowTail, c.highTail = tailWeights(sample[v])
+		low, high := tailWeights(sample[v])
+		if e.showery(v) {
+			high *= showerCutoff
+		}
+		c.scales = [2]float64{1 / high, 1 / low}
 		c.autocorrelation = correlation(sample[v][stations:], sample[v])
 		c.correlations = make([]float64, len(sample))
 		for _, other := range columns {

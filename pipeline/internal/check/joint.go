@@ -48,13 +48,11 @@ func jointlyFar(ctx context.Context, e *evidence) (findings []Finding, _ error) 
 	err := parallel.For(ctx, e.Located, rowsPerTask, func(from, to int) {
 		residuals := make([]float64, len(columns))
 		for row := from; row < to; row++ {
-			large := false
+			if float64(e.scoring.largest[row]) < leastJointResidual {
+				continue
+			}
 			for i, v := range columns {
 				residuals[i] = e.scoring.calibrated(v, row)
-				large = large || math.Abs(residuals[i]) > leastJointResidual
-			}
-			if !large {
-				continue
 			}
 			squared, count := metric.squaredDistance(residuals)
 			score := math.Sqrt(squared/cutoffs[count]) / factor

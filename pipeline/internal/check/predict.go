@@ -24,24 +24,17 @@ func (e *evidence) predict(ctx context.Context) error {
 	e.residuals, e.basis = newTable[float32](e.Readings), newTable[residual.Basis](e.Readings)
 	e.drifts = newTable[float32](e.Readings)
 	return e.eachVariable(ctx, func(v int, workspace *residual.Workspace) error {
-		parallel.Each(len(e.Readings.ID), rowsPerTask, func(row int) {
-			e.expected[v][row], e.usualError[v][row], e.residuals[v][row] = math.NaN(), math.NaN(), float32(math.NaN())
+		parallel.Do(len(e.Readings.ID), rowsPerTask, func(from, to int) {
+			expected, usualError, residuals := e.expected[v][from:to], e.usualError[v][from:to], e.residuals[v][from:to]
+			for i := range expected {
+				expected[i], usualError[i], residuals[i] = math.NaN(), math.NaN(), float32(math.NaN())
+			}
 		})
 		s, err := e.series(ctx, v)
 		if s == nil || err != nil {
 			return err
 		}
-		expectations, err := e.expect(ctx, v, s, workspace)
-		if err != nil {
-			return err
-		}
-		parallel.Each(len(s.rows), rowsPerTask, func(i int) {
-			row := s.rows[i]
-			if expectations[i].Basis != residual.None && e.reasons[v][row] != Position && e.reasons[v][row] != Altitude {
-				e.set(v, row, expectations[i])
-			}
-		})
-		return nil
+		return e.expect(ctx, v, s, workspace)
 	})
 }
 
@@ -60,10 +53,13 @@ func (e *evidence) eachVariable(ctx context.Context, task func(v int, workspace 
 	return nil
 }
 
-func (e *evidence) expect(ctx context.Context, v int, s *series, workspace *residual.Workspace) ([]residual.Expectation, error) {
+func (e *evidence) expect(ctx context.Context, v int, s *series, workspace *residual.Workspace) error {
 	d := &e.Variables[v]
 	if d.Kind == variable.Direction {
-		return expectDirections(s), nil
+		for i, x := range expectDirections(s) {
+			e.set(v, s.rows[i], &x)
+		}
+		return nil
 	}
 	ties := leastErrorFromTies(s)
 	input := residual.Series{
@@ -76,25 +72,40 @@ func (e *evidence) expect(ctx context.Context, v int, s *series, workspace *resi
 		low = max(low, 0)
 	}
 	expectations, err := workspace.Expect(ctx, input)
-	parallel.Each(len(expectations), rowsPerTask, func(i int) {
-		x, value := &expectations[i], e.value(v, s.rows[i])
-		// The residual shrinks as the difference does, if that is cut short by a limit, or widened ties explain it.
-		limited := max(low, min(x.Value, d.Max))
-		if low >= 0 && limited > value {
-			limited = max(e.withinNeighbors(v, s, i, limited), value)
+	parallel.Do(len(expectations), rowsPerTask, func(from, to int) {
+		for i := from; i < to; i++ {
+			x, row := &expectations[i], s.rows[i]
+			// Most expected values are within all limits: the nearest neighbor alone shows that.
+			near := s.neighbors[i]
+			plain := x.Value >= low && x.Value <= d.Max && ties == 0 && !e.Readings.IsBelow(v, row) &&
+				(low < 0 || len(near) > 0 && x.Value <= aboveNeighbors*s.values[near[0]])
+			if !plain {
+				e.limit(x, v, s, i, low, ties)
+			}
+			e.set(v, row, x)
 		}
-		if e.Readings.IsBelow(v, s.rows[i]) {
-			value = min(limited, 2*value)
-		}
-		if difference := e.value(v, s.rows[i]) - x.Value; difference != 0 && (limited != x.Value || value != e.value(v, s.rows[i])) {
-			x.Residual *= max(0, min((value-limited)/difference, 1))
-		}
-		if ties > 0 {
-			x.Residual = clamp(x.Residual, math.Abs(value-limited)/ties)
-		}
-		x.Value, x.Tolerance = limited, max(x.Tolerance, ties)
 	})
-	return expectations, err
+	return err
+}
+
+// limit keeps the expectation for a station of a series within the variable's limits, from low on.
+// The residual shrinks as the difference does, or as ties explain it.
+func (e *evidence) limit(x *residual.Expectation, v int, s *series, i int, low, ties float64) {
+	reported := e.value(v, s.rows[i])
+	value, limited := reported, max(low, min(x.Value, e.Variables[v].Max))
+	if low >= 0 && limited > value {
+		limited = max(e.withinNeighbors(v, s, i, limited), value)
+	}
+	if e.Readings.IsBelow(v, s.rows[i]) {
+		value = min(limited, 2*value)
+	}
+	if difference := reported - x.Value; difference != 0 && (limited != x.Value || value != reported) {
+		x.Residual *= max(0, min((value-limited)/difference, 1))
+	}
+	if ties > 0 {
+		x.Residual = clamp(x.Residual, math.Abs(value-limited)/ties)
+	}
+	x.Value, x.Tolerance = limited, max(x.Tolerance, ties)
 }
 
 // withinNeighbors lowers an expected value to [aboveNeighbors] times the most that a neighbor has.
@@ -111,15 +122,20 @@ func (e *evidence) withinNeighbors(v int, s *series, i int, expected float64) fl
 
 func isNegative(value float64) bool { return value < 0 }
 
-func (e *evidence) set(v, row int, x residual.Expectation) {
+func (e *evidence) set(v, row int, x *residual.Expectation) {
+	if reason := e.reasons[v][row]; x.Basis == residual.None || reason == Position || reason == Altitude {
+		return
+	}
 	e.expected[v][row], e.usualError[v][row], e.basis[v][row] = x.Value, x.Tolerance, x.Basis
 	e.drifts[v][row] = x.Drift
 	switch {
 	case !e.sound(v, row): // it has no residual, having taken no part
 	case math.IsNaN(x.Residual): // 0 ÷ 0, where all values agree
 		e.residuals[v][row] = 0
+	case math.Abs(x.Residual) > largestResidual:
+		e.residuals[v][row] = float32(math.Copysign(largestResidual, x.Residual))
 	default:
-		e.residuals[v][row] = float32(clamp(x.Residual, largestResidual))
+		e.residuals[v][row] = float32(x.Residual)
 	}
 }
 

@@ -52,6 +52,7 @@ type scoring struct {
 	metric       *jointMetric
 	counted      int         // the variables that raise the cutoff
 	cutoffs      []float64   // by the number of values that a station has
+	largest      []float32   // by row, the size of its largest calibrated residual
 	scores       [][]float32 // by variable, then by row; NaN where there is no residual
 }
 
@@ -60,6 +61,7 @@ func newScoring(e *evidence) *scoring {
 	s := &scoring{
 		evidence: e, columns: e.Readings.SortedColumns(), sample: sample,
 		calibrations: newCalibrations(e, sample, stations), scores: newTable[float32](e.Readings),
+		largest: make([]float32, len(e.Readings.ID)),
 	}
 	s.metric = newJointMetric(s)
 	for v := range e.Variables {
@@ -75,13 +77,16 @@ func newScoring(e *evidence) *scoring {
 	parallel.Do(len(e.Readings.ID), 4096, func(from, to int) {
 		residuals := make([]float64, len(e.Variables))
 		for row := from; row < to; row++ {
-			values := 0
+			values, largest := 0, uint32(0) // sizes are ordered like their bits, which need no branch
 			for v := range residuals {
-				residuals[v] = s.calibrated(v, row)
+				if residuals[v] = s.calibrated(v, row); !math.IsNaN(residuals[v]) {
+					largest = max(largest, math.Float32bits(float32(math.Abs(residuals[v]))))
+				}
 				if !math.IsNaN(e.value(v, row)) {
 					values++
 				}
 			}
+			s.largest[row] = math.Float32frombits(largest)
 			for v := range residuals {
 				s.scores[v][row] = float32(s.compute(v, row, residuals, s.cutoffs[values]))
 			}
@@ -110,13 +115,7 @@ func (s *scoring) calibrated(v, row int) float64 { return s.calibrate(v, s.resid
 
 // calibrate scales a residual so that the tails of all variables are about as heavy.
 func (s *scoring) calibrate(v int, residual float64) float64 {
-	switch {
-	case residual < 0:
-		return residual / s.calibrations[v].lowTail
-	case s.showery(v):
-		residual /= showerCutoff
-	}
-	return residual / s.calibrations[v].highTail
+	return residual * s.calibrations[v].scales[math.Float64bits(residual)>>63]
 }
 
 // compute scores one of a row's calibrated residuals.

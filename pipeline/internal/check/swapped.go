@@ -19,8 +19,8 @@ const (
 	leastSwapGain, mostSwapMisfit = 3, 0.9
 	// Only the variables count whose expected values differ by so many usual errors. Many others would add up by chance.
 	leastSwapContrast = 1
-	// A row is tried from this score on.
-	leastSwapScore = 0.45
+	// A row is tried if a residual exceeds this.
+	leastSwapResidual = 2
 )
 
 // mostSwapRows bounds the rows that are tried, since each is tried against all others.
@@ -76,30 +76,22 @@ func (s swap) findings(e *evidence, score float64) (findings []Finding) {
 	return findings
 }
 
-// worstRows returns the rows of the highest scores.
-func worstRows(e *evidence) []int {
-	type scored struct {
-		row   int
-		score float32
-	}
-	var worst []scored
-	for row := range e.Located {
-		var highest float32
-		for _, scores := range e.scoring.scores {
-			if scores[row] > highest {
-				highest = scores[row]
-			}
+// worstRows returns the rows of the largest residuals.
+func worstRows(e *evidence) (rows []int) {
+	largest := e.scoring.largest
+	worse := func(a, b int) int { return cmp.Or(cmp.Compare(largest[b], largest[a]), a-b) }
+	least := float32(leastSwapResidual)
+	for row, size := range largest[:e.Located] {
+		if size <= least || !slices.ContainsFunc(e.scoring.metric.columns, func(v int) bool { return e.sound(v, row) }) {
+			continue
 		}
-		if float64(highest) > leastSwapScore {
-			worst = append(worst, scored{row, highest})
+		if rows = append(rows, row); len(rows) == 2*mostSwapRows {
+			slices.SortFunc(rows, worse)
+			rows, least = rows[:mostSwapRows], largest[rows[mostSwapRows-1]]
 		}
 	}
-	slices.SortFunc(worst, func(a, b scored) int { return cmp.Or(cmp.Compare(b.score, a.score), a.row-b.row) })
-	rows := make([]int, min(len(worst), mostSwapRows))
-	for i := range rows {
-		rows[i] = worst[i].row
-	}
-	return rows
+	slices.SortFunc(rows, worse)
+	return rows[:min(len(rows), mostSwapRows)]
 }
 
 // gainAt returns the log likelihood that a row gains by taking another's values, or 0 if they do not fit it.
