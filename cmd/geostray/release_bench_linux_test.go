@@ -46,7 +46,7 @@ func BenchmarkAgainstRelease(b *testing.B) {
 				return cost{w.send(b, "publish", million).seconds, w.stop(b)}
 			}
 		}
-		runs := inTurns(1, viaWorker(now), viaWorker(old), now.detect(b, 2, million, b.TempDir()+"/"))
+		runs := inTurns(3, viaWorker(now), viaWorker(old), now.detect(b, 2, million, b.TempDir()+"/"))
 		reportFigures(b, compared(runs[0], runs[1]), figures{"of-detect": runs[0].seconds / runs[2].seconds})
 	})
 	b.Run("new-period", func(b *testing.B) {

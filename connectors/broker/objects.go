@@ -75,7 +75,7 @@ func (b bucket) Open(ctx context.Context, name string) (io.ReadCloser, error) {
 	if err != nil {
 		return nil, err
 	}
-	return io.NopCloser(object), nil
+	return object, nil
 }
 
 var validObjectID = regexp.MustCompile(`^[\w=-]+$`)
@@ -115,6 +115,16 @@ func (o *object) Read(p []byte) (int, error) {
 	n := copy(p, o.unread)
 	o.unread = o.unread[n:]
 	return n, nil
+}
+
+func (o *object) Close() error { return nil }
+
+// Sum returns the SHA-256 of the object once all of it has been read, and else nil.
+func (o *object) Sum() []byte {
+	if o.fetched < o.info.Size || len(o.unread) > 0 {
+		return nil
+	}
+	return o.sum.Sum(nil)
 }
 
 func (o *object) fetch() error {

@@ -7,6 +7,7 @@ import (
 	"hash"
 	"io"
 	"slices"
+	"sync"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -46,14 +47,15 @@ func (b bucket) newChunkWriter(ctx context.Context, name string) *chunkWriter {
 func (w *chunkWriter) Write(data []byte) (int, error) {
 	b := w.bucket
 	for chunk := range slices.Chunk(data, int(w.info.Opts.ChunkSize)) {
+		var summing sync.WaitGroup // while the server syncs
+		summing.Go(func() { w.sum.Write(chunk) })
 		err := b.transfer(w.ctx, uint64(len(chunk)), func() error {
 			_, err := b.publish(w.ctx, objectStream(b.name), &nats.Msg{Subject: chunkSubject(b.name, w.info.NUID), Data: chunk})
 			return err
 		})
-		if err != nil {
+		if summing.Wait(); err != nil {
 			return 0, err
 		}
-		w.sum.Write(chunk)
 		w.info.Size += uint64(len(chunk))
 		w.info.Chunks++
 	}

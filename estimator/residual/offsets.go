@@ -102,9 +102,8 @@ func estimateOffsets(ctx context.Context, series *Series) ([]baseline, error) {
 type offsetEstimator struct {
 	*Series
 	calendar
-	own, misses, weights []float64 // by age
-	window               []float64 // some of the misses, as long as the calendar
-	candidates           []reference
+	own, misses, weights []float64    // by age
+	window               []float64    // some of the misses, as long as the calendar
 	errors               kernel.Panel // by reference: its past errors, times the root of their weight
 	uninformative        uint64       // bit age−1 is set where a miss says nothing about the scatter
 }
@@ -126,9 +125,9 @@ func (s *offsetEstimator) learn(station int, room []reference) (h baseline) {
 		s.replay(references)
 		s.uninformative = s.substituted(station) | s.dryPeriods(references)
 		h = baseline{references, s.findPattern()}
-		clean := true
+		clean, gross := true, grossError*h.spread+1e-9*math.Abs(h.bias)
 		for t, miss := range s.misses {
-			if s.informative(t) && math.Abs(miss-h.bias) > grossError*h.spread+1e-9*math.Abs(h.bias) {
+			if math.Abs(miss-h.bias) > gross && s.informative(t) {
 				s.own[t], clean = math.NaN(), false
 			}
 		}
@@ -148,6 +147,9 @@ func (s *Series) substituted(station int) uint64 {
 
 // dryPeriods marks the periods in which the station and most of its references were at zero.
 func (s *offsetEstimator) dryPeriods(references []reference) (dry uint64) {
+	if math.IsNaN(s.zero) {
+		return 0
+	}
 	for t, value := range s.own[:min(len(s.own), 64)] {
 		if value != s.zero {
 			continue
@@ -167,24 +169,27 @@ func (s *offsetEstimator) dryPeriods(references []reference) (dry uint64) {
 
 // chooseReferences puts into room the neighbors whose difference to the station has varied least.
 func (s *offsetEstimator) chooseReferences(station int, room []reference) []reference {
-	s.candidates = s.candidates[:0]
+	var candidates [kernel.MostRanked]reference
+	var variances order.Few
 	for _, other := range s.Neighbors[station] {
 		offset, variance, shared := s.difference(s.past(int(other)))
-		if shared < leastShared {
+		if shared < leastShared || math.IsNaN(variance) {
 			continue
 		}
-		at := len(s.candidates)
-		s.candidates = append(s.candidates, reference{})
-		for ; at > 0 && s.candidates[at-1].weight > variance*(1+1e-9); at-- {
-			s.candidates[at] = s.candidates[at-1]
+		candidates[variances.Len] = reference{other, offset, variance}
+		// Without their last bits, variances that differ only by rounding tie, and the nearer neighbor comes first.
+		if !variances.Add(math.Float64frombits((math.Float64bits(variance) + 1<<22) >> 23 << 23)) {
+			break
 		}
-		s.candidates[at] = reference{other, offset, variance}
 	}
-	if len(s.candidates) < leastReferences {
+	if variances.Len < leastReferences {
 		return nil
 	}
-	references := room[:copy(room, s.candidates)]
-	s.weigh(references, s.candidates[len(s.candidates)/2].weight)
+	steadiest, references := variances.Ascending(), room[:min(len(room), variances.Len)]
+	for i := range references {
+		references[i] = candidates[steadiest[i]]
+	}
+	s.weigh(references, candidates[steadiest[variances.Len/2]].weight)
 	return references
 }
 
@@ -192,9 +197,10 @@ func (s *offsetEstimator) chooseReferences(station int, room []reference) []refe
 func (s *offsetEstimator) difference(theirs []float64) (mean, variance float64, shared int) {
 	var m kernel.Moments
 	kernel.Differences(&m, s.own, theirs, s.likeness)
-	mean = m.WD / m.W
+	perWeight := 1 / m.W
+	mean = m.WD * perWeight
 	// With n = W²/WW effective periods, the next difference varies (n+1)/(n−1) times as much as these did.
-	return mean, max(m.WDD-m.WD*mean, 0) * (m.W*m.W + m.WW) / (m.W * (m.W*m.W - m.WW)), int(m.Count)
+	return mean, max(m.WDD-m.WD*mean, 0) * perWeight * (m.W*m.W + m.WW) / (m.W*m.W - m.WW), int(m.Count)
 }
 
 // replay sets misses to the station's past minus what the references would have predicted.

@@ -136,22 +136,22 @@ func (s *offsetEstimator) shiftedRun(settled int, fit seasonalMean, spread float
 
 // anchor returns the median and a robust spread of the newest two years of misses from an index on.
 func (s *offsetEstimator) anchor(from int) (level, spread float64) {
-	settled := s.weights[:0]
+	var few order.Few // it has room for two years
 	for t := from; t < len(s.misses); t++ {
-		if miss := s.misses[t]; !math.IsNaN(miss) && s.informative(t) && len(settled) < 2*anchorLength {
-			settled = append(settled, miss)
+		if miss := s.misses[t]; !math.IsNaN(miss) && s.informative(t) && !few.Add(miss) {
+			break
 		}
 	}
-	if len(settled) < leastMisses {
+	if few.Len < leastMisses {
 		return 0, 0
 	}
-	level = order.Median(settled)
-	mean := 0.0
+	level = few.Median()
+	settled, mean := few.Values[:few.Len], 0.0
 	for i, miss := range settled {
 		settled[i] = math.Abs(miss - level)
-		mean += settled[i] / float64(len(settled))
+		mean += settled[i]
 	}
-	spread = 1.4826 * order.Median(settled)
+	mean, spread = mean/float64(few.Len), 1.4826*few.Median()
 	if spread > 1e-3*mean {
 		return level, spread
 	}

@@ -46,13 +46,13 @@ func chooseScale(series *Series) scale {
 // forward puts values on the scale, in place.
 func (s scale) forward(values []float64) {
 	for i, value := range values {
-		if math.Abs(value) > largest {
+		if value > largest || value < -largest {
 			value = math.Copysign(largest, value)
+			values[i] = value
 		}
 		if s.root {
-			value = math.Copysign(math.Sqrt(math.Abs(value+s.offset)), value+s.offset)
+			values[i] = math.Copysign(math.Sqrt(math.Abs(value+s.offset)), value+s.offset)
 		}
-		values[i] = value
 	}
 }
 

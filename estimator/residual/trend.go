@@ -20,7 +20,7 @@ type trend struct {
 // findTrend takes the seasonal mean and the spread of the settled periods, and fits them anew to the old ones if the latest stray.
 func (s *offsetEstimator) findTrend(fit seasonalMean, spread float64) trend {
 	old := 0
-	for t := driftAge; t < len(s.misses); t++ {
+	for t := driftAge; t < len(s.misses) && old < leastOld; t++ {
 		if !math.IsNaN(s.misses[t]) && s.informative(t) {
 			old++
 		}

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"sync"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // entry is a period's current revision in the catalog. The commands of the
@@ -182,6 +184,21 @@ func (c *Catalog) read(ctx context.Context, file File) ([]byte, error) {
 	return data.Bytes(), err
 }
 
+// verify fails with [ErrMissing] if a file is not whole.
+func (c *Catalog) verify(ctx context.Context, files []File) error {
+	var reads errgroup.Group // they wait on the network
+	for _, file := range files {
+		reads.Go(func() error { return c.copy(ctx, io.Discard, file) })
+	}
+	return reads.Wait()
+}
+
+// summingReader is an object's reader that takes the SHA-256 of its content anyway.
+type summingReader interface {
+	// Sum returns the SHA-256 of the whole object once all of it has been read, and else nil.
+	Sum() []byte
+}
+
 // copy fails with [ErrMissing] if what it has written is not the file.
 func (c *Catalog) copy(ctx context.Context, w io.Writer, file File) error {
 	reader, err := c.Open(ctx, file)
@@ -189,11 +206,17 @@ func (c *Catalog) copy(ctx context.Context, w io.Writer, file File) error {
 		return err
 	}
 	defer reader.Close()
-	sum := sha256.New()
-	if _, err := io.Copy(io.MultiWriter(w, sum), io.LimitReader(reader, file.Size)); err != nil {
+	own := sha256.New()
+	sum := func() []byte { return own.Sum(nil) }
+	if summing, ok := reader.(summingReader); ok {
+		sum = summing.Sum
+	} else {
+		w = io.MultiWriter(w, own)
+	}
+	if _, err := io.Copy(w, io.LimitReader(reader, file.Size)); err != nil {
 		return fmt.Errorf("read %s: %w", file.Object, err)
 	}
-	if hex.EncodeToString(sum.Sum(nil)) != file.SHA256 {
+	if hex.EncodeToString(sum()) != file.SHA256 {
 		return fmt.Errorf("object %s is %w", file.Object, ErrMissing)
 	}
 	return nil

@@ -2,6 +2,7 @@ package worker
 
 import (
 	"context"
+	"sync"
 
 	"github.com/geostray/geostray/pipeline"
 )
@@ -15,7 +16,8 @@ type draft struct {
 	unfit     error // why the selected batches give no layer
 	// previous is the period before, if its events were still to be published.
 	previous *Key
-	*fitted  // nil if there was no need to fit
+	whole    []File // the current revision's objects, if they were read back during the fit and are whole
+	*fitted         // nil if there was no need to fit
 }
 
 // newDraft fits the batches that count, unless the catalog makes that needless.
@@ -59,6 +61,9 @@ func (r *run) newDraft(ctx context.Context, p period, recompute bool) (*draft, e
 	if upToDate() {
 		return d, nil
 	}
+	if current != nil && d.inputs == current.Inputs {
+		defer d.verifyMeanwhile(ctx, r.catalog, current.objects())()
+	}
 	input.History, d.inputs.Records, err = r.history(ctx, earlier)
 	if err != nil {
 		return nil, err
@@ -72,6 +77,17 @@ func (r *run) newDraft(ctx context.Context, p period, recompute bool) (*draft, e
 		return nil, refusal{err}
 	}
 	return d, nil
+}
+
+// verifyMeanwhile reads back the files that the fit is likely to repeat, and returns the function that waits for that.
+func (d *draft) verifyMeanwhile(ctx context.Context, catalog *Catalog, files []File) (wait func()) {
+	var reading sync.WaitGroup
+	reading.Go(func() {
+		if catalog.verify(ctx, files) == nil { // a fault shows again when they are needed
+			d.whole = files
+		}
+	})
+	return reading.Wait
 }
 
 // overtaken reports whether the job's batch no longer counts. The job of

@@ -28,32 +28,41 @@ func public[T Content | File](all []T) []T { return slices.Clip(all[:len(all)-ow
 
 func (r *run) encodeLayer(layer *pipeline.Layer) (*fitted, error) {
 	defer r.timed("encode")()
-	var contents []Content
-	streams := r.streams(layer)
-	if streams == nil {
-		var err error
-		contents, err = r.config.Encoder.Files(layer)
-		if err != nil {
-			return nil, err
+	f := &fitted{model: layer.Model, record: layer.Record, streams: r.streams(layer)}
+	var record []byte
+	var contentsErr, recordErr error
+	parallel.All(
+		func() { contentsErr = r.encodeContents(f, layer) },
+		func() { record, recordErr = layer.Record.MarshalBinary() },
+		func() { f.bounds, _ = boundsOf(layer.Batch), layer.Record.Digest() }, // the record keeps its digest
+	)
+	if err := errors.Join(contentsErr, recordErr); err != nil {
+		return nil, err
+	}
+	f.contents = append(f.contents, Content{"record.bin", "application/octet-stream", record})
+	f.files = make([]File, len(f.streams)+len(f.contents))
+	for i, stream := range f.streams {
+		f.files[i] = File{Name: stream.Name, MediaType: stream.MediaType}
+	}
+	parallel.Each(len(f.contents), 1, func(i int) { f.files[len(f.streams)+i] = describe(f.contents[i]) })
+	return f, nil
+}
+
+// encodeContents sets the public files, unless they are streamed, and the summary.
+func (r *run) encodeContents(f *fitted, layer *pipeline.Layer) (err error) {
+	if f.streams == nil {
+		if f.contents, err = r.config.Encoder.Files(layer); err != nil {
+			return err
 		}
 	}
 	flagged, err := r.config.Encoder.Flagged(layer, r.backend.Events.MaxBytes())
 	if err != nil {
-		return nil, err
+		return err
 	}
-	f := &fitted{model: layer.Model, bounds: boundsOf(layer.Batch), record: layer.Record, summary: summarize(layer, flagged), streams: streams}
-	summary, summaryErr := encode(f.summary)
-	record, recordErr := layer.Record.MarshalBinary()
-	if err := errors.Join(summaryErr, recordErr); err != nil {
-		return nil, err
-	}
-	f.contents = append(slices.Clip(contents), Content{"summary.json", jsonType, summary}, Content{"record.bin", "application/octet-stream", record})
-	f.files = make([]File, len(streams)+len(f.contents))
-	for i, stream := range streams {
-		f.files[i] = File{Name: stream.Name, MediaType: stream.MediaType}
-	}
-	parallel.Each(len(f.contents), 1, func(i int) { f.files[len(streams)+i] = describe(f.contents[i]) })
-	return f, nil
+	f.summary = summarize(layer, flagged)
+	summary, err := encode(f.summary)
+	f.contents = append(slices.Clip(f.contents), Content{"summary.json", jsonType, summary})
+	return err
 }
 
 // matches reports whether these are the public files of the fitted layer.

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io"
+	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/geostray/geostray/pipeline"
 )
@@ -48,11 +46,10 @@ func (r *run) alreadyStored(ctx context.Context, current *entry) (bool, error) {
 	if err := r.draft.digestStreams(ctx); err != nil || !r.draft.matches(current.Files) {
 		return false, ctx.Err() // if the encoder failed, it will do so again when the files are stored
 	}
-	var reads errgroup.Group // they wait on the network
-	for _, file := range current.objects() {
-		reads.Go(func() error { return r.catalog.copy(ctx, io.Discard, file) })
+	if r.draft.whole != nil && slices.Equal(r.draft.whole, current.objects()) {
+		return true, nil
 	}
-	err := reads.Wait()
+	err := r.catalog.verify(ctx, current.objects())
 	if errors.Is(err, ErrMissing) {
 		return false, nil
 	}

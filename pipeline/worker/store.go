@@ -36,6 +36,10 @@ func (w *Worker) store(ctx context.Context, key Key, described []File, streams [
 	folder := fmt.Sprintf("%s/%s/%s-%.10s/", key.Network, key.Period, time.Now().UTC().Format(stampLayout), rand.Text())
 	files := make([]File, len(described))
 	var puts errgroup.Group // they wait on the network, so there is one for each whatever the number of cores
+	if len(streams) > 0 {
+		// The first stream outweighs all other files. With half of the server's turns, it does not end up alone.
+		puts.SetLimit(2)
+	}
 	for i, file := range described {
 		file.Object = folder + file.Name
 		files[i] = file

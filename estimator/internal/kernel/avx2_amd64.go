@@ -39,3 +39,6 @@ func sortLanesAVX2(x []Lanes, top int)
 
 //go:noescape
 func countGapsAVX2(totals *Counts, counts []Counts, x, limits *Lanes)
+
+//go:noescape
+func countLessAVX2(counts *[24]int64, x *[24]float64, n int)

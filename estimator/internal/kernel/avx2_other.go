@@ -19,3 +19,4 @@ func splitAVX2([]float64, float64) (int, float64, float64) { panic(unreachable) 
 func markAVX2(*uint8, []float64, float64)                  { panic(unreachable) }
 func sortLanesAVX2([]Lanes, int)                           { panic(unreachable) }
 func countGapsAVX2(_ *Counts, _ []Counts, _, _ *Lanes)     { panic(unreachable) }
+func countLessAVX2(*[24]int64, *[24]float64, int)          { panic(unreachable) }

@@ -79,3 +79,27 @@ func countGaps(counts []Counts, x []Lanes, limits *Lanes) (totals Counts) {
 	}
 	return totals
 }
+
+// MostRanked is the number of values that [CountLess] takes.
+const MostRanked = 24
+
+// CountLess sets counts[i] to the number of the first n values that are less than x[i]. For so few
+// values, comparing all pairs is faster than sorting, since it has no branch to mispredict.
+func CountLess(counts *[MostRanked]int64, x *[MostRanked]float64, n int) {
+	if accelerated && n > 0 {
+		countLessAVX2(counts, x, len(x[:n]))
+	} else {
+		countLess(counts, x, n)
+	}
+}
+
+// countLess is the portable form of [CountLess].
+func countLess(counts *[MostRanked]int64, x *[MostRanked]float64, n int) {
+	for i, value := range x {
+		count := 0
+		for _, other := range x[:n] {
+			count += One(other < value)
+		}
+		counts[i] = int64(count)
+	}
+}

@@ -198,3 +198,46 @@ done:
 	VMOVDQU Y6, (AX)
 	VZEROUPPER
 	RET
+
+// LESS counts Y12 for the values that it is less than.
+#define LESS(values, counts) \
+	VCMPPD $1, values, Y12, Y13; \
+	VPSUBQ Y13, counts, counts
+
+// func countLessAVX2(counts *[24]int64, x *[24]float64, n int)
+TEXT ·countLessAVX2(SB), NOSPLIT, $0-24
+	MOVQ    counts+0(FP), DI
+	MOVQ    x+8(FP), SI
+	MOVQ    n+16(FP), CX
+	VMOVUPD (SI), Y0
+	VMOVUPD 32(SI), Y1
+	VMOVUPD 64(SI), Y2
+	VMOVUPD 96(SI), Y3
+	VMOVUPD 128(SI), Y4
+	VMOVUPD 160(SI), Y5
+	VPXOR   Y6, Y6, Y6
+	VPXOR   Y7, Y7, Y7
+	VPXOR   Y8, Y8, Y8
+	VPXOR   Y9, Y9, Y9
+	VPXOR   Y10, Y10, Y10
+	VPXOR   Y11, Y11, Y11
+
+next:
+	VBROADCASTSD -8(SI)(CX*8), Y12
+	LESS(Y0, Y6)
+	LESS(Y1, Y7)
+	LESS(Y2, Y8)
+	LESS(Y3, Y9)
+	LESS(Y4, Y10)
+	LESS(Y5, Y11)
+	DECQ         CX
+	JNZ          next
+
+	VMOVDQU Y6, (DI)
+	VMOVDQU Y7, 32(DI)
+	VMOVDQU Y8, 64(DI)
+	VMOVDQU Y9, 96(DI)
+	VMOVDQU Y10, 128(DI)
+	VMOVDQU Y11, 160(DI)
+	VZEROUPPER
+	RET

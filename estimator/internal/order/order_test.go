@@ -91,3 +91,22 @@ func TestRanksShareTies(t *testing.T) {
 		t.Errorf("ranks are %v, want %v", ranks.Col(0), want)
 	}
 }
+
+func TestFewAgreesWithSorting(t *testing.T) {
+	random := rand.New(rand.NewPCG(11, 12))
+	for range 500 {
+		var few Few
+		var want []uint8
+		for i := range 1 + random.IntN(len(few.Values)) {
+			few.Add(float64(random.IntN(12) - 6))
+			want = append(want, uint8(i))
+		}
+		slices.SortStableFunc(want, func(a, b uint8) int { return int(few.Values[a] - few.Values[b]) })
+		if got := few.Ascending(); !slices.Equal(got[:few.Len], want) {
+			t.Fatalf("%v ascend as %v, want %v", few, got, want)
+		}
+		if got, want := few.Median(), (few.Values[want[(few.Len-1)/2]]+few.Values[want[few.Len/2]])/2; got != want {
+			t.Fatalf("the median of %v is %v, want %v", few, got, want)
+		}
+	}
+}

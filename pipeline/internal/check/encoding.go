@@ -19,6 +19,7 @@ import (
 const (
 	recordMagic   = "geostray record\n"
 	recordVersion = 1
+	bytesPerValue = 5 // of its verdict: the reason and the residual
 )
 
 // Encode returns the stored form of the record, with the digest of its batch.
@@ -37,6 +38,7 @@ func (r *Record) Encode(batchDigest string) []byte {
 
 // AppendVerdicts appends the stored form of all but the readings.
 func (r *Record) AppendVerdicts(data []byte) []byte {
+	data = slices.Grow(data, (bytesPerValue+1)*len(r.Readings.ID)*len(r.repeats))
 	for v, counts := range r.repeats {
 		for _, count := range []int{counts.compared, counts.repeated, counts.afterRepeat, counts.repeatedAgain} {
 			data = appendCount(data, count)
@@ -195,7 +197,6 @@ func (d *decoder) textsByRow(rows int) map[int]string {
 }
 
 func (d *decoder) verdicts(readings *prepare.Readings) *Record {
-	const bytesPerValue = 5
 	rows := len(readings.ID)
 	r := &Record{Readings: readings, reasons: newTable[Reason](readings), residuals: newTable[float32](readings)}
 	for v := range readings.Variables {

@@ -64,7 +64,7 @@ func alignHistory(in Input, neighbors *neighborSearch) *history {
 		}
 		p.rows = matchRows(now.ID, rowOf, p.Readings)
 		for row, earlier := range p.rows {
-			if earlier != absent && describeMove(neighbors, row, p.Readings, int(earlier)) != "" {
+			if earlier != absent && !samePlace(now, row, p.Readings, earlier) && describeMove(neighbors, row, p.Readings, int(earlier)) != "" {
 				if p.moved == nil {
 					p.moved = make([]bool, len(p.rows))
 				}
@@ -96,6 +96,12 @@ func matchRows(ids []string, rowOf func() map[string]int, earlier *prepare.Readi
 		}
 	}
 	return rows
+}
+
+// samePlace is a quick test for the stations that have certainly not moved.
+func samePlace(now *prepare.Readings, row int, earlier *prepare.Readings, earlierRow int32) bool {
+	return now.X[row] == earlier.X[earlierRow] && now.Y[row] == earlier.Y[earlierRow] &&
+		(now.Alt == nil || earlier.Alt == nil || now.Alt[row] == earlier.Alt[earlierRow])
 }
 
 // describeMove says how a station's place differs from that of an earlier row, or is empty if it does not.
@@ -205,35 +211,40 @@ func (h *history) baselines(v int, rows []int) (past []float64, substituted []ui
 	}
 	depth = h.periods[len(h.periods)-1].age
 	past, substituted = make([]float64, len(rows)*depth), make([]uint64, len(rows))
-	parallel.Do(len(rows), 256, func(from, to int) {
+	const rowsAtOnce = 64 // their pasts fit into the processor's nearest cache
+	parallel.Do(len(rows), rowsAtOnce, func(from, to int) {
 		for i := from * depth; i < to*depth; i++ {
 			past[i] = math.NaN()
 		}
-		var changes [256]float64
+		var changes [rowsAtOnce]float64
 		for t := range h.periods {
-			p := &h.periods[t]
-			column := p.columns[v]
-			if column == absent {
-				continue
-			}
-			// This is lookUp and baseline, spelled out because it runs for every value of every period.
-			values, replaced := p.Readings.Values[column], p.substituted[column]
-			for i := from; i < to; i++ {
-				at := int(p.rows[rows[i]])
-				if at == absent || p.hasMoved(rows[i]) || !finite.Is(values[at]) {
-					continue
-				}
-				value := values[at]
-				if replaced[at] {
-					value = p.substitutes[cell{column, at}]
-					substituted[i] |= 1 << (p.age - 1)
-				}
-				past[i*depth+p.age-1] = value + changes[i-from]
-				if len(p.changes) > 0 {
-					changes[i-from] += p.changes[cell{column, at}]
-				}
+			if p := &h.periods[t]; p.columns[v] != absent {
+				p.fillBaselines(past[from*depth+p.age-1:], depth, substituted[from:], changes[:], p.columns[v], rows[from:to])
 			}
 		}
 	})
 	return past, substituted, depth
+}
+
+// fillBaselines sets every stride-th entry of past to a row's baseline plus its later changes, and adds this period's to those.
+// It runs for every value of every period, so the usual case takes no lookup.
+func (p *alignedRecord) fillBaselines(past []float64, stride int, substituted []uint64, changes []float64, column int, rows []int) {
+	earlierRows, values, replaced := p.rows, p.Readings.Values[column], p.substituted[column]
+	plain := p.moved == nil && len(p.changes) == 0
+	for i, row := range rows {
+		at := int(earlierRows[row])
+		if at == absent || !finite.Is(values[at]) {
+			continue
+		}
+		if plain && !replaced[at] {
+			past[i*stride] = values[at] + changes[i]
+		} else if !p.hasMoved(row) {
+			value, isSubstitute := earlierValue{p, cell{column, at}, values[at]}.baseline()
+			if isSubstitute {
+				substituted[i] |= 1 << (p.age - 1)
+			}
+			past[i*stride] = value + changes[i]
+			changes[i] += p.changes[cell{column, at}]
+		}
+	}
 }

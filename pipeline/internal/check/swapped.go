@@ -13,7 +13,8 @@ const (
 	// Residuals are taken to follow a multivariate t distribution of so many degrees of freedom.
 	swapFreedom = 20
 	// Among n stations, a swap must raise the log likelihood by swapOdds + 2 log n, since there are n² pairs to choose from.
-	swapOdds = -3
+	// A small network counts as one of leastSwapNetwork, or next to no evidence would do.
+	swapOdds, leastSwapNetwork = -3, 200
 	// It must raise that of each row by leastSwapGain, and leave a mean square residual of at most
 	// mostSwapMisfit. Up to three times that is allowed where the row was far off before.
 	leastSwapGain, mostSwapMisfit = 3, 0.9
@@ -38,17 +39,7 @@ func swapped(_ context.Context, e *evidence) (findings []Finding, _ error) {
 		return nil, nil
 	}
 	needed := (swapOdds + 2*math.Log(float64(max(e.Located, leastSwapNetwork)))) * e.CutoffFactor * e.CutoffFactor
-	rows := worstRows(e)
-	var swaps []swap
-	for i, a := range rows {
-		for _, b := range rows[:i] {
-			if first := gainAt(e, a, b); first > leastSwapGain {
-				if second := gainAt(e, b, a); second > leastSwapGain && first+second > needed {
-					swaps = append(swaps, swap{[2]int{a, b}, first + second})
-				}
-			}
-		}
-	}
+	swaps := findSwaps(e, needed)
 	slices.SortStableFunc(swaps, func(a, b swap) int { return cmp.Compare(b.gain, a.gain) })
 	taken := map[int]bool{}
 	for _, s := range swaps {
@@ -60,8 +51,28 @@ func swapped(_ context.Context, e *evidence) (findings []Finding, _ error) {
 	return findings, nil
 }
 
-// leastSwapNetwork keeps a swap among few stations from needing next to no evidence.
-const leastSwapNetwork = 200
+// findSwaps tries the worst rows against each other.
+func findSwaps(e *evidence, needed float64) (swaps []swap) {
+	rows := worstRows(e)
+	for i, a := range rows {
+		// Few rows have a value that would mend this one's worst.
+		v := slices.MaxFunc(e.scoring.metric.columns, func(u, v int) int {
+			return cmp.Compare(math.Abs(e.scoring.calibrated(u, a)), math.Abs(e.scoring.calibrated(v, a)))
+		})
+		values, expected := e.Readings.Values[v], e.expected[v][a]
+		for _, b := range rows[:i] {
+			if math.Abs(values[b]-expected) > 0.7*math.Abs(values[a]-expected) && e.Variables[v].Kind != variable.Direction {
+				continue
+			}
+			if first := gainAt(e, a, b); first > leastSwapGain {
+				if second := gainAt(e, b, a); second > leastSwapGain && first+second > needed {
+					swaps = append(swaps, swap{[2]int{a, b}, first + second})
+				}
+			}
+		}
+	}
+	return swaps
+}
 
 // findings names each value that the swap has changed.
 func (s swap) findings(e *evidence, score float64) (findings []Finding) {
