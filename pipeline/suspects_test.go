@@ -180,3 +180,17 @@ func TestSwappedStationsNameEachOther(t *testing.T) {
 		t.Errorf("of %d pairs, %d name each other; of as many single rows, %d are taken for swapped", pairs, named, mistaken)
 	}
 }
+
+func TestSoundStationsAreSeldomTakenForSwapped(t *testing.T) {
+	rows, swapped := 0, 0
+	for _, layer := range runAll(t, network(200, 36)) {
+		for _, verdict := range layer.Verdicts {
+			if rows++; strings.Contains(verdict.Note, "swapped") {
+				swapped++
+			}
+		}
+	}
+	if swapped > rows/1000 {
+		t.Errorf("%d of %d rows", swapped, rows)
+	}
+}

@@ -21,7 +21,7 @@ const (
 	dailyTemperatureCutoff = 0.78
 	// Usual errors without history are generous, so the cutoff is lower. It is higher for a
 	// station without history in a network that has some, as such stations report irregularly.
-	firstCutoff, newcomerCutoff = 0.8, 1.2
+	firstCutoff, newcomerCutoff = 0.78, 1.2
 	// The usual errors of a first period are uncertain among n stations, so that cutoff grows by 1 + fewForScale ÷ n.
 	fewForScale = 3
 	// Blocked gauges and dead sensors read next to nothing: at most emptyShare of the least that a neighbor has.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geostray/geostray/estimator/robust"
 	"github.com/geostray/geostray/pipeline/internal/variable"
 )
 
@@ -14,12 +15,13 @@ const (
 	swapFreedom = 20
 	// Among n stations, a swap must raise the log likelihood by swapOdds + 2 log n, since there are n² pairs to choose from.
 	// A small network counts as one of leastSwapNetwork, or next to no evidence would do.
-	swapOdds, leastSwapNetwork = -3, 200
+	swapOdds, leastSwapNetwork = -1, 200
 	// It must raise that of each row by leastSwapGain, and leave a mean square residual of at most
 	// mostSwapMisfit. Up to three times that is allowed where the row was far off before.
 	leastSwapGain, mostSwapMisfit = 3, 0.9
-	// Only the variables count whose expected values differ by so many usual errors. Many others would add up by chance.
-	leastSwapContrast = 1
+	// A variable tells stations apart if its expected values spread by so many usual errors across the
+	// network. Less may be only their own noise, under which any station's values fit another better.
+	leastSwapContrast = 1.5
 	// A row is tried if a residual exceeds this.
 	leastSwapResidual = 2
 )
@@ -39,6 +41,9 @@ func swapped(_ context.Context, e *evidence) (findings []Finding, _ error) {
 		return nil, nil
 	}
 	needed := (swapOdds + 2*math.Log(float64(max(e.Located, leastSwapNetwork)))) * e.CutoffFactor * e.CutoffFactor
+	if !e.past.isLong() {
+		needed *= firstCutoff
+	}
 	swaps := findSwaps(e, needed)
 	slices.SortStableFunc(swaps, func(a, b swap) int { return cmp.Compare(b.gain, a.gain) })
 	taken := map[int]bool{}
@@ -53,7 +58,10 @@ func swapped(_ context.Context, e *evidence) (findings []Finding, _ error) {
 
 // findSwaps tries the worst rows against each other.
 func findSwaps(e *evidence, needed float64) (swaps []swap) {
-	rows := worstRows(e)
+	rows, telling := worstRows(e), make([]bool, len(e.Variables))
+	for _, v := range e.scoring.metric.columns {
+		telling[v] = contrast(e, v) > leastSwapContrast
+	}
 	for i, a := range rows {
 		// Few rows have a value that would mend this one's worst.
 		v := slices.MaxFunc(e.scoring.metric.columns, func(u, v int) int {
@@ -64,14 +72,25 @@ func findSwaps(e *evidence, needed float64) (swaps []swap) {
 			if math.Abs(values[b]-expected) > 0.7*math.Abs(values[a]-expected) && e.Variables[v].Kind != variable.Direction {
 				continue
 			}
-			if first := gainAt(e, a, b); first > leastSwapGain {
-				if second := gainAt(e, b, a); second > leastSwapGain && first+second > needed {
+			if first := gainAt(e, telling, a, b); first > leastSwapGain {
+				if second := gainAt(e, telling, b, a); second > leastSwapGain && first+second > needed {
 					swaps = append(swaps, swap{[2]int{a, b}, first + second})
 				}
 			}
 		}
 	}
 	return swaps
+}
+
+// contrast returns the spread of a variable's expected values, in usual errors.
+func contrast(e *evidence, v int) float64 {
+	const sampled = 300
+	var expected, errors []float64
+	for row := 0; row < e.Located; row += e.Located/sampled + 1 {
+		expected, errors = append(expected, e.expected[v][row]), append(errors, e.usualError[v][row])
+	}
+	_, spread := centerAndSpread(expected)
+	return spread / robust.Median(errors)
 }
 
 // findings names each value that the swap has changed.
@@ -106,7 +125,7 @@ func worstRows(e *evidence) (rows []int) {
 }
 
 // gainAt returns the log likelihood that a row gains by taking another's values, or 0 if they do not fit it.
-func gainAt(e *evidence, row, other int) float64 {
+func gainAt(e *evidence, telling []bool, row, other int) float64 {
 	metric := e.scoring.metric
 	residualOf := func(v int) float64 {
 		difference := e.value(v, other) - e.expected[v][row]
@@ -132,11 +151,11 @@ func gainAt(e *evidence, row, other int) float64 {
 	var own, traded [mostJointVariables]float64
 	for i, v := range metric.columns {
 		own[i], traded[i] = math.NaN(), math.NaN()
-		if compared(v) && math.Abs(e.expected[v][row]-e.expected[v][other]) > leastSwapContrast*e.usualError[v][row] {
+		if compared(v) && telling[v] {
 			own[i], traded[i] = e.scoring.calibrated(v, row), residualOf(v)
 		}
 	}
-	before, telling := metric.squaredDistance(own[:len(metric.columns)])
+	before, counted := metric.squaredDistance(own[:len(metric.columns)])
 	after, _ := metric.squaredDistance(traded[:len(metric.columns)])
-	return (swapFreedom + float64(telling)) / 2 * math.Log((swapFreedom+before)/(swapFreedom+after))
+	return (swapFreedom + float64(counted)) / 2 * math.Log((swapFreedom+before)/(swapFreedom+after))
 }
