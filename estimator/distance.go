@@ -36,13 +36,15 @@ func (m *Model) NextDistances(ctx context.Context, x *mat.Dense, neighborhood []
 	if len(neighbors) != len(neighborhood) {
 		return nil, fmt.Errorf("distances: neighborhoods for %d rows, but neighbors for %d", len(neighborhood), len(neighbors))
 	}
+	complete := make([]bool, x.RawMatrix().Rows)
+	parallel.Each(len(complete), parallel.Grain(10), func(row int) { complete[row] = mcd.Complete(x.RawRowView(row)) })
 	var unknown atomic.Bool
 	matches, err := m.match(ctx, x, neighborhood, 10, func(metric *mahalanobis, row int) Match {
 		metric.others = metric.others[:0]
 		for _, other := range neighbors[row] {
 			if other < 0 || int(other) >= len(neighbors) {
 				unknown.Store(true)
-			} else if int(other) != row && mcd.Complete(x.RawRowView(int(other))) {
+			} else if int(other) != row && complete[other] {
 				metric.others = append(metric.others, int(other))
 			}
 		}
@@ -75,7 +77,7 @@ func (m *Model) GlobalDistances(x *mat.Dense) []float64 {
 		var metric mahalanobis
 		metric.use(m.Target)
 		for row := from; row < to; row++ {
-			distances[row] = metric.between(x.RawRowView(row), m.Center).Distance
+			distances[row] = metric.distance(x.RawRowView(row), m.Center)
 		}
 	})
 	return distances

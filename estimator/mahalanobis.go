@@ -8,6 +8,7 @@ import (
 
 	"github.com/geostray/geostray/estimator/internal/chisq"
 	"github.com/geostray/geostray/estimator/internal/kernel"
+	"github.com/geostray/geostray/estimator/internal/mcd"
 	"github.com/geostray/geostray/estimator/internal/subset"
 	"github.com/geostray/geostray/estimator/internal/sym"
 	"github.com/geostray/geostray/internal/finite"
@@ -39,6 +40,9 @@ func (m *mahalanobis) use(cov *mat.SymDense) {
 // adapt factors the block of the covariance for the variables that row has, and
 // reports whether there are any.
 func (m *mahalanobis) adapt(row []float64) bool {
+	if len(m.present) == len(row) && mcd.Complete(row) {
+		return true
+	}
 	m.wanted = m.wanted[:0]
 	for j, v := range row {
 		if finite.Is(v) {
@@ -60,8 +64,10 @@ func (m *mahalanobis) adapt(row []float64) bool {
 }
 
 func clamp(v, limit float64) float64 {
-	if math.Abs(v) > limit {
-		return math.Copysign(limit, v)
+	if v > limit {
+		return limit
+	} else if v < -limit {
+		return -limit
 	}
 	return v
 }
@@ -75,10 +81,7 @@ func (m *mahalanobis) nearest(x *mat.Dense, row int) Match {
 	raw := x.RawMatrix()
 	m.deltas.Resize(len(m.others), len(m.present))
 	for k, j := range m.present {
-		deltas, value, limit := m.deltas.Col(k), own[j], m.limits[k]
-		for i, other := range m.others {
-			deltas[i] = clamp(value-raw.Data[other*raw.Stride+j], limit)
-		}
+		subtractFrom(own[j], m.deltas.Col(k), raw.Data[j:], raw.Stride, m.others, m.limits[k])
 	}
 	m.squares = kernel.Grow(m.squares, m.deltas.Stride)
 	kernel.Norms(m.squares, &m.deltas, m.whitener)
@@ -91,6 +94,32 @@ func (m *mahalanobis) nearest(x *mat.Dense, row int) Match {
 	match := m.explain(own, x.RawRowView(m.others[best]))
 	match.Neighbor = m.others[best]
 	return match
+}
+
+// subtractFrom sets deltas to a value less those of a strided column at some rows, capped at ±limit.
+func subtractFrom(value float64, deltas, column []float64, stride int, rows []int, limit float64) {
+	deltas = deltas[:len(rows)]
+	for i, row := range rows {
+		deltas[i] = clamp(value-column[row*stride], limit)
+	}
+}
+
+// distance is the Distance of [mahalanobis.between], at half the cost.
+func (m *mahalanobis) distance(row, point []float64) float64 {
+	if !m.adapt(row) {
+		return math.NaN()
+	}
+	m.delta = kernel.Grow(m.delta, len(m.present))
+	delta, weights, square := m.delta, m.whitener, 0.0
+	for k, j := range m.present {
+		delta[k] = clamp(row[j]-point[j], m.limits[k])
+		white := 0.0
+		for i, w := range weights[:k+1] {
+			white += w * delta[i]
+		}
+		weights, square = weights[k+1:], square+white*white
+	}
+	return math.Sqrt(chisq.Convert(square, len(delta), len(row)))
 }
 
 // between measures row from a complete point.

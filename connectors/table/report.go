@@ -168,6 +168,8 @@ func describeNumbers(numbers []float64, missing missingValues) *NumberReport {
 		case !finite.Is(value):
 		case n.Known == 0:
 			n.Known, n.Min, n.Max = 1, value, value
+		case value > n.Min && value < n.Max:
+			n.Known++
 		default:
 			n.Known, n.Min, n.Max = n.Known+1, min(n.Min, value), max(n.Max, value)
 		}

@@ -108,21 +108,26 @@ type Station struct {
 // Station returns the verdict on a row.
 func (r *Result) Station(row int) Station {
 	e := r.evidence
-	station := Station{Findings: r.findings[row], Score: math.NaN(), Since: r.Record.since[row]}
-	for _, v := range e.scoring.columns {
+	station := Station{Findings: r.findings[row], Score: math.NaN()}
+	// Scores are ordered like their bits, which need no branch. Of equal ones, the first wins.
+	var highest uint64
+	columns := e.scoring.columns
+	for i, v := range columns {
 		if r.Flag(v, row) == FlagOK {
-			score := e.scoring.score(v, row)
-			if math.IsNaN(score) {
-				score = 0
+			key := uint64(len(columns) - i)
+			if score := e.scoring.scores[v][row]; score > 0 {
+				key |= uint64(math.Float32bits(score)) << 32
 			}
-			if !(score <= station.Score) {
-				station.Score, station.Basis = score, e.basis[v][row]
-			}
+			highest = max(highest, key)
 		}
 	}
-	station.Score = min(station.Score, 1) // a review may have accepted more
+	if highest > 0 {
+		score := float64(math.Float32frombits(uint32(highest >> 32)))
+		station.Score, station.Basis = min(score, 1), e.basis[columns[len(columns)-int(uint32(highest))]][row] // a review may have accepted more
+	}
 	if len(station.Findings) > 0 {
 		first := station.Findings[0]
+		station.Since = r.Record.since[row]
 		station.Score = slices.MaxFunc(station.Findings, func(a, b Finding) int { return cmp.Compare(a.Score, b.Score) }).Score
 		if first.Reason == Repeated {
 			station.Basis = residual.History

@@ -117,15 +117,17 @@ func skewedFromZero(values []float64) bool {
 			known, sum = known+1, sum+value
 		}
 	}
-	var small, belowMean float64
 	mean := sum / known
-	for _, value := range values {
-		if value < mean/4 {
-			small++
+	count := func(limit float64) float64 {
+		below := 0
+		for _, value := range values {
+			step := 0 // without a branch
+			if value < limit {
+				step = 1
+			}
+			below += step
 		}
-		if value < mean {
-			belowMean++
-		}
+		return float64(below)
 	}
-	return known >= leastValues && small >= 0.1*known && belowMean >= 0.55*known
+	return known >= leastValues && count(mean/4) >= 0.1*known && count(mean) >= 0.55*known
 }
