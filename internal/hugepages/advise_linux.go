@@ -1,7 +1,7 @@
 package hugepages
 
-import "golang.org/x/sys/unix"
+import "syscall"
 
 func advise(memory []byte) {
-	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE) // small pages do as well, only more slowly
+	_ = syscall.Madvise(memory, syscall.MADV_HUGEPAGE) // small pages do as well, only more slowly
 }
