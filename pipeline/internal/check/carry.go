@@ -17,6 +17,9 @@ func (e *evidence) record() *Record {
 		Readings: e.Readings, reasons: e.reasons, residuals: e.residuals, repeats: e.repeats,
 		changes: e.acceptedChanges(), runs: map[cell]run{}, since: map[int]string{},
 	}
+	if len(e.past.periods) > 0 { // this saves memory, and lets later periods align both at once
+		r.Readings = e.Readings.WithStationsOf(e.past.periods[0].Readings)
+	}
 	substitutes := map[cell]float64{}
 	for at, run := range e.runs {
 		if _, accepted := e.accepted[at]; accepted || e.reviews[at].Accept && e.isFirstReviewed(at) {

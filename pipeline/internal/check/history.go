@@ -57,22 +57,22 @@ func alignHistory(in Input, neighbors *neighborSearch) *history {
 		}
 		return rows
 	})
+	likeNext := func(t int) bool { return t > 0 && h.periods[t].Readings.SharesStations(h.periods[t-1].Readings) }
 	parallel.Each(len(h.periods), parallel.Grain(20*len(now.ID)), func(t int) {
 		p := &h.periods[t]
 		for _, name := range now.Variables {
 			p.columns = append(p.columns, prepare.IndexFold(p.Readings.Variables, name))
 		}
-		p.rows = matchRows(now.ID, rowOf, p.Readings)
-		for row, earlier := range p.rows {
-			if earlier != absent && !samePlace(now, row, p.Readings, earlier) && describeMove(neighbors, row, p.Readings, int(earlier)) != "" {
-				if p.moved == nil {
-					p.moved = make([]bool, len(p.rows))
-				}
-				p.moved[row] = true
-			}
+		if !likeNext(t) {
+			p.rows = matchRows(now.ID, rowOf, p.Readings)
+			p.moved = findMoved(neighbors, p.Readings, p.rows)
 		}
 	})
-	for t, p := range h.periods {
+	for t := range h.periods {
+		p := &h.periods[t]
+		if likeNext(t) {
+			p.rows, p.moved = h.periods[t-1].rows, h.periods[t-1].moved
+		}
 		for row, moved := range p.moved {
 			if moved && !slices.ContainsFunc(h.periods[:t], func(later alignedRecord) bool { return later.rows[row] != absent }) {
 				h.moves[row] = fmt.Sprintf("%s since %s, so its earlier readings are not used",
@@ -96,6 +96,19 @@ func matchRows(ids []string, rowOf func() map[string]int, earlier *prepare.Readi
 		}
 	}
 	return rows
+}
+
+// findMoved marks the stations that lay elsewhere in an earlier period. It returns nil if none did.
+func findMoved(n *neighborSearch, earlier *prepare.Readings, earlierRows []int32) (moved []bool) {
+	for row, at := range earlierRows {
+		if at != absent && !samePlace(n.Readings, row, earlier, at) && describeMove(n, row, earlier, int(at)) != "" {
+			if moved == nil {
+				moved = make([]bool, len(earlierRows))
+			}
+			moved[row] = true
+		}
+	}
+	return moved
 }
 
 // samePlace is a quick test for the stations that have certainly not moved.
@@ -211,7 +224,7 @@ func (h *history) baselines(v int, rows []int) (past []float64, substituted []ui
 	}
 	depth = h.periods[len(h.periods)-1].age
 	past, substituted = make([]float64, len(rows)*depth), make([]uint64, len(rows))
-	const rowsAtOnce = 64 // their pasts fit into the processor's nearest cache
+	const rowsAtOnce = 512 // their pasts fit into the processor's cache
 	parallel.Do(len(rows), rowsAtOnce, func(from, to int) {
 		for i := from * depth; i < to*depth; i++ {
 			past[i] = math.NaN()

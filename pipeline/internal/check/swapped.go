@@ -62,14 +62,19 @@ func findSwaps(e *evidence, needed float64) (swaps []swap) {
 	for _, v := range e.scoring.metric.columns {
 		telling[v] = contrast(e, v) > leastSwapContrast
 	}
+	// Few rows have a value that would mend another's worst.
+	worst := make([]int, len(rows))
+	mends := func(i, other int) bool {
+		row, v := rows[i], worst[i]
+		values, expected := e.Readings.Values[v], e.expected[v][row]
+		return !(math.Abs(values[other]-expected) > 0.7*math.Abs(values[row]-expected)) || e.Variables[v].Kind == variable.Direction
+	}
 	for i, a := range rows {
-		// Few rows have a value that would mend this one's worst.
-		v := slices.MaxFunc(e.scoring.metric.columns, func(u, v int) int {
+		worst[i] = slices.MaxFunc(e.scoring.metric.columns, func(u, v int) int {
 			return cmp.Compare(math.Abs(e.scoring.calibrated(u, a)), math.Abs(e.scoring.calibrated(v, a)))
 		})
-		values, expected := e.Readings.Values[v], e.expected[v][a]
-		for _, b := range rows[:i] {
-			if math.Abs(values[b]-expected) > 0.7*math.Abs(values[a]-expected) && e.Variables[v].Kind != variable.Direction {
+		for j, b := range rows[:i] {
+			if !mends(i, b) || !mends(j, a) {
 				continue
 			}
 			if first := gainAt(e, telling, a, b); first > leastSwapGain {

@@ -1,6 +1,7 @@
 package prepare
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -39,6 +40,26 @@ func IndexFold(names []string, name string) int {
 	}
 	return slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
 }
+
+// WithStationsOf returns a copy that shares its ids and places with other readings, if they are equal, and else r itself.
+func (r *Readings) WithStationsOf(other *Readings) *Readings {
+	same := func(a, b []float64) bool {
+		return slices.EqualFunc(a, b, func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) })
+	}
+	if !same(r.X, other.X) || !same(r.Y, other.Y) || !same(r.Alt, other.Alt) || !slices.Equal(r.ID, other.ID) {
+		return r
+	}
+	c := *r
+	c.ID, c.X, c.Y, c.Alt = other.ID, other.X, other.Y, other.Alt
+	return &c
+}
+
+// SharesStations reports at once whether two readings hold the same usable stations in the same memory.
+func (r *Readings) SharesStations(other *Readings) bool {
+	return shared(r.ID, other.ID) && shared(r.X, other.X) && shared(r.Y, other.Y) && shared(r.Alt, other.Alt) && len(r.Excluded)+len(other.Excluded) == 0
+}
+
+func shared[T any](a, b []T) bool { return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0]) }
 
 // splitUsable lists the rows that have a position and are not excluded, and the others.
 func (r *Readings) splitUsable() (usable, others []int) {
