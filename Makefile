@@ -28,7 +28,7 @@ accuracy:
 bench:
 	go test ./pipeline -run '^$$' -bench . -benchtime 2s
 
-# Builds the released commit too, and reports ratios to it. It takes about six minutes.
+# Builds the released commit too, and reports ratios to it. It takes about nine minutes.
 bench-release:
 	go test ./cmd/geostray -run '^$$' -bench AgainstRelease -benchtime 1x -timeout 30m
 

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -39,11 +40,11 @@ func (s *Storage) Bind(flags *pflag.FlagSet) {
 // byteSize is a number of bytes as a flag.
 type byteSize int64
 
-var sizePattern = regexp.MustCompile(`^(\d+(?:\.\d+)?) *(?:([KMGT])(I?))?B?$`)
+var sizePattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(\d+(?:\.\d+)?) *(?:([KMGT])(I?))?B?$`) })
 
 // Set reads KB, MB, GB and TB as powers of 1000, and KiB and the like as powers of 1024.
 func (s *byteSize) Set(text string) error {
-	parts := sizePattern.FindStringSubmatch(strings.ToUpper(strings.TrimSpace(text)))
+	parts := sizePattern().FindStringSubmatch(strings.ToUpper(strings.TrimSpace(text)))
 	if parts == nil {
 		return errors.New("give a number of bytes, or a size such as 500MB or 2GiB")
 	}

@@ -10,6 +10,7 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -78,7 +79,7 @@ func (b bucket) Open(ctx context.Context, name string) (io.ReadCloser, error) {
 	return object, nil
 }
 
-var validObjectID = regexp.MustCompile(`^[\w=-]+$`)
+var validObjectID = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\w=-]+$`) })
 
 func (b bucket) open(ctx context.Context, name string) (*object, error) {
 	const maxName = 1000 // a longer subject would make the server drop the connection
@@ -87,7 +88,7 @@ func (b bucket) open(ctx context.Context, name string) (*object, error) {
 	if err != nil {
 		return nil, err
 	}
-	if message == nil || json.Unmarshal(message.Data, &object.info) != nil || object.info.Deleted || !validObjectID.MatchString(object.info.NUID) {
+	if message == nil || json.Unmarshal(message.Data, &object.info) != nil || object.info.Deleted || !validObjectID().MatchString(object.info.NUID) {
 		return nil, object.missing()
 	}
 	return object, nil

@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/nats-io/nats.go"
 	"github.com/spf13/pflag"
@@ -38,12 +39,12 @@ func (o *Options) Bind(flags *pflag.FlagSet, defaultURL string) {
 	flags.StringVar(&o.Key, "nats-key", "", "its private key `FILE`")
 }
 
-var validPrefix = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]*(\.[A-Za-z0-9_-]+)*$`)
+var validPrefix = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]*(\.[A-Za-z0-9_-]+)*$`) })
 
 // Validate reports options that cannot work, without repeating any secret.
 func (o Options) Validate() error {
 	switch {
-	case !validPrefix.MatchString(o.Prefix):
+	case !validPrefix().MatchString(o.Prefix):
 		return fmt.Errorf("prefix %q must be letters, digits, - and _, in parts joined by dots", o.Prefix)
 	case strings.ContainsFunc(o.Domain, func(r rune) bool { return r <= ' ' || strings.ContainsRune(".*>", r) }):
 		return fmt.Errorf("nats-domain %q cannot hold a space, a dot, * or >", o.Domain)
@@ -79,7 +80,7 @@ func (o Options) servers() ([]*url.URL, error) {
 // inbox takes a user's replies under _INBOX.USER, so that permissions can keep
 // users from reading each other's.
 func inbox(user string) string {
-	if !validPrefix.MatchString(user) {
+	if !validPrefix().MatchString(user) {
 		return "_INBOX"
 	}
 	return "_INBOX." + user

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 )
@@ -110,7 +111,7 @@ func appendCSVText(text []byte, value string) []byte {
 	return append(text, '"')
 }
 
-var negativeNumber = regexp.MustCompile(`^-[0-9]+(\.[0-9]+)?$`)
+var negativeNumber = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^-[0-9]+(\.[0-9]+)?$`) })
 
 // looksLikeFormula reports whether a spreadsheet might evaluate the text, even
 // in quotes. An id such as -12 is harmless and must stay fit for joins.
@@ -118,7 +119,7 @@ func looksLikeFormula(text string) bool {
 	first, _ := utf8.DecodeRuneInString(strings.TrimLeftFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }))
 	switch first {
 	case '=', '+', '-', '@', '＝', '＋', '－', '＠':
-		return !negativeNumber.MatchString(text)
+		return !negativeNumber().MatchString(text)
 	}
 	return false
 }

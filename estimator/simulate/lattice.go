@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 )
 
 // maxValues bounds stations × variables, to turn a slip of the finger into an error.
@@ -43,7 +44,7 @@ func (l Lattice) Positions() (x, y []float64) {
 
 // offsets lists the steps to nearby lattice points, shortest first. They reach
 // far enough to find [Shielded] stations from a corner.
-var offsets = func() [][2]int {
+var offsets = sync.OnceValue(func() [][2]int {
 	const reach = 5
 	var steps [][2]int
 	for dy := -reach; dy <= reach; dy++ {
@@ -53,12 +54,12 @@ var offsets = func() [][2]int {
 	}
 	slices.SortStableFunc(steps, func(a, b [2]int) int { return cmp.Compare(a[0]*a[0]+a[1]*a[1], b[0]*b[0]+b[1]*b[1]) })
 	return steps[1:]
-}()
+})
 
 // Closest returns the [Shielded] stations nearest to one. Ties go to the lower index.
 func (l Lattice) Closest(station int) []int32 {
 	closest := make([]int32, 0, Shielded)
-	for _, offset := range offsets {
+	for _, offset := range offsets() {
 		column, line := station%l.Side+offset[0], station/l.Side+offset[1]
 		other := line*l.Side + column
 		if column < 0 || column >= l.Side || line < 0 || other >= l.Stations {

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"text/tabwriter"
 )
 
@@ -76,7 +77,7 @@ func (r *Result) standing(row Row) string {
 		setting, r.SizeSetting, row.SizeText(), 100*row.Missed, row.Flagged, row.F1, row.Rank, len(r.Rows))
 }
 
-var trailingSpace = regexp.MustCompile(`(?m) +$`)
+var trailingSpace = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?m) +$`) })
 
 // String returns the aligned table, followed by the YAML.
 func (r *Result) String() string {
@@ -86,5 +87,5 @@ func (r *Result) String() string {
 		fmt.Fprintln(columns, strings.Join(record, "\t"))
 	}
 	_ = columns.Flush() // a Builder never fails
-	return trailingSpace.ReplaceAllString(text.String(), "") + "\n" + r.YAML()
+	return trailingSpace().ReplaceAllString(text.String(), "") + "\n" + r.YAML()
 }

@@ -64,7 +64,7 @@ func HintOf(name string, others []string) (hint Hint, namesake int) {
 	first, last := words[0], words[len(words)-1]
 	// "Day of highest" and "tmax_day" are times, but "Day max" and "Rain per hour" are not.
 	isTime := func(set wordSet) bool {
-		ofSomething := len(words) > 2 && set[first] && ofWords[words[1]]
+		ofSomething := len(words) > 2 && set.has(first) && ofWords.has(words[1])
 		return ofSomething || namesake >= 0 && set.anyOf(addition) && coverAll(addition, set, smallWords, extremes(addition))
 	}
 	switch {
@@ -72,9 +72,9 @@ func HintOf(name string, others []string) (hint Hint, namesake int) {
 		return HintCount, namesake
 	case isTime(dayWords) || calendarWords.anyOf(words) || hasEnding(last, "dat", "date", "datum"):
 		return HintDay, namesake
-	case IsClock(name) || isTime(clockWords) || len(extremes(words)) > 0 && (last == "time" || last == "zeit" || last == "uhrzeit"):
+	case IsClock(name) || isTime(clockWords) || extremes(words).size() > 0 && (last == "time" || last == "zeit" || last == "uhrzeit"):
 		return HintClock, namesake
-	case len(extremes(words)) > 0 && (dayWords.anyOf(words) || clockWords.anyOf(words)):
+	case extremes(words).size() > 0 && (dayWords.anyOf(words) || clockWords.anyOf(words)):
 		return HintMaybeTime, namesake
 	case isCode(words):
 		return HintCode, namesake
@@ -91,7 +91,7 @@ func HintOf(name string, others []string) (hint Hint, namesake int) {
 func isCode(words []string) bool {
 	last := words[len(words)-1]
 	endsInID := strings.HasSuffix(last, "id") && !hasEnding(last, "mid", "quid", "olid", "acid", "xid", "rid", "fid", "pid", "odid", "tid", "nid")
-	return codeWords[words[0]] || codeWords[last] || codeWords[strings.Join(words, "")] || hasEnding(last, codeEndings...) ||
+	return codeWords.has(words[0]) || codeWords.has(last) || codeWords.has(strings.Join(words, "")) || hasEnding(last, codeEndings...) ||
 		endsInID || len(words) > 1 && last == "nr"
 }
 
@@ -110,7 +110,7 @@ func isCount(words []string) bool {
 	if countWords.anyOf(words) && daysWords.anyOf(words) && coverAll(words, countWords, daysWords, smallWords) { // days of nothing in particular
 		return true
 	}
-	if spanWords[words[0]] && gatherWords.anyOf(words) { // the days that one reading covers
+	if spanWords.has(words[0]) && gatherWords.anyOf(words) { // the days that one reading covers
 		return true
 	}
 	return dataWords.anyOf(words) && (countWords.anyOf(words) || withoutWords.anyOf(words)) || validWords.anyOf(words) ||
@@ -119,13 +119,8 @@ func isCount(words []string) bool {
 
 // extremes returns those of the words that speak of an extreme.
 func extremes(words []string) wordSet {
-	found := wordSet{}
-	for _, word := range words {
-		if hasStem(word, extremeStems) {
-			found[word] = true
-		}
-	}
-	return found
+	others := func(word string) bool { return !hasStem(word, extremeStems) }
+	return setOf(strings.Join(slices.DeleteFunc(slices.Clone(words), others), " "))
 }
 
 func hasStem(word string, stems []string) bool {

@@ -13,10 +13,10 @@ var (
 )
 
 // IsVariableName reports whether a column of this name usually names each row's variable.
-func IsVariableName(name string) bool { return variableNames[Key(name)] }
+func IsVariableName(name string) bool { return variableNames.has(Key(name)) }
 
 // IsValueName reports whether a column of this name usually holds the values of a long table.
-func IsValueName(name string) bool { return valueNames[Key(name)] }
+func IsValueName(name string) bool { return valueNames.has(Key(name)) }
 
 // UnitOf reports whether a name is that of a column of units. It returns the
 // words that say whose units they are: "tmax" for tmax_unit, and none for Unit.
@@ -27,8 +27,8 @@ func UnitOf(name string) (owner []string, ok bool) {
 		return nil, false
 	case coverAll(words, unitWords, unitFiller, smallWords, valueNames):
 		return nil, true
-	case unitWords[words[last]]:
+	case unitWords.has(words[last]):
 		return words[:last], true
 	}
-	return slices.Clip(words[1:]), unitWords[words[0]]
+	return slices.Clip(words[1:]), unitWords.has(words[0])
 }

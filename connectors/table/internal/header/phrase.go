@@ -3,6 +3,7 @@ package header
 import (
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/geostray/geostray/connectors/table/internal/cell"
@@ -27,25 +28,29 @@ func Words(name string) []string {
 	return words
 }
 
-// wordSet holds folded words.
-type wordSet map[string]bool
+// wordSet holds folded words. It is built on first use, which most commands never make.
+type wordSet func() map[string]bool
 
 func setOf(words string) wordSet {
-	set := wordSet{}
-	for word := range strings.FieldsSeq(words) {
-		set[word] = true
-	}
-	return set
+	return sync.OnceValue(func() map[string]bool {
+		set := map[string]bool{}
+		for word := range strings.FieldsSeq(words) {
+			set[word] = true
+		}
+		return set
+	})
 }
 
-func (s wordSet) has(word string) bool { return s[word] }
+func (s wordSet) has(word string) bool { return s()[word] }
+
+func (s wordSet) size() int { return len(s()) }
 
 func (s wordSet) anyOf(words []string) bool { return slices.ContainsFunc(words, s.has) }
 
 // coverAll reports whether each word is in one of the sets.
 func coverAll(words []string, sets ...wordSet) bool {
 	for _, word := range words {
-		if !slices.ContainsFunc(sets, func(s wordSet) bool { return s[word] }) {
+		if !slices.ContainsFunc(sets, func(s wordSet) bool { return s.has(word) }) {
 			return false
 		}
 	}
@@ -131,7 +136,9 @@ func splitCompounds(words []string) []string {
 }
 
 func positionPhrase(words []string) meaning {
-	rest := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return degreeWords[word] || stationWords[word] || stationKinds[word] })
+	rest := slices.DeleteFunc(slices.Clone(words), func(word string) bool {
+		return degreeWords.has(word) || stationWords.has(word) || stationKinds.has(word)
+	})
 	if len(rest) == 1 && (meanings()[rest[0]].role == Lon || meanings()[rest[0]].role == Lat) {
 		return meaning{meanings()[rest[0]].role, rankPhrase}
 	}
@@ -150,20 +157,20 @@ func CountsWestOrSouth(name string) bool {
 	words := slices.DeleteFunc(Words(strings.NewReplacer("(", " ", "[", " ", "º", " ").Replace(name)), smallWords.has)
 	// O is west in the Romance languages, but east in German and Dutch.
 	isRomance := slices.ContainsFunc(words, func(word string) bool { return strings.HasPrefix(word, "longitud") })
-	isSide := func(word string) bool { return westOrSouth[word] || word == "o" && isRomance }
+	isSide := func(word string) bool { return westOrSouth.has(word) || word == "o" && isRomance }
 	isOther := func(word string) bool {
 		role := meanings()[word].role
-		return northOrEast[word] || !isSide(word) && !degreeWords[word] && !stationWords[word] && role != Lon && role != Lat
+		return northOrEast.has(word) || !isSide(word) && !degreeWords.has(word) && !stationWords.has(word) && role != Lon && role != Lat
 	}
 	return len(words) > 1 && slices.ContainsFunc(words, isSide) && !slices.ContainsFunc(words, isOther)
 }
 
 func altitudePhrase(words []string) meaning {
-	rest := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return stationWords[word] || stationKinds[word] })
+	rest := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return stationWords.has(word) || stationKinds.has(word) })
 	ofStation, aboveSea := slices.Contains(words, "station") || slices.Contains(words, "estacion") || slices.Contains(words, "site"), seaWords.anyOf(words)
 	switch {
 	case len(rest) == 0 || notAltWords.anyOf(words):
-	case !altWords[rest[0]] && (!heightWords[rest[0]] || !ofStation && !aboveSea):
+	case !altWords.has(rest[0]) && (!heightWords.has(rest[0]) || !ofStation && !aboveSea):
 	case coverAll(rest[1:], seaWords, metreWords):
 		return meaning{Alt, rankPhrase}
 	case aboveSea:
@@ -181,7 +188,7 @@ func stationPhrase(words []string) meaning {
 	last := len(words) - 1
 	for role, set := range map[Role]wordSet{ID: idWords, Name: nameWords} {
 		both := idWords.anyOf(words) && nameWords.anyOf(words)
-		if !both && (set[words[last]] && stationWords[words[last-1]] || set[words[0]] && stationWords[words[1]]) {
+		if !both && (set.has(words[last]) && stationWords.has(words[last-1]) || set.has(words[0]) && stationWords.has(words[1])) {
 			return meaning{role, rank}
 		}
 	}
@@ -190,11 +197,11 @@ func stationPhrase(words []string) meaning {
 
 func datePhrase(words []string) meaning {
 	rest := slices.DeleteFunc(slices.Clone(words), whenWords.has)
-	if len(rest) == 2 && dateWords[rest[0]] && clockWords[rest[1]] {
+	if len(rest) == 2 && dateWords.has(rest[0]) && clockWords.has(rest[1]) {
 		return meaning{Period, rankPhrase}
 	}
 	for _, part := range partWords {
-		if len(rest) == 1 && part.words[rest[0]] {
+		if len(rest) == 1 && part.words.has(rest[0]) {
 			return meaning{part.role, rankPhrase}
 		}
 	}
@@ -203,9 +210,9 @@ func datePhrase(words []string) meaning {
 
 // MayHoldDates reports whether a name means dates in some language, as "data"
 // does, or stands for the unnamed index of a data frame.
-func MayHoldDates(name string) bool { return setOfDateNames[Key(name)] }
+func MayHoldDates(name string) bool { return Key(name) == "" || setOfDateNames.has(Key(name)) }
 
-var setOfDateNames = wordSet{"": true, "data": true, "index": true, "unnamed0": true, "dt": true, "valid": true, "observed": true, "referencetime": true}
+var setOfDateNames = setOf(`data index unnamed0 dt valid observed referencetime`)
 
 // IsClock reports whether a name is that of the hour or the time of day.
 func IsClock(name string) bool { return isOnly(name, clockWords) }
@@ -227,7 +234,7 @@ var sideWords = [2]wordSet{
 func SideOfSpan(name string) int {
 	words := Words(name)
 	for side, set := range sideWords {
-		if set.anyOf(words) || set[strings.TrimSuffix(Key(name), "date")] {
+		if set.anyOf(words) || set.has(strings.TrimSuffix(Key(name), "date")) {
 			return side
 		}
 	}
