@@ -40,8 +40,7 @@ func (s *offsetEstimator) findCarry(from int, fit seasonalMean, spread float64) 
 	return c
 }
 
-// pooledPersistence returns the share of its carry that a station of this network keeps in the next period. It is
-// near 0 for rain, and near its bound for snow depth.
+// pooledPersistence returns the share of its carry that a station of this network keeps in the next period.
 func pooledPersistence(baselines []baseline) float64 {
 	xy, xx := float64(priorPersistence*priorStrays), float64(priorStrays)
 	for i := range baselines {
