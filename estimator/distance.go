@@ -77,7 +77,7 @@ func (m *Model) GlobalDistances(x *mat.Dense) []float64 {
 		var metric mahalanobis
 		metric.use(m.Target)
 		for row := from; row < to; row++ {
-			distances[row] = metric.distance(x.RawRowView(row), m.Center)
+			distances[row] = metric.between(x.RawRowView(row), m.Center).Distance
 		}
 	})
 	return distances

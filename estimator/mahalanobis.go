@@ -63,15 +63,6 @@ func (m *mahalanobis) adapt(row []float64) bool {
 	return len(m.present) > 0
 }
 
-func clamp(v, limit float64) float64 {
-	if v > limit {
-		return limit
-	} else if v < -limit {
-		return -limit
-	}
-	return v
-}
-
 // nearest matches a row of x with the most similar of m.others.
 func (m *mahalanobis) nearest(x *mat.Dense, row int) Match {
 	own := x.RawRowView(row)
@@ -100,26 +91,8 @@ func (m *mahalanobis) nearest(x *mat.Dense, row int) Match {
 func subtractFrom(value float64, deltas, column []float64, stride int, rows []int, limit float64) {
 	deltas = deltas[:len(rows)]
 	for i, row := range rows {
-		deltas[i] = clamp(value-column[row*stride], limit)
+		deltas[i] = kernel.Clamp(value-column[row*stride], limit)
 	}
-}
-
-// distance is the Distance of [mahalanobis.between], at half the cost.
-func (m *mahalanobis) distance(row, point []float64) float64 {
-	if !m.adapt(row) {
-		return math.NaN()
-	}
-	m.delta = kernel.Grow(m.delta, len(m.present))
-	delta, weights, square := m.delta, m.whitener, 0.0
-	for k, j := range m.present {
-		delta[k] = clamp(row[j]-point[j], m.limits[k])
-		white := 0.0
-		for i, w := range weights[:k+1] {
-			white += w * delta[i]
-		}
-		weights, square = weights[k+1:], square+white*white
-	}
-	return math.Sqrt(chisq.Convert(square, len(delta), len(row)))
 }
 
 // between measures row from a complete point.
@@ -136,7 +109,7 @@ func (m *mahalanobis) explain(row, point []float64) Match {
 	m.delta, m.terms = kernel.Grow(m.delta, q), kernel.Grow(m.terms, q)
 	delta, terms, square := m.delta, m.terms, 0.0
 	for k, j := range m.present {
-		delta[k], terms[k] = clamp(row[j]-point[j], m.limits[k]), 0
+		delta[k], terms[k] = kernel.Clamp(row[j]-point[j], m.limits[k]), 0
 		weights, white := sym.Row(m.whitener, k), 0.0
 		for i, w := range weights {
 			white += w * delta[i]

@@ -10,7 +10,7 @@ import (
 	"github.com/geostray/geostray/pipeline/internal/prepare"
 )
 
-// verdictsPerTask fit into the processor's cache.
+// verdictsPerTask is small enough for a task's verdicts to stay in the processor's cache.
 const verdictsPerTask = 1024
 
 // newLayer joins the results of the stages into a verdict for every row of the batch.

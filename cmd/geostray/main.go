@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -68,7 +69,17 @@ func run() int {
 	return 1
 }
 
-// newRoot builds the commands that the arguments may need, since building all of them takes a twentieth of the start-up.
+// commandsFor returns the commands that the arguments may need, since building all of them takes a twentieth of the start-up.
+func commandsFor(args []string) []func() *cobra.Command {
+	switch {
+	case slices.Equal(args, []string{"--version"}):
+		return nil
+	case len(args) > 0 && commands[args[0]] != nil:
+		return []func() *cobra.Command{commands[args[0]]}
+	}
+	return slices.Collect(maps.Values(commands)) // cobra sorts them by name
+}
+
 func newRoot(args ...string) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "geostray",
@@ -80,11 +91,8 @@ func newRoot(args ...string) *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	needsAll := len(args) == 0 || commands[args[0]] == nil && !slices.Equal(args, []string{"--version"})
-	for name, command := range commands {
-		if needsAll || name == args[0] {
-			root.AddCommand(completeChoices(command()))
-		}
+	for _, command := range commandsFor(args) {
+		root.AddCommand(completeChoices(command()))
 	}
 	explainMistakes(root)
 	return root

@@ -6,8 +6,8 @@ import (
 	"github.com/geostray/geostray/estimator/internal/kernel"
 )
 
-// half is the share of the weight up to a median. It is a little less, so that an even split goes the same way whatever the rounding.
-const half = 0.5 * (1 - 1e-9)
+// medianShare is the share of the weight up to a median. It is a little under ½, so that an even split goes the same way whatever the rounding.
+const medianShare = 0.5 * (1 - 1e-9)
 
 type weighted struct{ value, weight float64 }
 
@@ -17,7 +17,7 @@ type weightedValues []weighted
 func (b weightedValues) median() float64 {
 	wanted := 0.0
 	for _, v := range b {
-		wanted += half * v.weight
+		wanted += medianShare * v.weight
 	}
 	for {
 		first, middle, last := b[0].value, b[len(b)/2].value, b[len(b)-1].value

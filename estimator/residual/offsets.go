@@ -39,7 +39,7 @@ type reference struct {
 // predict returns what the references suggest now, and its usual error, which grows when they disagree.
 // It takes their mean by trust, or else, in the first pass or if none can be trusted, their median.
 func (h *baseline) predict(p *pass) (value, tolerance float64) {
-	var few kernel.Few
+	var few kernel.FewWeighted
 	var sum, total float64
 	for i, r := range h.references {
 		few.Values[i] = p.Now[r.station] + r.offset
@@ -52,7 +52,7 @@ func (h *baseline) predict(p *pass) (value, tolerance float64) {
 		for i := range h.references {
 			few.Weights[i] = 1 // or the steadiest reference could outvote all the others
 		}
-		return h.bias + few.Quantile(half*float64(len(h.references))), h.spread
+		return h.bias + few.Quantile(medianShare*float64(len(h.references))), h.spread
 	}
 	mean, squares := sum/total, 0.0
 	for i := range h.references {
@@ -177,8 +177,7 @@ func (s *offsetEstimator) chooseReferences(station int, room []reference) []refe
 			continue
 		}
 		candidates[variances.Len] = reference{other, offset, variance}
-		// Without their last bits, variances that differ only by rounding tie, and the nearer neighbor comes first.
-		if !variances.Add(math.Float64frombits((math.Float64bits(variance) + 1<<22) >> 23 << 23)) {
+		if !variances.Add(toNineDigits(variance)) { // so that equal ones tie, and the nearer neighbor comes first
 			break
 		}
 	}
@@ -191,6 +190,11 @@ func (s *offsetEstimator) chooseReferences(station int, room []reference) []refe
 	}
 	s.weigh(references, candidates[steadiest[variances.Len/2]].weight)
 	return references
+}
+
+// toNineDigits rounds off the last 23 of a value's 52 bits.
+func toNineDigits(value float64) float64 {
+	return math.Float64frombits((math.Float64bits(value) + 1<<22) >> 23 << 23)
 }
 
 // difference returns the mean and the predictive variance of own − theirs, weighted toward periods like this one.

@@ -89,12 +89,13 @@ func (s *offsetEstimator) findPattern() (p pattern) {
 	return p
 }
 
-// sameSeason returns the shrunken mean of the strays in this season of earlier years, from an index on. One harmonic leaves that over.
+// sameSeason returns the shrunken mean of the strays in this season of earlier years, from an index on.
+// It catches what a single harmonic cannot, such as the inversions of one month.
 func (s *offsetEstimator) sameSeason(from int, fit seasonalMean, spread float64) float64 {
 	sum, total := 0.0, float64(seasonRidge)
 	for age := s.Cycle; age >= 2 && int(age) <= len(s.misses); age += s.Cycle {
 		if t := int(age) - 1; t >= from && !math.IsNaN(s.misses[t]) {
-			stray := max(-largestStray*spread, min(s.stray(t, fit), largestStray*spread))
+			stray := kernel.Clamp(s.stray(t, fit), largestStray*spread)
 			sum, total = sum+s.recency[t]*stray, total+s.recency[t]
 		}
 	}

@@ -1,6 +1,10 @@
 package residual
 
-import "math"
+import (
+	"math"
+
+	"github.com/geostray/geostray/estimator/internal/kernel"
+)
 
 const (
 	// A stray counts for at most largestStray standard deviations, and by the factor decay less with each period.
@@ -9,6 +13,8 @@ const (
 	priorPersistence, priorStrays = 0.3, 200
 	// The seasonal mean has absorbed a part of each stray, which lowers the estimate by about this.
 	persistenceBias = 0.05
+	// At mostPersistence, a stray that has long been the same carries over 1.2 times, since the carry sums it to 1 ÷ (1 − decay).
+	mostPersistence = 1.2 * (1 - decay)
 )
 
 const persistencePeriods = 24
@@ -23,13 +29,10 @@ type carry struct {
 func (s *offsetEstimator) findCarry(from int, fit seasonalMean, spread float64) (c carry) {
 	perSpread := 1 / spread
 	for t := min(len(s.misses), persistencePeriods) - 1; t >= 0; t-- {
-		stray := s.stray(t, fit) * perSpread
+		stray := kernel.Clamp(s.stray(t, fit)*perSpread, largestStray)
 		if t < from || math.IsNaN(stray) {
 			c.latest *= decay
 			continue
-		}
-		if math.Abs(stray) > largestStray {
-			stray = math.Copysign(largestStray, stray)
 		}
 		if s.informative(t) {
 			c.xy, c.xx = c.xy+c.latest*stray, c.xx+c.latest*c.latest
@@ -46,5 +49,5 @@ func pooledPersistence(baselines []baseline) float64 {
 	for i := range baselines {
 		xy, xx = xy+baselines[i].carry.xy, xx+baselines[i].carry.xx
 	}
-	return max(0, min(xy/xx+persistenceBias, 1.2*(1-decay)))
+	return max(0, min(xy/xx+persistenceBias, mostPersistence))
 }

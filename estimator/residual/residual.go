@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/geostray/geostray/estimator/internal/kernel"
 	"github.com/geostray/geostray/internal/parallel"
 )
 
@@ -94,11 +95,11 @@ func (w *Workspace) Expect(ctx context.Context, series Series) ([]Expectation, e
 	}
 
 	n := len(series.Now)
-	w.expected, w.trusts = resize(w.expected, n), resize(w.trusts, n)
+	w.expected, w.trusts = kernel.Grow(w.expected, n), kernel.Grow(w.trusts, n)
 	pass := pass{Series: &series, Workspace: w, baselines: baselines}
 	pass.needsTerrain = baselines == nil || slices.ContainsFunc(baselines, func(b baseline) bool { return b.references == nil })
 	if pass.needsTerrain {
-		w.settings, w.misses, w.isolation = resize(w.settings, n), resize(w.misses, n), resize(w.isolation, n)
+		w.settings, w.misses, w.isolation = kernel.Grow(w.settings, n), kernel.Grow(w.misses, n), kernel.Grow(w.isolation, n)
 		pass.terrain = surveyTerrain(&series)
 	}
 	if err := pass.run(ctx); err != nil {
@@ -123,9 +124,6 @@ func (w *Workspace) Expect(ctx context.Context, series Series) ([]Expectation, e
 	}
 	return pass.expected, nil
 }
-
-// resize returns n entries, in the buffer's memory if they fit. It does not clear them.
-func resize[S ~[]E, E any](buffer S, n int) S { return slices.Grow(buffer[:0], n)[:n] }
 
 const (
 	// The usual errors follow a period's scatter to the power scatterPower, and less among few stations.

@@ -106,5 +106,5 @@ func (p *pass) levelNeighbors(l *kernel.Levelled, field *kernel.Field, near []in
 		field.Trusts = nil
 	}
 	kernel.Level(l, field, near[:min(len(near), closest)], height)
-	return l.Nearest.Quantile(half * l.W), setting{height: l.X / l.W, roughness: math.Sqrt(l.XX / l.W)}
+	return l.Nearest.Quantile(medianShare * l.W), setting{height: l.X / l.W, roughness: math.Sqrt(l.XX / l.W)}
 }

@@ -23,8 +23,12 @@ type errorModel struct{ flat, perRoughness, usual float64 }
 
 // relative returns the error at a station as a multiple of the usual one.
 func (m errorModel) relative(lie setting) float64 {
-	return (m.flat + m.perRoughness*lie.roughness) * math.Sqrt(1+extrapolation*lie.height*lie.height)
+	return m.byRoughness(lie) * math.Sqrt(lie.varianceByHeight())
 }
+
+func (m errorModel) byRoughness(lie setting) float64 { return m.flat + m.perRoughness*lie.roughness }
+
+func (lie setting) varianceByHeight() float64 { return 1 + extrapolation*lie.height*lie.height }
 
 // fitErrors fits the model to the misses. It replaces each miss by its capped square, in units of the modelled error.
 func (p *pass) fitErrors() (m errorModel) {
@@ -49,9 +53,9 @@ func (p *pass) tolerance(station int, m *errorModel) float64 {
 	if p.trust == nil { // the second pass reuses the isolation, which depends on no value
 		p.isolation[station] = p.isolationOf(station)
 	}
-	lie, local := &p.settings[station], sumAt(p.misses, near)/float64(len(near))
-	widening := (1 + extrapolation*lie.height*lie.height) * p.isolation[station] * (1 - localShare + localShare*local)
-	return (m.flat + m.perRoughness*lie.roughness) * m.usual * math.Sqrt(widening)
+	lie, local := p.settings[station], sumAt(p.misses, near)/float64(len(near))
+	widening := lie.varianceByHeight() * p.isolation[station] * (1 - localShare + localShare*local)
+	return m.byRoughness(lie) * m.usual * math.Sqrt(widening)
 }
 
 // sumAt adds up the values at some stations, in two chains that the processor follows side by side.

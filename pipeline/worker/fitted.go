@@ -34,7 +34,8 @@ func (r *run) encodeLayer(layer *pipeline.Layer) (*fitted, error) {
 	parallel.All(
 		func() { contentsErr = r.encodeContents(f, layer) },
 		func() { record, recordErr = layer.Record.MarshalBinary() },
-		func() { f.bounds, _ = boundsOf(layer.Batch), layer.Record.Digest() }, // the record keeps its digest
+		func() { f.bounds = boundsOf(layer.Batch) },
+		func() { layer.Record.Digest() }, // the record keeps it for the catalog's entry
 	)
 	if err := errors.Join(contentsErr, recordErr); err != nil {
 		return nil, err

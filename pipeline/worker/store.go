@@ -37,7 +37,8 @@ func (w *Worker) store(ctx context.Context, key Key, described []File, streams [
 	files := make([]File, len(described))
 	var puts errgroup.Group // they wait on the network, so there is one for each whatever the number of cores
 	if len(streams) > 0 {
-		// The first stream outweighs all other files. With half of the server's turns, it does not end up alone.
+		// The first stream, the GeoJSON, is larger than all other files together. Storing only one other
+		// beside it gives it half of the server's time, so that all files finish at about the same time.
 		puts.SetLimit(2)
 	}
 	for i, file := range described {

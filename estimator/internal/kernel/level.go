@@ -14,11 +14,11 @@ type Field struct {
 // Levelled holds the sums of a weighted regression of the neighbors' values y on their climbs x.
 type Levelled struct {
 	W, X, Y, XX, XY float64
-	Nearest         Few // the first neighbors' y and w
+	Nearest         FewWeighted // the first neighbors' y and w
 }
 
-// Few holds up to eight weighted values. The unused ones have the weight 0.
-type Few struct{ Values, Weights [8]float64 }
+// FewWeighted holds up to eight weighted values. The unused ones have the weight 0.
+type FewWeighted struct{ Values, Weights [8]float64 }
 
 // Level moves the values of some stations, at least one, to a height: y = value + Slope·x, where x is the climb to
 // that height, or 0 if it is unknown. The i-th station has the weight w = trust ÷ ((i + 2)(1 + Penalty·x²)).
@@ -66,15 +66,15 @@ func level(l *Levelled, f *Field, near []int32, height float64) {
 
 // Quantile returns the least value up to which the weights add up to at least the given one, or +Inf.
 // It compares all pairs, which has no branch to mispredict.
-func (f *Few) Quantile(weight float64) float64 {
+func (f *FewWeighted) Quantile(weight float64) float64 {
 	if accelerated {
 		return quantileAVX2(f, weight)
 	}
 	return f.quantile(weight)
 }
 
-// quantile is the portable form of [Few.Quantile].
-func (f *Few) quantile(weight float64) float64 {
+// quantile is the portable form of [FewWeighted.Quantile].
+func (f *FewWeighted) quantile(weight float64) float64 {
 	least := math.Inf(1)
 	for _, value := range &f.Values {
 		upTo := 0.0

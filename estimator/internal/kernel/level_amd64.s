@@ -89,8 +89,8 @@ weigh:
 	VANDPD       Y12, Y11, Y11            // w
 	CMPQ         CX, $8
 	JGE          add
-	VMOVUPD      Y10, (Levelled_Nearest+Few_Values)(DI)(CX*8)
-	VMOVUPD      Y11, (Levelled_Nearest+Few_Weights)(DI)(CX*8)
+	VMOVUPD      Y10, (Levelled_Nearest+FewWeighted_Values)(DI)(CX*8)
+	VMOVUPD      Y11, (Levelled_Nearest+FewWeighted_Weights)(DI)(CX*8)
 
 add:
 	VMULPD       Y9, Y11, Y12
@@ -130,8 +130,8 @@ unknown:
 
 // UPTO adds the j-th weight to the totals Y2 and Y3 of the values Y0 and Y1 that are at least the j-th.
 #define UPTO(j) \
-	VBROADCASTSD (Few_Values+8*j)(SI), Y4; \
-	VBROADCASTSD (Few_Weights+8*j)(SI), Y5; \
+	VBROADCASTSD (FewWeighted_Values+8*j)(SI), Y4; \
+	VBROADCASTSD (FewWeighted_Weights+8*j)(SI), Y5; \
 	VCMPPD       $2, Y0, Y4, Y6; \
 	VCMPPD       $2, Y1, Y4, Y7; \
 	VANDPD       Y5, Y6, Y6; \
@@ -139,11 +139,11 @@ unknown:
 	VADDPD       Y6, Y2, Y2; \
 	VADDPD       Y7, Y3, Y3
 
-// func quantileAVX2(f *Few, weight float64) float64
+// func quantileAVX2(f *FewWeighted, weight float64) float64
 TEXT ·quantileAVX2(SB), NOSPLIT, $0-24
 	MOVQ    f+0(FP), SI
-	VMOVUPD Few_Values(SI), Y0
-	VMOVUPD (Few_Values+32)(SI), Y1
+	VMOVUPD FewWeighted_Values(SI), Y0
+	VMOVUPD (FewWeighted_Values+32)(SI), Y1
 	VXORPD  Y2, Y2, Y2
 	VXORPD  Y3, Y3, Y3
 	UPTO(0)

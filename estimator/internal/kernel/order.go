@@ -16,6 +16,16 @@ func One(b bool) int {
 	return 0
 }
 
+// Clamp returns v within ±limit. NaN stays NaN.
+func Clamp(v, limit float64) float64 {
+	if v > limit {
+		return limit
+	} else if v < -limit {
+		return -limit
+	}
+	return v
+}
+
 // split is the portable form of [Split].
 func split(x []float64, limit float64) (count int, below, above float64) {
 	below, above = math.Inf(-1), math.Inf(1)

@@ -21,4 +21,4 @@ func cappedSquaresAVX2(x *Cyclic, fit *Harmonic, most float64) (squares, weights
 func levelAVX2(l *Levelled, f *Field, near []int32, height float64) (ok bool)
 
 //go:noescape
-func quantileAVX2(f *Few, weight float64) float64
+func quantileAVX2(f *FewWeighted, weight float64) float64

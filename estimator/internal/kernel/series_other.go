@@ -14,4 +14,4 @@ func cappedSquaresAVX2(_ *Cyclic, _ *Harmonic, _ float64) (_, _ float64) { panic
 
 func levelAVX2(*Levelled, *Field, []int32, float64) bool { panic(unreachable) }
 
-func quantileAVX2(*Few, float64) float64 { panic(unreachable) }
+func quantileAVX2(*FewWeighted, float64) float64 { panic(unreachable) }

@@ -83,7 +83,7 @@ func (s *Sample) gather(dst []float64, stride int, x *mat.Dense, rows []int) {
 			to[i] = from[row*raw.Stride]
 		}
 		for i, v := range to {
-			to[i] = clamp(v, math.MaxFloat64/8)
+			to[i] = kernel.Clamp(v, math.MaxFloat64/8)
 		}
 	}
 }
@@ -103,17 +103,8 @@ func (s *Sample) Standardize(dst *kernel.Panel, x *mat.Dense, rows []int) {
 func (s *Sample) rescale(col []float64, j int) {
 	median, scale := s.Median[j], s.Scale[j]
 	for i, v := range col {
-		col[i] = clamp((v-median)/scale, maxStandardized)
+		col[i] = kernel.Clamp((v-median)/scale, maxStandardized)
 	}
-}
-
-func clamp(v, limit float64) float64 {
-	if v > limit {
-		return limit
-	} else if v < -limit {
-		return -limit
-	}
-	return v
 }
 
 // short returns x, or longSample of its rows if it has more.

@@ -17,7 +17,7 @@ func (e *evidence) record() *Record {
 		Readings: e.Readings, reasons: e.reasons, residuals: e.residuals, repeats: e.repeats,
 		changes: e.acceptedChanges(), runs: map[cell]run{}, since: map[int]string{},
 	}
-	if len(e.past.periods) > 0 { // this saves memory, and lets later periods align both at once
+	if len(e.past.periods) > 0 { // this saves memory, and alignHistory then matches the stations only once
 		r.Readings = e.Readings.WithStationsOf(e.past.periods[0].Readings)
 	}
 	substitutes := map[cell]float64{}

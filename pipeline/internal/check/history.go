@@ -57,20 +57,21 @@ func alignHistory(in Input, neighbors *neighborSearch) *history {
 		}
 		return rows
 	})
-	likeNext := func(t int) bool { return t > 0 && h.periods[t].Readings.SharesStations(h.periods[t-1].Readings) }
+	// A period with the same stations as the newer one before it in the list takes over that one's alignment.
+	sameAsNewer := func(t int) bool { return t > 0 && h.periods[t].Readings.SharesStations(h.periods[t-1].Readings) }
 	parallel.Each(len(h.periods), parallel.Grain(20*len(now.ID)), func(t int) {
 		p := &h.periods[t]
 		for _, name := range now.Variables {
 			p.columns = append(p.columns, prepare.IndexFold(p.Readings.Variables, name))
 		}
-		if !likeNext(t) {
+		if !sameAsNewer(t) {
 			p.rows = matchRows(now.ID, rowOf, p.Readings)
 			p.moved = findMoved(neighbors, p.Readings, p.rows)
 		}
 	})
 	for t := range h.periods {
 		p := &h.periods[t]
-		if likeNext(t) {
+		if sameAsNewer(t) {
 			p.rows, p.moved = h.periods[t-1].rows, h.periods[t-1].moved
 		}
 		for row, moved := range p.moved {
@@ -101,7 +102,7 @@ func matchRows(ids []string, rowOf func() map[string]int, earlier *prepare.Readi
 // findMoved marks the stations that lay elsewhere in an earlier period. It returns nil if none did.
 func findMoved(n *neighborSearch, earlier *prepare.Readings, earlierRows []int32) (moved []bool) {
 	for row, at := range earlierRows {
-		if at != absent && !samePlace(n.Readings, row, earlier, at) && describeMove(n, row, earlier, int(at)) != "" {
+		if at != absent && describeMove(n, row, earlier, int(at)) != "" {
 			if moved == nil {
 				moved = make([]bool, len(earlierRows))
 			}
@@ -109,12 +110,6 @@ func findMoved(n *neighborSearch, earlier *prepare.Readings, earlierRows []int32
 		}
 	}
 	return moved
-}
-
-// samePlace is a quick test for the stations that have certainly not moved.
-func samePlace(now *prepare.Readings, row int, earlier *prepare.Readings, earlierRow int32) bool {
-	return now.X[row] == earlier.X[earlierRow] && now.Y[row] == earlier.Y[earlierRow] &&
-		(now.Alt == nil || earlier.Alt == nil || now.Alt[row] == earlier.Alt[earlierRow])
 }
 
 // describeMove says how a station's place differs from that of an earlier row, or is empty if it does not.

@@ -10,7 +10,8 @@ import (
 // A run is followed by a sequential likelihood ratio test, which is Page's CUSUM with the run's own size as the alternative.
 // Residuals are calibrated ones. Where two constants stand together, the second is for daily networks.
 const (
-	// runStart is the residual that starts a run. Less does until there are settledHistory periods, since a short history learns a fault at once.
+	// runStart is the residual that starts a run. With fewer than settledHistory earlier periods it is
+	// earlyRunStart, since so short a history would soon take a missed fault for normal.
 	runStart, earlyRunStart, settledHistory = 3.5, 3.2, 12
 	// A run starts at these log odds of being a lasting fault, plus startSlope for each unit beyond runStart.
 	startOdds, dailyStartOdds = -7, -9

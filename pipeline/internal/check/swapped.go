@@ -42,7 +42,7 @@ func swapped(_ context.Context, e *evidence) (findings []Finding, _ error) {
 	}
 	needed := (swapOdds + 2*math.Log(float64(max(e.Located, leastSwapNetwork)))) * e.CutoffFactor * e.CutoffFactor
 	if !e.past.isLong() {
-		needed *= firstCutoff
+		needed *= firstCutoff // usual errors without history are generous
 	}
 	swaps := findSwaps(e, needed)
 	slices.SortStableFunc(swaps, func(a, b swap) int { return cmp.Compare(b.gain, a.gain) })
@@ -62,19 +62,20 @@ func findSwaps(e *evidence, needed float64) (swaps []swap) {
 	for _, v := range e.scoring.metric.columns {
 		telling[v] = contrast(e, v) > leastSwapContrast
 	}
-	// Few rows have a value that would mend another's worst.
+	// A quick test rules out most pairs: in the variable of a row's largest residual, the other's value must be clearly closer.
+	const clearlyCloser = 0.7
 	worst := make([]int, len(rows))
-	mends := func(i, other int) bool {
+	isCloser := func(i, other int) bool {
 		row, v := rows[i], worst[i]
 		values, expected := e.Readings.Values[v], e.expected[v][row]
-		return !(math.Abs(values[other]-expected) > 0.7*math.Abs(values[row]-expected)) || e.Variables[v].Kind == variable.Direction
+		return !(math.Abs(values[other]-expected) > clearlyCloser*math.Abs(values[row]-expected)) || e.Variables[v].Kind == variable.Direction
 	}
 	for i, a := range rows {
 		worst[i] = slices.MaxFunc(e.scoring.metric.columns, func(u, v int) int {
 			return cmp.Compare(math.Abs(e.scoring.calibrated(u, a)), math.Abs(e.scoring.calibrated(v, a)))
 		})
 		for j, b := range rows[:i] {
-			if !mends(i, b) || !mends(j, a) {
+			if !isCloser(i, b) || !isCloser(j, a) {
 				continue
 			}
 			if first := gainAt(e, telling, a, b); first > leastSwapGain {

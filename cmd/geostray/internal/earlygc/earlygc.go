@@ -4,5 +4,5 @@
 // The package imports nothing that has an initializer, so that its own runs before theirs.
 package earlygc
 
-// Percent is what GOGC was before this package raised it.
+// Percent is what GOGC was before this package turned the collector off. The program must turn it on again.
 var Percent = 100

@@ -28,7 +28,7 @@ func Words(name string) []string {
 	return words
 }
 
-// wordSet holds folded words. It is built on first use, which most commands never make.
+// wordSet holds folded words. It is built on first use, to keep it out of the program's start-up.
 type wordSet func() map[string]bool
 
 func setOf(words string) wordSet {
